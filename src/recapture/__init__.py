@@ -1,0 +1,55 @@
+"""How many animals there are, how many survive and where they move, from mark-recapture and removal data.
+
+The names below are the public interface. Every module inside the package is private, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from recapture._version import __version__
+from recapture.errors import InputError
+
+if TYPE_CHECKING:
+    from recapture.analyses.classical import jackson, jolly_seber, schnabel, two_sample, two_zone
+    from recapture.analyses.data import Listing, convert, example, show
+    from recapture.analyses.removal import removal
+    from recapture.analyses.result import Estimate, Result
+    from recapture.notes import Note
+
+__all__ = [
+    "Estimate",
+    "InputError",
+    "Listing",
+    "Note",
+    "Result",
+    "__version__",
+    "convert",
+    "example",
+    "jackson",
+    "jolly_seber",
+    "removal",
+    "schnabel",
+    "show",
+    "two_sample",
+    "two_zone",
+]
+
+# Each name is loaded on first use, so that `recapture --help` need not wait for pandas.
+_HOMES = {
+    "analyses.classical": ("jackson", "jolly_seber", "schnabel", "two_sample", "two_zone"),
+    "analyses.data": ("Listing", "convert", "example", "show"),
+    "analyses.removal": ("removal",),
+    "analyses.result": ("Estimate", "Result"),
+    "notes": ("Note",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module 'recapture' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

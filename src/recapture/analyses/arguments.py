@@ -1,0 +1,186 @@
+"""Checking options. Each may come as a Python value or as the text typed on a command line."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from recapture.catalogue import options as known
+from recapture.catalogue.analyses import Analysis, Method
+from recapture.catalogue.options import Option
+from recapture.errors import InputError, listed, nearest, quoted
+from recapture.findings import Settings
+from recapture.readers.options import ReadOptions
+
+Names: TypeAlias = str | Sequence[str]
+Numbers: TypeAlias = str | Iterable[float]
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class FileOptions(TypedDict, total=False):
+    """The keywords that say how to read the data."""
+
+    by: Names | None
+    columns: Mapping[str, Names | None] | Names | None
+    sheet: str | int | None
+    header: int | str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    missing: Names | float | Sequence[float] | None
+    dates: Literal["day-first", "month-first"] | None
+    pool: Literal["day", "week", "month", "year"] | None
+    groups: Mapping[str, Names] | Names | None
+    covariates: Names | None
+    intervals: Numbers | None
+
+
+class Options(FileOptions, total=False):
+    """The keywords that every analysis takes."""
+
+    level: float
+    interval: Literal["recommended", "classic", "manly"]
+    legacy: bool
+    seed: int
+
+
+def flag(name: str) -> str:
+    return Option(name, "", "").flag
+
+
+def items(value: Any) -> list[Any]:
+    """A list, one value, or text with commas, as a list."""
+    if value is None:
+        return []
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",")] if value.strip() else []
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def names(value: Any) -> list[str]:
+    return [str(item) for item in items(value) if item != ""]
+
+
+def repeated(value: Any) -> list[Any]:
+    """The values of an option that may be given several times."""
+    return [value] if isinstance(value, str) else items(value)
+
+
+def is_number(value: Any) -> bool:
+    try:
+        return math.isfinite(float(value))
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def number(value: Any, name: str, above: float = 0, most: float = math.inf, or_equal: bool = False) -> float:
+    if not is_number(value) or not (above < float(value) <= most or (or_equal and float(value) == above)):
+        rule = f"{'at least' if or_equal else 'above'} {above:g}" + f" and at most {most:g}" * math.isfinite(
+            most
+        )
+        raise InputError(
+            f"{flag(name)} must be a number {rule}, with a point for decimals; it is {quoted(value)}."
+        )
+    return float(value)
+
+
+def whole(value: Any, name: str, least: int = 1, most: int = 10**15) -> int:
+    if not is_number(value) or float(value) % 1 or not least <= float(value) <= most:
+        raise InputError(
+            f"{flag(name)} must be a whole number from {least:,} to {most:,}; it is {quoted(value)}."
+        )
+    return int(float(value))
+
+
+def positive_numbers(value: Any, name: str) -> list[float]:
+    return [number(item, name) for item in items(value)]
+
+
+def choice(value: Any, name: str, choices: Sequence[str]) -> str:
+    if value not in choices:
+        raise InputError(
+            f"{flag(name)} must be {listed(choices, most=12, last='or')}; it is {quoted(value)}."
+        )
+    return str(value)
+
+
+def assignments(value: Any, name: str, example: str) -> list[tuple[str, list[str]]]:
+    """NAME=A,B, given as text, as a list of texts or as a dictionary."""
+    if isinstance(value, Mapping):
+        return [
+            (str(key), [found] if isinstance(found, str) and found and name == "columns" else names(found))
+            for key, found in value.items()
+        ]
+    pairs = []
+    for text in repeated(value):
+        key, equals, rest = str(text).partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{flag(name)} takes the form {example}; it is {quoted(text)}.")
+        pairs.append((key.strip(), names(rest)))
+    return pairs
+
+
+def check_keywords(given: Mapping[str, Any], allowed: Iterable[Option]) -> None:
+    options = {option.name: option for option in allowed}
+    for name, value in given.items():
+        if name not in options:
+            raise InputError(f"There is no option {quoted(name)} here. {nearest(name, options)}")
+        if options[name].choices and value is not None:
+            choice(value, name, options[name].choices)
+
+
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    by, header, sheet = given.get("by"), given.get("header"), given.get("sheet")
+    columns: dict[str, list[str]] = {}
+    for role, found in assignments(given.get("columns"), "columns", "ROLE=NAME"):
+        columns.setdefault(
+            {"zone": "state", "freq": "frequency"}.get(role, role).replace("-", "_"), []
+        ).extend(found)
+    return ReadOptions(
+        by=None if by is None else [] if by == "none" else names(by),
+        columns=columns,
+        sheet=None if sheet is None else str(sheet),
+        encoding=given.get("encoding"),
+        header=None if header is None else 0 if header == "none" else whole(header, "header", 0),
+        decimal={"point": ".", "comma": ","}.get(given.get("decimal") or ""),
+        missing=[code for item in repeated(given.get("missing")) for code in names(item)],
+        dates=given.get("dates"),
+        pool=given.get("pool"),
+        groups=assignments(given.get("groups"), "groups", "sex=male,female"),
+        covariates=names(given.get("covariates")),
+        intervals=positive_numbers(given.get("intervals"), "intervals"),
+    )
+
+
+def settings(given: Mapping[str, Any]) -> Settings:
+    values = {name: value for name, value in given.items() if value is not None}
+    level = values.get("level", 0.95)
+    if not is_number(level) or not 0.5 <= float(level) <= 0.999:
+        raise InputError(f"--level must be from 0.5 to 0.999, such as 0.95 for 95%; it is {quoted(level)}.")
+    legacy = bool(values.get("legacy"))
+    found = Settings(
+        level=float(level),
+        interval=values.get("interval", "classic" if legacy else known.INTERVAL.choices[0]),
+        legacy=legacy,
+        seed=whole(values.get("seed", 1), "seed", 0),
+        alpha=number(values.get("alpha", 1), "alpha", 0.001, 1e6, or_equal=True),
+        beta=number(values.get("beta", 1), "beta", 0.001, 1e6, or_equal=True),
+    )
+    if found.interval == "manly" and found.level != 0.95:
+        raise InputError(
+            "Manly's intervals exist at the 95% level only. Leave out --level, or use --interval recommended."
+        )
+    return found
+
+
+def methods(value: Any, analysis: Analysis) -> list[Method] | None:
+    """The methods asked for; None for all that suit the data."""
+    wanted = list(dict.fromkeys(name.lower().replace("_", "-") for name in names(value))) or [
+        analysis.methods[0].name
+    ]
+    if wanted == ["all"]:
+        return None
+    offered = [method.name for method in analysis.methods]
+    for name in wanted:
+        if name not in offered:
+            raise InputError(f"{analysis.name} has no method {quoted(name)}. {nearest(name, offered)}")
+    return [analysis.method(name) for name in wanted]

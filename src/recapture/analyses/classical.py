@@ -1,0 +1,92 @@
+"""The classical mark-recapture analyses."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from recapture.analyses import arguments
+from recapture.analyses.arguments import Names, Numbers, Options
+from recapture.analyses.result import Result
+from recapture.analyses.run import Run, one_source
+from recapture.errors import InputError, listed
+from recapture.estimators.jackson import line_check
+from recapture.estimators.schnabel import proportionality_check
+from recapture.readers import layouts
+from recapture.readers.typed import table_from_numbers
+
+
+def two_sample(
+    data: Any = None,
+    *,
+    marked: int | Numbers | None = None,
+    caught: int | Numbers | None = None,
+    recaptured: int | Numbers | None = None,
+    method: Names | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Abundance from one marking and one later sample.
+
+    Give `data`, or the three counts: `marked` in the first sample, `caught` in the second, and `recaptured` among those.
+    """
+    counts = {"marked": marked, "caught": caught, "recaptured": recaptured}
+    run = Run("two-sample", {**counts, "method": method, **options})
+    if any(value is not None for value in counts.values()):
+        one_source(data, "--marked, --caught and --recaptured")
+        if absent := [f"--{name}" for name, value in counts.items() if value is None]:
+            raise InputError(f"All three counts are needed. Give {listed(absent)} too.")
+        data = table_from_numbers(
+            {
+                name: [value] if isinstance(value, str) else arguments.items(value)
+                for name, value in counts.items()
+            }
+        )
+    elif (
+        isinstance(data, list | tuple | np.ndarray)
+        and len(data) == 3
+        and not any(isinstance(item, str | dict) or np.ndim(item) for item in data)
+    ):
+        data = table_from_numbers(dict(zip(counts, data)))
+    replaced = all(method.with_replacement for method in run.methods)
+    return run.estimate(layouts.two_samples(run.read(data), replaced))
+
+
+def schnabel(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
+    """Abundance of a closed population from repeated samples, in which new animals are marked each time."""
+    run = Run("schnabel", {"method": method, **options})
+    return run.estimate(layouts.samples(run.read(data)), proportionality_check)
+
+
+def jackson(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
+    """Abundance at the time of one release, from the marked share of later samples."""
+    run = Run("jackson", {"method": method, **options})
+    return run.estimate(layouts.single_release(run.read(data)), line_check)
+
+
+def jolly_seber(
+    data: Any = None,
+    *,
+    method: Names | None = None,
+    initial_size: int | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Abundance, survival and recruits of an open population, occasion by occasion.
+
+    `initial_size` is the size on the first occasion, if it is known; it gives the first interval's recruits.
+    """
+    run = Run("jolly-seber", {"method": method, "initial_size": initial_size, **options})
+    table = layouts.recapture_table(run.read(data))
+    if initial_size is not None:
+        size = arguments.whole(initial_size, "initial_size", 0)
+        if 0 < size < table.caught[:, 0].max():
+            raise InputError(
+                f"--initial-size is {size}, below the {table.caught[:, 0].max():,.0f} caught on the first occasion. Check it."
+            )
+        table = replace(table, initial_size=np.full(len(table.occasions), size or np.nan))
+    return run.estimate(table)
+
+
+def two_zone(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
+    """Abundance, survival and movement in two zones that were sampled three times."""
+    run = Run("two-zone", {"method": method, **options})
+    return run.estimate(layouts.zone_table(run.read(data)))

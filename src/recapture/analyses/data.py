@@ -1,0 +1,120 @@
+"""Looking at data files, converting them, and the bundled examples."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from recapture.analyses import arguments
+from recapture.analyses.arguments import FileOptions, PathLike
+from recapture.analyses.conversion import converted, target_layout
+from recapture.catalogue import options as known
+from recapture.catalogue.examples import EXAMPLES, find_example
+from recapture.errors import InputError
+from recapture.readers import layouts
+from recapture.readers.reading import Reading
+from recapture.readers.source import load
+from recapture.reports.files import write_chunks
+from recapture.reports.listing import listing_blocks
+from recapture.reports.terminal import page_text
+from recapture.studies.catches import Catches
+from recapture.studies.histories import Histories
+from recapture.studies.recaptures import RecaptureTable, ZoneTable
+from recapture.studies.samples import Samples, SingleRelease, TwoSamples
+
+
+@dataclass(frozen=True)
+class Listing:
+    """How a file was understood. `columns` maps each role to its columns; `commands` are those that suit the data."""
+
+    layout: str
+    columns: dict[str, list[str]]
+    commands: tuple[str, ...]
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text.rstrip()
+
+
+def _open(data: Any, options: FileOptions) -> Reading:
+    arguments.check_keywords(options, (*known.READING, *known.MARKING))
+    read_options = arguments.read_options(options)
+    return Reading(load(data, read_options), read_options)
+
+
+def suitable_commands(study: Any) -> tuple[str, ...]:
+    fixed = {
+        Catches: ("removal",),
+        TwoSamples: ("two-sample",),
+        Samples: ("schnabel",),
+        SingleRelease: ("jackson",),
+    }
+    if type(study) in fixed:
+        return fixed[type(study)]
+    if isinstance(study, ZoneTable):
+        return "two-zone", "jolly-seber"
+    occasions = study.occasions.max()
+    if isinstance(study, RecaptureTable):
+        return ("jolly-seber", "schnabel") if occasions > 2 else ("schnabel",)
+    assert isinstance(study, Histories)
+    states = len(study.state_names)
+    suits = {
+        "two-zone": occasions == 3 and states == 2,
+        "two-sample": occasions == 2,
+        "jolly-seber": occasions > 2,
+        "schnabel": occasions > 1,
+        "jackson": occasions > 2,
+    }
+    return tuple(name for name, fits in suits.items() if fits)
+
+
+def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
+    """List a data file, and say how it was understood and which commands suit it."""
+    reading = _open(data, options)
+    study, problem = None, ""
+    try:
+        with np.errstate(all="ignore"):
+            study = layouts.native(reading)
+    except InputError as error:
+        if reading.layout or reading.given:
+            raise
+        problem = str(error)
+    commands = () if study is None else suitable_commands(study)
+    text = page_text(listing_blocks(reading, study, commands, problem))
+    columns = {role: [column.name for column in found] for role, found in reading.roles.items()}
+    return Listing(reading.layout, columns, commands, text)
+
+
+def convert(
+    data: Any,
+    output: PathLike,
+    *,
+    to: str | None = None,
+    allow_loss: bool = False,
+    **options: Unpack[FileOptions],
+) -> None:
+    """Write the data in another layout, which the ending of `output` or else `to` names.
+
+    A conversion that would lose information is refused, unless `allow_loss` is set.
+    """
+    layout = target_layout(Path(output), to)
+    reading = _open(data, options)
+    with np.errstate(all="ignore"):
+        content = converted(reading, layout, allow_loss)
+    write_chunks(output, [content], reading.provenance().paths)
+
+
+def example(name: str | None = None, *, output: PathLike | None = None) -> pd.DataFrame:
+    """A bundled study as a DataFrame, or with no name the list of them. `output` also writes it to a file."""
+    if name is None:
+        if output is not None:
+            raise InputError("Name the example to write, as in `recapture example redon --output redon.csv`.")
+        return pd.DataFrame(map(vars, EXAMPLES.values()))
+    path = find_example(name).path
+    if output is not None and Path(output).suffix.lower() == ".csv":
+        write_chunks(output, [path.read_bytes()], [str(path)])
+    elif output is not None:
+        convert(path, output)
+    return pd.read_csv(path, dtype={"ch": str}).convert_dtypes(convert_string=False)

@@ -1,0 +1,156 @@
+"""The removal analysis."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, Unpack
+
+import numpy as np
+
+from recapture.analyses import arguments
+from recapture.analyses.arguments import Names, Numbers, Options
+from recapture.analyses.result import Result
+from recapture.analyses.run import Run, estimator, one_source
+from recapture.arrays import Array
+from recapture.catalogue.analyses import Method
+from recapture.errors import InputError, quoted
+from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
+from recapture.estimators.removal.likelihood import constant_capture_check
+from recapture.findings import Findings
+from recapture.readers import layouts
+from recapture.readers.removal import RemovalOptions
+from recapture.readers.table import Table
+from recapture.readers.typed import is_frame, table_from_numbers
+from recapture.studies.catches import Catches
+
+
+def _typed_catches(catches: Any, labels: dict[str, Any]) -> Table:
+    """One series, or a list of series."""
+    found = arguments.items(catches)
+    series = [list(row) for row in found] if found and all(np.ndim(row) == 1 for row in found) else [found]
+    if not any(series):
+        raise InputError("No catches were given. Give the catch of each pass, as in --catches 40,18,7.")
+    columns: dict[str, list[Any]] = {
+        name: [str(label)] * len(series) for name, label in labels.items() if label is not None
+    }
+    for position in range(max(map(len, series))):
+        columns[f"pass{position + 1}"] = [row[position] if position < len(row) else None for row in series]
+    return table_from_numbers(columns)
+
+
+def _is_numbers(data: Any) -> bool:
+    if (
+        isinstance(data, str | Table)
+        or is_frame(data)
+        or hasattr(data, "read")
+        or not hasattr(data, "__len__")
+    ):
+        return False
+    return not any(isinstance(item, dict) for item in data)
+
+
+def _removal_options(run: Run) -> RemovalOptions:
+    """Area, length and effort are numbers, or else the names of their columns."""
+    given, columns = run.given, dict(run.read_options.columns)
+    values: dict[str, list[float]] = {}
+    for role in ("area", "reach_length", "effort"):
+        found = arguments.items(given.get(role))
+        if role != "effort" and len(found) > 1:
+            raise InputError(
+                f"{arguments.flag(role)} takes one number, with a point for decimals, or a column; it is {quoted(given[role])}."
+            )
+        if any(map(arguments.is_number, found)) or not all(isinstance(item, str) for item in found):
+            values[role] = arguments.positive_numbers(found, role)
+        elif found:
+            columns[role] = found
+    run.read_options = replace(run.read_options, columns=columns)
+    bounds = arguments.positive_numbers(given.get("size_classes"), "size_classes")
+    if any(low >= high for low, high in pairwise(bounds)):
+        raise InputError(f"--size-classes must rise, as in 100,150; it is {quoted(given['size_classes'])}.")
+    passes = given.get("passes")
+    return RemovalOptions(
+        area=values["area"][0] if "area" in values else None,
+        reach_length=values["reach_length"][0] if "reach_length" in values else None,
+        effort=values.get("effort", ()),
+        visit=None
+        if "visit" not in given
+        else []
+        if given["visit"] == "none"
+        else arguments.names(given["visit"]),
+        passes=arguments.whole(passes, "passes") if arguments.is_number(passes) else passes,
+        size_classes=bounds,
+    )
+
+
+def _suits(method: Method, catches: Catches) -> Array:
+    least, most = method.passes
+    return np.asarray(
+        (catches.passes >= least)
+        & (catches.passes <= (most or np.inf))
+        & (method.takes_effort | ~catches.uneven)
+    )
+
+
+def _findings(run: Run, study: Catches) -> list[Findings]:
+    groups = run.sound_groups()
+    sound = study.take(groups)
+    findings = []
+    for method in run.methods:
+        chosen = np.arange(len(groups)) if run.asked else np.flatnonzero(_suits(method, sound))
+        if not len(chosen):
+            continue
+        catches = sound if len(chosen) == len(groups) else sound.take(chosen)
+        rows, check = estimator(method)(catches, run.settings), constant_capture_check(catches)
+        if method.name != "schnute":
+            warn_of_changing_capture(check, rows, catches)
+        findings.append(
+            Findings(method.name, groups[chosen], [*rows, *survey_rows(catches, rows[0])], [check])
+        )
+    return findings
+
+
+def removal(
+    data: Any = None,
+    *,
+    catches: Numbers | None = None,
+    method: Names | None = None,
+    area: float | str | None = None,
+    reach_length: float | str | None = None,
+    effort: Numbers | Names | None = None,
+    visit: Names | None = None,
+    passes: int | str | None = None,
+    size_classes: Numbers | None = None,
+    site: str | None = None,
+    date: str | None = None,
+    species: str | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Abundance, density and biomass from catches that fall as animals are removed.
+
+    `data` is a file, a DataFrame, or the catch of each pass. `area`, `reach_length`, `effort` and `passes` are numbers
+    or the names of columns. `alpha` and `beta` set Carle and Strub's prior, 1 and 1 by default.
+    """
+    labels = {"site": site, "date": date, "species": species}
+    measures = {"area": area, "reach_length": reach_length, "effort": effort, "size_classes": size_classes}
+    own = {
+        "catches": catches,
+        "method": method,
+        "visit": visit,
+        "passes": passes,
+        "alpha": alpha,
+        "beta": beta,
+    }
+    run = Run("removal", {**own, **measures, **labels, **options})
+    if catches is not None:
+        one_source(data, "--catches")
+    if catches is not None or _is_numbers(data):
+        data = _typed_catches(data if catches is None else catches, labels)
+    elif any(labels.values()):
+        raise InputError(
+            "--site, --date and --species label the numbers of --catches. With a file, use its columns and --by."
+        )
+    removal_options = _removal_options(run)
+    with np.errstate(all="ignore"):
+        study = layouts.catches(run.read(data), removal_options)
+        return run.result(_findings(run, study), study)

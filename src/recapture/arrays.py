@@ -1,0 +1,58 @@
+"""Small array helpers that every layer shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def first_rows(codes: Array, size: int) -> Array:
+    """The first position of each code from 0 to size - 1; -1 for a code that is absent."""
+    first = np.full(size, -1)
+    first[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)
+    return first
+
+
+def distinct(*columns: Array) -> tuple[Array, Array]:
+    """Number the distinct rows in order of appearance. Returns each row's number and each number's first row."""
+    codes, size = np.zeros(len(columns[0]), np.intp), min(len(columns[0]), 1)
+    for column in columns:
+        own, values = pd.factorize(column, use_na_sentinel=False)
+        if size > 1:
+            own, values = pd.factorize(codes * len(values) + own)
+        codes, size = own, len(values)
+    return codes, first_rows(codes, size)
+
+
+def tally(index: tuple[Array, ...], shape: tuple[int, ...], weights: Array | None = None) -> Array:
+    """An array of that shape, holding the sum of the weights that fall in each cell."""
+    flat = np.ravel_multi_index(index, shape).ravel() if np.size(index[0]) else np.zeros(0, np.intp)
+    sums = np.bincount(flat, None if weights is None else weights.ravel(), int(np.prod(shape)))
+    return sums.reshape(shape).astype(float, copy=False)
+
+
+def before(values: Array) -> Array:
+    """The sum of the earlier entries along the last axis."""
+    earlier: Array = np.cumsum(values, axis=-1) - values
+    return earlier
+
+
+def following(values: Array) -> Array:
+    """Each entry's successor along the last axis; NaN for the last."""
+    return np.concatenate([values[..., 1:], np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
+
+
+def only(condition: Array, values: Array | float) -> Array:
+    """The values where the condition holds, and NaN elsewhere."""
+    return np.where(condition, values, np.nan)
+
+
+def rank_within(groups: Array) -> Array:
+    """0, 1, 2, ... along each run of equal values."""
+    positions = np.arange(len(groups))
+    starts = np.r_[True, groups[1:] != groups[:-1]][: len(groups)]
+    ranks: Array = positions - np.maximum.accumulate(np.where(starts, positions, 0))
+    return ranks

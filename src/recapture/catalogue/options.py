@@ -1,0 +1,93 @@
+"""The options. Each is a keyword in Python and, with dashes, a flag on the command line."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option with no `value` to show in the help is a switch."""
+
+    name: str
+    value: str
+    help: str
+    choices: tuple[str, ...] = ()
+    repeats: bool = False
+
+    @property
+    def flag(self) -> str:
+        return "--column" if self.name == "columns" else "--" + self.name.replace("_", "-")
+
+
+def _choice(name: str, choices: tuple[str, ...], help: str) -> Option:
+    return Option(name, "|".join(choices), help, choices)
+
+
+READING = (
+    Option("by", "A,B", "One analysis for each combination of these columns; 'none' pools all rows."),
+    Option(
+        "columns", "ROLE=NAME", "Which column plays a role, as in catch=Eff1,Eff2. Repeatable.", repeats=True
+    ),
+    Option("sheet", "NAME", "The sheet of a workbook, by name or number."),
+    Option("header", "ROW|none", "The row that holds the column names, where it is not found rightly."),
+    Option("encoding", "NAME", "The text encoding, such as utf-8 or cp1253, where it is not found rightly."),
+    _choice("decimal", ("point", "comma"), "The decimal mark, where numbers such as 1,234 read two ways."),
+    Option("missing", "CODES", "Further codes for a missing value, such as -9. Repeatable.", repeats=True),
+    _choice("dates", ("day-first", "month-first"), "How to read dates such as 01/02/2024."),
+)
+MARKING = (
+    _choice("pool", ("day", "week", "month", "year"), "Pool a log's dates into occasions of this length."),
+    Option(
+        "groups",
+        "NAME=A,B",
+        "Name the frequency columns of a MARK file, as in sex=male,female.",
+        repeats=True,
+    ),
+    Option("covariates", "A,B", "Name the covariate columns of a MARK file."),
+    Option("intervals", "1,2,0.5", "The time between each occasion and the next."),
+)
+LEVEL = Option("level", "0.95", "The confidence level of the intervals.")
+SEED = Option("seed", "N", "The seed for anything random. It is fixed by default, so reruns agree.")
+INTERVAL = _choice("interval", ("recommended", "classic"), "'classic' is the textbook interval, unclipped.")
+INTERVAL_OR_MANLY = _choice(
+    "interval", (*INTERVAL.choices, "manly"), f"{INTERVAL.help} 'manly' is Manly's (1984)."
+)
+LEGACY = Option("legacy", "", "The numbers of the 1987 programs, their mistakes included.")
+ESTIMATING = (LEVEL, INTERVAL, LEGACY, SEED)
+
+TWO_SAMPLE = (
+    Option("marked", "N", "Animals marked and released in the first sample, in place of a file."),
+    Option("caught", "N", "Animals caught in the second sample, marked or not."),
+    Option("recaptured", "N", "Marked animals in the second sample."),
+)
+INITIAL_SIZE = Option(
+    "initial_size", "N", "The size on the first occasion, if known. It gives the first recruits."
+)
+REMOVAL = (
+    Option("catches", "40,18,7", "The catch of each pass, in place of a file."),
+    Option("area", "NUMBER", "The area fished, or the name of its column. It gives density."),
+    Option("reach_length", "NUMBER", "The length of the reach, or the name of its column."),
+    Option("effort", "1,1,2", "The effort of each pass, or the names of its columns."),
+    Option("visit", "A,B", "The columns that make one site visit. By default, --by less the species."),
+    Option("passes", "N", "The number of passes made, or the name of its column."),
+    Option("size_classes", "100,150", "Estimate by length class, with these bounds."),
+    Option("site", "TEXT", "A site to show with --catches."),
+    Option("date", "TEXT", "A date to show with --catches."),
+    Option("species", "TEXT", "A species to show with --catches."),
+    Option("alpha", "1", "Carle and Strub's prior for the chance of capture: its first parameter."),
+    Option("beta", "1", "The second parameter of that prior."),
+)
+
+LAYOUTS = (
+    "removal-wide",
+    "removal-long",
+    "two-sample",
+    "schnabel",
+    "jackson",
+    "jolly-seber",
+    "two-zone",
+    "histories",
+)
+CONVERTING = (
+    Option("to", "LAYOUT", f"The layout of a .csv file: {', '.join(LAYOUTS)}. By default, the data's own."),
+    Option("allow_loss", "", "Write the file even where the new layout cannot hold everything."),
+)

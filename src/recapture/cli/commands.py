@@ -1,0 +1,157 @@
+"""The commands. They pass options on as typed, and load the library only when they run."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import recapture
+from recapture.catalogue import options
+from recapture.catalogue.analyses import ANALYSES, Analysis
+from recapture.catalogue.examples import EXAMPLES, find_example
+from recapture.catalogue.options import Option
+
+_FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
+_OUTPUT = Option(
+    "output", "FILE", "Write the results to a file, whose ending gives the format: .csv, .json or .txt."
+)
+_ALL_ROWS = Option("all_rows", "", "Show every group in the table, however many there are.")
+_DATA_OUTPUT = Option("output", "FILE", "The file to write: .csv, .JOL, .MIG or .inp.")
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(recapture.__version__, message="recapture %(version)s")
+def program() -> None:
+    """How many animals there are, how many survive and where they move.
+
+    \b
+    Try:  recapture removal --catches 40,18,7
+          recapture show my-survey.xlsx
+    """
+
+
+def _parameter(option: Option) -> click.Option:
+    if not option.value:
+        return click.Option([option.flag, option.name], is_flag=True, help=option.help)
+    kind = click.Choice(option.choices) if option.choices else str
+    return click.Option(
+        [option.flag, option.name], type=kind, metavar=option.value, multiple=option.repeats, help=option.help
+    )
+
+
+def _command(
+    name: str, summary: str, arguments: Sequence[click.Argument], known: Iterable[Option], about: str = ""
+) -> Callable[[Callable[..., None]], None]:
+    """Add a command. Its function receives only the options that were given."""
+
+    def add(function: Callable[..., None]) -> None:
+        def call(**values: Any) -> None:
+            function(
+                **{
+                    key: value
+                    for key, value in values.items()
+                    if value is not None and value is not False and value != ()
+                }
+            )
+
+        parameters = [*arguments, *map(_parameter, known)]
+        program.add_command(
+            click.Command(
+                name, callback=call, params=parameters, help=f"{summary}\n\n{about}", short_help=summary
+            )
+        )
+
+    return add
+
+
+def _file(required: bool = True) -> click.Argument:
+    return click.Argument(["file"], required=required)
+
+
+def _print(chunks: Iterable[str], form: str = "table") -> None:
+    """A table is for this console. JSON and CSV are data, and are UTF-8 everywhere."""
+    for chunk in chunks:
+        if form == "table" or sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+            sys.stdout.write(chunk.lstrip("\ufeff"))
+        else:
+            sys.stdout.buffer.write(chunk.lstrip("\ufeff").encode("utf-8", "replace"))
+
+
+def _add_analysis(analysis: Analysis) -> None:
+    about = f'For: "{analysis.fieldwork}." FILE is a table, a workbook or a MARK file; - is standard input.\n\nSee the layout with: recapture example {analysis.example}'
+
+    @_command(
+        analysis.name,
+        f"{analysis.title}: {analysis.answers.lower()}.",
+        [_file(False)],
+        (*analysis.options, _FORMAT, _OUTPUT, _ALL_ROWS),
+        about,
+    )
+    def _(
+        file: str | None = None,
+        format: str | None = None,
+        output: str | None = None,
+        all_rows: bool = False,
+        **given: Any,
+    ) -> None:
+        from recapture.reports import files, formats
+
+        if output:
+            formats.format_of(output, format)
+            files.check_target(Path(output).expanduser())
+        outcome = getattr(recapture, analysis.function)(file, **given)._outcome
+        if output:
+            formats.save_outcome(outcome, output, format)
+        else:
+            _print(formats.text_chunks(outcome, format or "table", all_rows), format or "table")
+
+
+for _analysis in ANALYSES.values():
+    _add_analysis(_analysis)
+
+
+@_command(
+    "show",
+    "List a data file, how it is read and which commands suit it.",
+    [_file()],
+    (*options.READING, *options.MARKING),
+)
+def _show(file: str, **given: Any) -> None:
+    _print([recapture.show(file, **given).text])
+
+
+@_command(
+    "convert",
+    "Write a data file in another layout.",
+    [_file(), click.Argument(["target"], required=False, metavar="[OUTPUT]")],
+    (_DATA_OUTPUT, *options.CONVERTING, *options.READING, *options.MARKING),
+)
+def _convert(file: str, target: str | None = None, output: str | None = None, **given: Any) -> None:
+    if bool(target) == bool(output):
+        raise recapture.InputError(
+            "Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`."
+        )
+    recapture.convert(file, target or output or "", **given)
+
+
+@_command(
+    "example",
+    "List the bundled studies, or print or write one.",
+    [click.Argument(["name"], required=False)],
+    [_DATA_OUTPUT],
+)
+def _example(name: str | None = None, output: str | None = None) -> None:
+    if output:
+        recapture.example(name, output=output)
+    elif name:
+        _print([find_example(name).path.read_text(encoding="utf-8")], "csv")
+    else:
+        _print([f"{example.name:<17}{example.command:<13}{example.about}\n" for example in EXAMPLES.values()])
+        _print(["\nWrite one out with: recapture example redon --output redon.csv\n"])

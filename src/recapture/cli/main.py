@@ -1,0 +1,51 @@
+"""The entry point, and how a run ends."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from recapture.cli.commands import program
+from recapture.errors import InputError
+from recapture.reports.text import printable
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    with suppress(OSError):
+        print(f"recapture: {printable(message)}", file=sys.stderr)
+    sys.exit(status)
+
+
+def _abandon_output() -> None:
+    """Python flushes standard output as it exits, which would fail again."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except InputError as error:
+        _stop(str(error), 2)
+    except (KeyboardInterrupt, click.Abort):
+        _stop("interrupted. Any earlier output file is unchanged.", 130)
+    except MemoryError:
+        _stop("there is not enough memory for this. Analyse fewer groups, occasions or terms at once.", 2)
+    except BrokenPipeError:
+        _abandon_output()
+        sys.exit(1)
+    except OSError as error:
+        _abandon_output()
+        _stop(f"the output could not be written: {error.strerror}. Check the disk.", 2)

@@ -1,0 +1,4 @@
+"""The classical methods: pure functions from a batch of studies to blocks of estimates.
+
+Degenerate counts give NaN or infinity, which become `not_estimable`, so callers silence NumPy's warnings.
+"""

@@ -1,0 +1,120 @@
+"""The regression methods of Leslie and Davis (1939) and DeLury (1947).
+
+Where effort is given, `capture` is the catchability: the share caught by one unit of effort.
+"""
+
+import numpy as np
+
+from recapture.arrays import Array, before, only
+from recapture.estimators import intervals
+from recapture.estimators.regression import Line, fit_line
+from recapture.estimators.removal import likelihood
+from recapture.estimators.removal.common import conclude, warn_of_failures
+from recapture.findings import Rows, Settings
+from recapture.studies.catches import Catches
+
+Limits = tuple[Array, Array]
+
+
+def _effort(catches: Catches) -> Array:
+    return catches.made.astype(float) if catches.effort is None else catches.effort
+
+
+def leslie_line(catches: Catches) -> Line:
+    return fit_line(before(catches.catch), catches.catch / _effort(catches), catches.made)
+
+
+def _fieller(line: Line, t: Array) -> Limits:
+    """The points at which the line's confidence band crosses zero."""
+    a = line.slope**2 - t**2 * line.slope_variance
+    b = line.intercept * line.slope - t**2 * line.covariance
+    c = line.intercept**2 - t**2 * line.intercept_variance
+    root = np.sqrt(np.maximum(b**2 - a * c, 0))
+    lower = np.where((a > 0) | (b**2 >= a * c), (-b - root) / a, 0)
+    return only(np.isfinite(a) & (line.slope < 0), lower), np.where(a > 0, (-b + root) / a, np.inf)
+
+
+def _finish(
+    catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits
+) -> list[Rows]:
+    """Recommended intervals: the likelihood's where effort is even, else the line's own, kept within bounds.
+
+    `rate` holds the limits of catchability that the likelihood gives for even effort.
+    """
+    t = intervals.student_quantile(line.df, settings)
+    capture = Rows("capture", only(line.slope < 0, -line.slope), np.sqrt(line.slope_variance))
+    uneven = catches.uneven
+    warn_of_failures(catches, (line.slope < 0) | (np.isnan(line.slope) & catches.falling), size, capture)
+    lower, upper = likelihood.abundance_limits(catches, settings)
+    lower = np.where(uneven, np.fmax(by_line[0], catches.total), lower)
+    upper = np.where(uneven, np.where(np.isnan(by_line[0]), np.inf, by_line[1]), upper)
+    if settings.recommended:
+        names = np.array(["integrated-likelihood", "regression"], object)[uneven.astype(int)]
+        intervals.admissible(size, names, (lower, upper), catches.total, np.inf)
+        ends = [
+            np.where(uneven, capture.estimate + sign * t * capture.se, end)
+            for sign, end in zip((-1, 1), rate)
+        ]
+        names = np.array(["profile-likelihood", "regression"], object)[uneven.astype(int)]
+        intervals.admissible(capture, names, (ends[0], ends[1]), 0, 1 if catches.effort is None else np.inf)
+    else:
+        intervals.symmetric(capture, t, "student")
+        size.warn("no_interval", np.isfinite(size.estimate) & np.isnan(size.lower))
+    intervals.judge_probability(capture, catches.effort is None)
+    return [intervals.judge_size(size, catches.total, (lower, upper)), capture]
+
+
+def leslie(catches: Catches, settings: Settings) -> list[Rows]:
+    line = leslie_line(catches)
+    estimate = only(line.slope < 0, -line.intercept / line.slope)
+    variance = line.intercept_variance + 2 * estimate * line.covariance + estimate**2 * line.slope_variance
+    limits = _fieller(line, intervals.student_quantile(line.df, settings))
+    size = Rows("abundance", estimate, np.sqrt(np.maximum(variance, 0)) / -line.slope).bound(
+        "fieller", *limits
+    )
+    lower, upper = (limit / _effort(catches)[:, 0] for limit in likelihood.capture_limits(catches, settings))
+    return _finish(catches, settings, line, size, limits, (lower, upper))
+
+
+def _warn_of_zeros(catches: Catches, blocks: list[Rows]) -> list[Rows]:
+    zeros = (catches.made & (catches.catch == 0)).any(axis=1) & (catches.total > 0)
+    return [rows.warn("zero_catch", zeros) for rows in blocks]
+
+
+def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
+    effort = _effort(catches)
+    line = fit_line(before(effort), np.log(catches.catch / effort), catches.catch > 0)
+    estimate = only(line.slope < 0, -np.exp(line.intercept) / line.slope)
+    spread = np.sqrt(
+        line.intercept_variance - 2 * line.covariance / line.slope + line.slope_variance / line.slope**2
+    )
+    t = intervals.student_quantile(line.df, settings)
+    size = Rows("abundance", estimate, estimate * spread)
+    size.bound("student", estimate * (1 - t * spread), estimate * (1 + t * spread))
+    # A slope that may be zero allows any size.
+    sure = -line.slope > t * np.sqrt(line.slope_variance)
+    limits = estimate * np.exp(-t * spread), np.where(sure, estimate * np.exp(t * spread), np.inf)
+    lower, upper = (
+        -np.log1p(-limit) / effort[:, 0] for limit in likelihood.capture_limits(catches, settings)
+    )
+    return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper)))
+
+
+def delury(catches: Catches, settings: Settings) -> list[Rows]:
+    """Gerdeaux's form, for equal effort: the slope of ln C on the pass number is ln q."""
+    k, total = catches.passes, catches.total
+    line = fit_line(np.cumsum(catches.made, axis=1), np.log(catches.catch), catches.catch > 0)
+    slope, error = only(line.slope < 0, line.slope), np.sqrt(line.slope_variance)
+    share = -np.expm1(k * slope)
+    size = Rows("abundance", total / share, total * k * (1 - share) / share**2 * error)
+    capture = Rows("capture", -np.expm1(slope), np.exp(slope) * error)
+    t = intervals.student_quantile(line.df, settings)
+    steep, flat = slope - t * error, slope + t * error
+    size.bound(
+        "student", -total / np.expm1(k * steep), np.where(flat < 0, -total / np.expm1(k * flat), np.inf)
+    )
+    capture.bound("student", -np.expm1(flat), -np.expm1(steep))
+    for rows in (size, capture):
+        rows.warn("no_depletion", line.slope >= 0, total=total)
+        rows.warn("no_interval", np.isfinite(slope) & np.isnan(error) & (not settings.recommended))
+    return _warn_of_zeros(catches, conclude(catches, settings, size, capture))

@@ -1,0 +1,98 @@
+"""Repeated samples of a closed population: Schnabel (1938), and Schumacher and Eschmeyer (1943).
+
+C animals are caught in a sample, R of them marked, when M marked animals are at large.
+"""
+
+import numpy as np
+from scipy import special
+
+from recapture.arrays import Array, only
+from recapture.estimators import intervals
+from recapture.estimators.solving import first_integer
+from recapture.estimators.two_sample import warn_of_few
+from recapture.findings import Check, Rows, Settings
+from recapture.studies.samples import Samples
+
+
+def _log_falling(size: Array, count: Array) -> Array:
+    """log(size! / (size - count)!), through the beta function, which keeps its digits at large sizes."""
+    some = np.maximum(count, 1)
+    return np.where(count > 0, special.gammaln(some) - special.betaln(some, size - some + 1), 0)
+
+
+def _likelihood_limits(study: Samples, settings: Settings) -> tuple[Array, Array]:
+    """The likelihood interval when each sample's recaptures are hypergeometric."""
+    c, r, m = study.caught, study.recaptured, study.marked
+
+    def support(size: Array) -> Array:
+        n = size[:, None]
+        return np.asarray((_log_falling(n - m, c - r) - _log_falling(n, c)).sum(axis=1))
+
+    def past_peak(size: Array) -> Array:
+        n = size[:, None] + 1
+        return np.asarray((np.log1p(-c / n) - np.log1p((r - c) / (n - m))).sum(axis=1) < 0)
+
+    none = r.sum(axis=1) == 0
+    best = np.where(none, np.inf, first_integer(lambda size: none | past_peak(size), study.seen))
+    return intervals.size_limits(
+        support, study.seen, best, np.where(none, 0, -np.inf), intervals.likelihood_drop(settings)
+    )
+
+
+def proportionality_check(study: Samples) -> Check:
+    """Pearson's test that the marked share is M/N, with neighbouring samples pooled until each expects two."""
+    rate = study.recaptured.sum(axis=1) / (study.caught * study.marked).sum(axis=1)
+    share = np.minimum(study.marked * rate[:, None], 1)
+    expected = study.caught * share
+    variance = expected * (1 - share) * np.maximum(1 - study.caught * rate[:, None], 0)
+    statistic, cells, pooled = np.zeros(len(rate)), np.zeros(len(rate)), np.zeros((3, len(rate)))
+    remaining = expected.sum(axis=1)
+    for step in range(expected.shape[1]):
+        pooled += study.recaptured[:, step], expected[:, step], variance[:, step]
+        remaining = remaining - expected[:, step]
+        full = (pooled[1] >= 2) & (pooled[2] > 0) & ((remaining >= 2) | (remaining < 1e-6))
+        statistic += np.where(full, (pooled[0] - pooled[1]) ** 2 / pooled[2], 0)
+        cells += full
+        pooled[:, full] = 0
+    return intervals.chi_square("proportional_recaptures", statistic, cells - 1)
+
+
+def _finish(
+    study: Samples, settings: Settings, inverse: Array, error: Array, quantile: Array | float
+) -> list[Rows]:
+    """`inverse` and `error` are the estimate of 1/N and its standard error."""
+    rows = Rows("abundance", only(np.isfinite(inverse), 1 / inverse), only(error > 0, error / inverse**2))
+    warn_of_few(rows, study.recaptured.sum(axis=1))
+    check = proportionality_check(study)
+    rows.warn("not_proportional", check.failed, p=intervals.p_phrases(check.p_value))
+    limits = _likelihood_limits(study, settings)
+    if settings.recommended:
+        intervals.admissible(rows, "profile-likelihood", limits, study.seen, np.inf)
+    else:
+        least = inverse - quantile * error
+        lower = only(np.isfinite(rows.se), 1 / (inverse + quantile * error))
+        rows.bound("inverse-wald", lower, np.where(least > 0, 1 / least, np.inf))
+        rows.warn("no_interval", np.isfinite(rows.estimate) & np.isnan(lower))
+    return [intervals.judge_size(rows, study.seen, limits)]
+
+
+def _schnabel(study: Samples, settings: Settings, correction: int) -> list[Rows]:
+    exposure, recaptured = (study.caught * study.marked).sum(axis=1), study.recaptured.sum(axis=1)
+    inverse, error = (recaptured + correction) / exposure, np.sqrt(recaptured) / exposure
+    return _finish(study, settings, inverse, error, intervals.normal_quantile(settings))
+
+
+def schnabel(study: Samples, settings: Settings) -> list[Rows]:
+    return _schnabel(study, settings, 0)
+
+
+def schnabel_chapman(study: Samples, settings: Settings) -> list[Rows]:
+    return _schnabel(study, settings, 1)
+
+
+def schumacher_eschmeyer(study: Samples, settings: Settings) -> list[Rows]:
+    c, r, m = study.caught, study.recaptured, study.marked
+    weight, cross, df = (c * m**2).sum(axis=1), (r * m).sum(axis=1), (c > 0).sum(axis=1) - 2
+    residual = np.maximum((r**2 / np.maximum(c, 1)).sum(axis=1) - cross**2 / weight, 0)
+    error = only(df > 0, np.sqrt(residual / df / weight))
+    return _finish(study, settings, cross / weight, error, intervals.student_quantile(df, settings))

@@ -1,0 +1,53 @@
+"""Root finding and maximising for many one-dimensional problems at once."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from recapture.arrays import Array
+
+Curve: TypeAlias = Callable[[Array], Array]
+
+# Whole numbers above this are no longer exact in floating point; a search that passes it has no end.
+LARGEST = 2.0**51
+
+
+def boundary(holds: Curve, inside: Array, outside: Array, steps: int = 50) -> Array:
+    """The point between `inside` and `outside` at which a condition stops holding, by bisection."""
+    for _ in range(steps):
+        middle = (inside + outside) / 2
+        good = holds(middle)
+        inside, outside = np.where(good, middle, inside), np.where(good, outside, middle)
+    return np.asarray((inside + outside) / 2)
+
+
+def peak(curve: Curve, low: Array, high: Array, steps: int = 45) -> Array:
+    """Where a curve with one summit is highest, by golden section."""
+    ratio = (np.sqrt(5) - 1) / 2
+    best = low + ratio * (high - low)
+    height = curve(best)
+    for _ in range(steps):
+        trial = low + high - best
+        value = curve(trial)
+        better = value > height
+        loser, best = np.where(better, best, trial), np.where(better, trial, best)
+        height = np.where(better, value, height)
+        low, high = np.where(loser < best, loser, low), np.where(loser < best, high, loser)
+    return np.asarray(best)
+
+
+def first_integer(holds: Curve, start: Array, end: Array | float = LARGEST) -> Array:
+    """The least whole number from `start` to `end` at which a condition holds, and goes on holding; else infinity."""
+    low, high, step = start - 1.0, start.astype(float), 1.0
+    found = holds(high)
+    while (open_ := ~found & (high < end)).any():
+        low, high = np.where(open_, high, low), np.where(open_, np.minimum(high + step, end), high)
+        found = found | holds(high)
+        step *= 4
+    low = np.where(found, low, high - 1)
+    while (wide := high - low > 1).any():
+        middle = np.where(wide, np.floor((low + high) / 2), high)
+        good = holds(middle) | ~wide
+        low, high = np.where(good, low, middle), np.where(good, middle, high)
+    return np.where(found, high, np.inf)

@@ -1,0 +1,234 @@
+"""Findings gathered into tidy tables, with a status for every estimate and its notes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recapture.arrays import Array
+from recapture.errors import listed
+from recapture.findings import Caution, Findings, Rows, Settings
+from recapture.groups import Groups
+from recapture.notes import Note, Remark, wordings
+
+LABELS = ("method", "parameter", "occasion", "state", "to_state")
+NUMBERS = ("estimate", "se", "lower", "upper")
+STATUSES = ("ok", "weak", "not_estimable")
+COVARIATE = "covariates."
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How the input was understood. `columns` maps each role to the columns that played it."""
+
+    source: str = "the numbers given"
+    layout: str = ""
+    form: str = ""
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    paths: Sequence[str] = ()
+
+
+def _cells(rows: Rows, values: Any) -> Array:
+    spread = np.broadcast_to(values, rows.estimate.shape)
+    return spread.ravel() if rows.present is True else spread[np.broadcast_to(rows.present, spread.shape)]
+
+
+def _explain_gaps(rows: Rows) -> None:
+    """No estimate is missing without a note that says why."""
+    unexplained = ~np.isfinite(rows.estimate)
+    for caution in rows.cautions:
+        if wordings()[caution.key].weakens:
+            unexplained &= ~caution.where
+    rows.warn("not_computable", unexplained)
+
+
+def _place(rows: Rows, cell: tuple[int, ...]) -> tuple[str, Any] | None:
+    for noun, values in (("occasion", rows.occasion), ("zone", rows.state)):
+        if values is not None:
+            return noun, np.broadcast_to(values, rows.estimate.shape)[cell]
+    return None
+
+
+def _where(places: set[tuple[str, Any]]) -> str:
+    if not places:
+        return ""
+    noun = min(places)[0]
+    values = sorted(value for kind, value in places if kind == noun)
+    return (
+        f" {'at' if noun == 'occasion' else 'in'} {noun}{'s' * (len(values) > 1)} {listed(values, most=12)}"
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Everything that one analysis produced. `study` is its data, one entry a group, for figures and reports."""
+
+    command: str
+    groups: Groups
+    findings: Sequence[Findings]
+    remarks: Sequence[Remark]
+    settings: Settings
+    provenance: Provenance
+    options: Mapping[str, Any]
+    study: Any = None
+
+    def __post_init__(self) -> None:
+        for _, rows in self._blocks():
+            _explain_gaps(rows)
+
+    def _blocks(self) -> Iterator[tuple[Findings, Rows]]:
+        return ((found, rows) for found in self.findings for rows in found.rows)
+
+    def _cautions(self) -> Iterator[tuple[Findings, Rows, Caution]]:
+        return ((found, rows, caution) for found, rows in self._blocks() for caution in rows.cautions)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(found.method for found in self.findings))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row an estimate, in order of group. `group` is an index, and `keys` lists the row's note keys."""
+        blocks = list(self._blocks())
+        owners = [
+            _cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks
+        ]
+        sizes = [len(owner) for owner in owners]
+        group = np.concatenate([np.zeros(0, int), *owners])
+        order = np.argsort(group, kind="stable")
+
+        def numbers(values: list[Any]) -> Array:
+            parts = [
+                _cells(rows, np.nan if value is None else value) for (_, rows), value in zip(blocks, values)
+            ]
+            return np.concatenate([np.zeros(0), *parts])[order]
+
+        def labels(values: list[Any]) -> "pd.Categorical[Any]":
+            known: dict[Any, int] = {}
+
+            def code(label: Any) -> int:
+                return -1 if label is None else known.setdefault(label, len(known))
+
+            parts = [np.zeros(0, int)]
+            for (_, rows), value, size in zip(blocks, values, sizes):
+                if isinstance(value, np.ndarray):
+                    own, names = pd.factorize(value.ravel())
+                    codes = np.array([*map(code, names.tolist()), -1])[own]
+                    parts.append(_cells(rows, codes.reshape(value.shape)))
+                else:
+                    parts.append(np.full(size, code(value)))
+            return pd.Categorical.from_codes(
+                np.concatenate(parts)[order], pd.Index(list(known), dtype=object)
+            )
+
+        def each(name: str) -> list[Any]:
+            return [getattr(rows, name) for _, rows in blocks]
+
+        columns: dict[str, Any] = {"group": group[order], "method": labels([f.method for f, _ in blocks])}
+        columns |= {name: labels(each(name)) for name in LABELS[1:]}
+        for name in dict.fromkeys(name for covariates in each("covariates") for name in covariates):
+            columns[COVARIATE + name] = labels([covariates.get(name) for covariates in each("covariates")])
+        columns |= {name: numbers(each(name)) for name in NUMBERS}
+        for name in dict.fromkeys(name for extras in each("extras") for name in extras):
+            columns[name] = numbers([extras.get(name) for extras in each("extras")])
+        missing, unbounded = ~np.isfinite(columns["estimate"]), ~np.isfinite(columns["lower"])
+        for name in [name for name, values in columns.items() if values.dtype == float and name != "upper"]:
+            columns[name][~np.isfinite(columns[name]) | (missing & (name != "lower"))] = np.nan
+        columns["upper"][~unbounded & np.isnan(columns["upper"])] = np.inf
+        columns["upper"][unbounded] = np.nan
+        columns["interval"] = labels(each("interval"))
+        columns["interval"][unbounded] = None
+        columns["status"], columns["keys"] = self._verdicts(order, missing)
+        return pd.DataFrame(columns, copy=False)
+
+    def _verdicts(self, order: Array, missing: Array) -> tuple[Any, Any]:
+        """Each row's status and note keys. A row's keys are gathered as the bits of one integer."""
+        keys = list(dict.fromkeys(caution.key for _, _, caution in self._cautions()))
+        parts = [np.zeros(0, np.int64)]
+        for _, rows in self._blocks():
+            bits = np.zeros(rows.estimate.shape, np.int64)
+            for caution in rows.cautions:
+                bits |= caution.where.astype(np.int64) << keys.index(caution.key)
+            parts.append(_cells(rows, bits))
+        codes, patterns = pd.factorize(np.concatenate(parts)[order])
+        sets = [[key for bit, key in enumerate(keys) if pattern >> bit & 1] for pattern in patterns.tolist()]
+        weak = np.array([any(wordings()[key].weakens for key in found) for found in sets], int)[codes]
+        return (
+            pd.Categorical.from_codes(np.where(missing, 2, weak), pd.Index(STATUSES)),
+            pd.Categorical.from_codes(codes, pd.Index([" ".join(found) for found in sets])),
+        )
+
+    @cached_property
+    def _all_remarks(self) -> list[Remark]:
+        return [*self.remarks, *(remark for found in self.findings for remark in found.remarks)]
+
+    def noted_groups(self) -> dict[str, Array]:
+        """For each note key, the groups that have it; -1 stands for the whole file."""
+        parts: dict[str, list[Array]] = {}
+        for remark in self._all_remarks:
+            parts.setdefault(remark.key, []).append(np.array([-1 if remark.group is None else remark.group]))
+        for found, _, caution in self._cautions():
+            flagged = caution.where.reshape(len(found.groups), -1).any(axis=1)
+            parts.setdefault(caution.key, []).append(found.groups[flagged])
+        return {key: np.unique(np.concatenate(groups)) for key, groups in parts.items()}
+
+    def messages(self, among: Sequence[int] | None = None) -> list[tuple[int | None, str, str]]:
+        """(group, key, text) of the notes on the whole file and on those groups; by default on all."""
+        wanted = np.full(self.groups.size, among is None)
+        wanted[list(among or ())] = True
+        gathered: dict[tuple[int, str], tuple[dict[str, Any], set[tuple[str, Any]]]] = {}
+        for found, rows, caution in self._cautions():
+            chosen = wanted[found.groups].reshape(-1, *[1] * (rows.estimate.ndim - 1))
+            facts = {name: np.broadcast_to(fact, rows.estimate.shape) for name, fact in caution.facts.items()}
+            placed = "{where}" in wordings()[caution.key].text
+            for cell in map(tuple, np.argwhere(caution.where & chosen).tolist()):
+                entry = (int(found.groups[cell[0]]), caution.key)
+                if entry not in gathered:
+                    gathered[entry] = ({name: fact[cell] for name, fact in facts.items()}, set())
+                if placed and (place := _place(rows, cell)):
+                    gathered[entry][1].add(place)
+        notes: list[tuple[int | None, str, str]] = [
+            (remark.group, remark.key, wordings()[remark.key].text.format(**remark.facts))
+            for remark in self._all_remarks
+            if remark.group is None or wanted[remark.group]
+        ]
+        notes += [
+            (group, key, wordings()[key].text.format(where=_where(places), **facts))
+            for (group, key), (facts, places) in gathered.items()
+        ]
+        return sorted(dict.fromkeys(notes), key=lambda note: -1 if note[0] is None else note[0])
+
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(
+            Note(self.groups.key(group), wordings()[key].code, text) for group, key, text in self.messages()
+        )
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """One row a test that could be made, in order of group."""
+        checks = [(found.groups, check) for found in self.findings for check in found.checks]
+        columns = {
+            "group": np.concatenate([np.zeros(0, int), *(groups for groups, _ in checks)]),
+            "test": np.repeat(np.array([c.test for _, c in checks], object), [len(g) for g, _ in checks]),
+        }
+        for name in ("statistic", "df", "p_value"):
+            columns[name] = np.concatenate([np.zeros(0), *(getattr(check, name) for _, check in checks)])
+        frame = pd.DataFrame(columns)
+        frame = frame.dropna(subset="statistic").drop_duplicates(["group", "test"])
+        return frame.astype({"df": int}).sort_values("group", kind="stable", ignore_index=True)
+
+    def records(self, kind: str) -> list[dict[str, Any]]:
+        """The `models` or `coefficients` of all groups, each with its group's index and its method."""
+        return [
+            {
+                "group": int(found.groups[0]) if len(found.groups) == 1 else None,
+                "method": found.method,
+                **record,
+            }
+            for found in self.findings
+            for record in getattr(found, kind)
+        ]

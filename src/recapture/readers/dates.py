@@ -1,0 +1,118 @@
+"""Dates, with day-first or month-first settled from the whole column."""
+
+import datetime as dt
+import re
+
+import numpy as np
+
+from recapture.arrays import Array
+from recapture.errors import quoted
+from recapture.readers import vocabulary
+from recapture.readers.numbers import missing_labels
+from recapture.readers.options import ReadOptions
+from recapture.readers.table import Column, Table
+
+_CLOCK = re.compile(r"(?<=\d)(?:T|,? )\d{1,2}[:h]\d\d.*")
+_PARTS = re.compile(r"\d+|[^\W\d_]+")
+_SPREADSHEET_ZERO = dt.date(1899, 12, 30).toordinal()
+# Spreadsheet day numbers from 1927 to 2119.
+_SERIALS = range(10_000, 80_000)
+
+
+def month_number(word: str) -> int | None:
+    start = vocabulary.key(word)
+    found = {
+        number
+        for name, number in vocabulary.ranks("months").items()
+        if len(start) > 2 and name.startswith(start)
+    }
+    return found.pop() if len(found) == 1 else None
+
+
+def _day(year: str, month: int | str, day: str) -> float:
+    if len(year) not in (2, 4) or len(day) > 2 or len(str(month)) > 2:
+        return np.nan
+    full = int(year) if len(year) == 4 else int(year) + (1900 if int(year) > 68 else 2000)
+    try:
+        return dt.date(full, int(month), int(day)).toordinal()
+    except ValueError:
+        return np.nan
+
+
+def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
+    """The day's number if the day comes first, and if the month does."""
+    parts = _PARTS.findall(text[:60])
+    digits = [part for part in parts if part.isdecimal()]
+    words = [
+        part
+        for part in parts
+        if not part.isdecimal() and part.casefold() not in vocabulary.words("ordinal_endings")
+    ]
+    months = [number for word in words if (number := month_number(word))]
+    if months and len(digits) == 2:
+        year, day = digits if len(digits[0]) == 4 else digits[::-1]
+        return (_day(year, months[-1], day),) * 2
+    if not words and len(digits) == 3:
+        a, b, c = digits
+        return (_day(a, b, c),) * 2 if len(a) == 4 else (_day(c, b, a), _day(c, a, b))
+    if bare_numbers and not words and digits:
+        if len(digits) == 1 and len(digits[0]) == 8:
+            return (_day(digits[0][:4], digits[0][4:6], digits[0][6:]),) * 2
+        if len(digits) <= 2 and int(digits[0]) in _SERIALS:
+            return (_SPREADSHEET_ZERO + int(digits[0]),) * 2
+    return np.nan, np.nan
+
+
+def looks_like_dates(column: Column) -> bool:
+    labels = [label for label in column.labels[:20].tolist() if label not in vocabulary.missing_marks()]
+    found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), False)).any()) for label in labels]
+    return bool(labels) and sum(found) > len(found) / 2
+
+
+def without_clock(column: Column) -> Column:
+    text = "\n".join(column.labels.tolist())
+    return column.relabelled(_CLOCK.sub("", text).split("\n")) if ":" in text or "h" in text else column
+
+
+def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
+    """Each row's day, counted from 1 January of the year 1; NaN for a blank."""
+    column = without_clock(column)
+    blank = missing_labels(column, options.missing)
+    both = np.array([_readings(label, True) for label in column.labels.tolist()], dtype=float).T
+    both[:, blank] = np.nan
+    unread = np.isnan(both) & ~blank
+
+    def example(labels: Array) -> tuple[int, str]:
+        row = int(np.argmax(labels[column.codes]))
+        return row, quoted(column.cell(row))
+
+    if unread.all(axis=0).any():
+        row, text = example(unread.all(axis=0))
+        raise table.error(
+            f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column
+        )
+    if options.dates:
+        order = int(options.dates == "month-first")
+        if unread[order].any():
+            row, text = example(unread[order])
+            raise table.error(
+                f"{text} is not a {options.dates} date. Correct it, or change --dates.", row, column
+            )
+    elif unread.any(axis=1).all():
+        (row, text), (other, contrary) = example(unread[0]), example(unread[1])
+        raise table.error(
+            f"{text} has the month first, but {contrary} in row {table.lines[other]} has the day first. Write all dates one way.",
+            row,
+            column,
+        )
+    else:
+        order = int(unread[0].any())
+        differ = (both[0] != both[1]) & ~blank
+        if not unread.any() and differ.any():
+            row, text = example(differ)
+            raise table.error(
+                f"{text} reads two ways, and no date in the column settles which. Give --dates day-first or --dates month-first.",
+                row,
+                column,
+            )
+    return np.asarray(both[order][column.codes])

@@ -1,0 +1,115 @@
+"""From text to a grid of cells: finding the separator, and splitting."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from recapture import limits
+from recapture.errors import InputError
+from recapture.readers.table import Column
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_QUOTED = re.compile(r'"[^"\n]*"')
+_DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_SAMPLE_LINES = 300
+
+
+def _fields(line: str, separator: str) -> int:
+    return len(line.split()) if separator == " " else line.count(separator) + 1
+
+
+def find_separator(text: str) -> str:
+    """The mark that splits most lines, and most evenly. Commas and spaces also occur inside cells, so come last."""
+    if (declared := _DECLARED.match(text)) and declared[1] in SEPARATORS:
+        return declared[1]
+    lines = [_QUOTED.sub("q", line) for line in text[:500_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
+    lines = [line for line in lines if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+
+    def splits(separator: str) -> tuple[float, float]:
+        counts = Counter(count for line in lines if (count := _fields(line, separator)) > 1)
+        return counts.total() / max(len(lines), 1), max(counts.values(), default=0) / max(len(lines), 1)
+
+    scores = {separator: splits(separator) for separator in SEPARATORS}
+    marks = [separator for separator in SEPARATORS if separator != " "]
+    widest = max(scores[separator][0] for separator in marks)
+    if scores[" "][1] > widest and scores[" "][0] > 0.8:
+        return " "
+    if widest < 0.3:
+        return " " if scores[" "][1] > 0.5 else ","
+    return next(separator for separator in marks if scores[separator][0] >= 0.7 * widest)
+
+
+def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(text.encode("utf-8", "replace")),
+        sep=r"\s+" if separator == " " else separator,
+        header=None,
+        names=list(range(width)),
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=separator not in "\t ",
+        low_memory=False,
+    )
+
+
+def _widest_line(text: str, separator: str) -> int:
+    """An upper bound on the cells in a line, for a text without line breaks inside quotes."""
+    if separator == " ":
+        return max(len(line.split()) for line in text.split("\n"))
+    data = np.frombuffer(text.encode("utf-8", "replace"), np.uint8)
+    marks = np.flatnonzero(data == ord(separator))
+    ends = np.searchsorted(marks, np.r_[np.flatnonzero(data == 10), len(data)])
+    return int(np.diff(ends, prepend=0).max()) + 1
+
+
+def _check_quotes(text: str, separator: str, source: str) -> int:
+    """Refuse a stray quotation mark that would swallow rows. Returns the most cells in a row."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
+    widest, row = 1, 0
+    try:
+        for row, cells in enumerate(reader, 1):
+            widest = max(widest, len(cells))
+            if any("\n" in cell and cell.count(separator) >= max(widest - 1, 1) for cell in cells):
+                break
+        else:
+            return widest
+    except csv.Error:
+        row += 1
+    raise InputError(
+        f'{source}, row {row}: a quotation mark (") opens a cell and is not closed. Remove it or close it.',
+        row=row,
+    )
+
+
+def split(text: str, separator: str, source: str) -> list[Column]:
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() - 1 :]
+    rows = text.count("\n")
+    limits.require(rows, limits.ROWS, f"{source}, rows", "Split the file.")
+    width = _widest_line(text, separator)
+    if '"' in text and any(line.count('"') % 2 for line in text.split("\n")):
+        width = max(width, _check_quotes(text, separator, source))
+    limits.require(
+        width, limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs."
+    )
+    limits.require(
+        width * rows,
+        2 * limits.SHEET_CELLS,
+        f"{source}, cells",
+        "Keep only the columns that the analysis needs.",
+    )
+    try:
+        frame = _parse(text, separator, width)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, pd.errors.ParserWarning):
+        _check_quotes(text, separator, source)
+        raise InputError(
+            f"{source}: the rows could not be split into cells. Look for a stray quotation mark, or save it as .xlsx."
+        ) from None
+    return [Column.of("", frame[position].to_numpy()) for position in range(width)]

@@ -1,0 +1,136 @@
+"""Capture logs: one row a capture, with the animal's tag."""
+
+import numpy as np
+
+from recapture import limits
+from recapture.arrays import Array, distinct
+from recapture.errors import counted, quoted
+from recapture.readers import numbers, vocabulary
+from recapture.readers.histories import ROUNDED, name_states
+from recapture.readers.occasions import Moments, need_moments, number_occasions
+from recapture.readers.reading import Reading
+from recapture.readers.sample_tables import given_times
+from recapture.readers.table import Column
+from recapture.studies.histories import Histories
+
+
+def _check_tags(reading: Reading, tag: Column) -> Array:
+    """Which rows have a tag. Tags are text, and are never read as numbers."""
+    labels = tag.labels.tolist()
+    joined = "\n".join(labels)
+    if (
+        "+" in joined
+        and (rounded := np.array([ROUNDED.fullmatch(label) is not None for label in labels])).any()
+    ):
+        row = int(np.argmax(rounded[tag.codes]))
+        raise reading.table.error(
+            f"the tag {quoted(tag.cell(row))} was rounded by a spreadsheet, so different animals may share it."
+            " Format the column as text, and enter or import the tags again.",
+            row,
+            tag,
+        )
+    blank = numbers.missing_labels(tag, reading.options.missing)
+    if joined not in (joined.upper(), joined.lower()) or " " in joined or len(labels) < 10_000:
+        blank |= [
+            len(label) < 12
+            and not label[-1:].isdigit()
+            and vocabulary.key(label) in vocabulary.words("no_animal")
+            for label in labels
+        ]
+        spelling: dict[str, str] = {}
+        for label in tag.labels[~blank].tolist():
+            if spelling.setdefault(label.casefold(), label) != label:
+                reading.remark(
+                    "similar_labels-tags", first=quoted(spelling[label.casefold()]), second=quoted(label)
+                )
+                break
+    return np.asarray(~blank[tag.codes])
+
+
+def _occasions(reading: Reading, column: Column, found: Moments) -> tuple[Array, Array, Array]:
+    """Occasions numbered from 1 are the file's, and a group may have caught nothing on one. Others are each group's own."""
+    group, size = reading.group, reading.groups.size
+    if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
+        return number_occasions(reading, column, found, group)
+    occasion, _, times = number_occasions(reading, column, found, np.zeros_like(group))
+    occasions = np.zeros(size, np.intp)
+    np.maximum.at(occasions, group, occasion + 1)
+    return occasion, occasions, np.broadcast_to(times, (size, times.shape[1]))
+
+
+def _zones(reading: Reading, tagged: Array) -> tuple[Array, tuple[str, ...]]:
+    column = reading.find("state")
+    if column is None:
+        return np.ones(len(tagged), np.uint8), ("1",)
+    column = reading.folded(column)
+    known = column.labels != ""
+    reading.flag(~known[column.codes] & tagged, column, lambda _: "the zone is missing. Fill it in.")
+    codes = np.maximum(np.cumsum(known), 1)[column.codes]
+    return name_states(reading, codes, column.labels[known].tolist() or ["1"], column)
+
+
+def read_log(reading: Reading, with_states: bool = True) -> Histories:
+    table, tag = reading.table, reading.need("tag")
+    reading.group_by(reading.by)
+    column, found = need_moments(reading)
+    occasion, occasions, times = _occasions(reading, column, found)
+    tagged = _check_tags(reading, tag)
+    fate = reading.find("dead")
+    dead = reading.flags(fate, "dead", "alive") if fate else np.zeros(len(table), bool)
+    zone, names = _zones(reading, tagged) if with_states else (np.ones(len(table), np.uint8), ("1",))
+    if not tagged.all():
+        reading.remark(
+            "untagged_rows", rows=table.rows_phrase(np.flatnonzero(~tagged)), dead=int((dead & ~tagged).sum())
+        )
+
+    rows = np.flatnonzero(tagged | dead)
+    identity = np.where(tagged, tag.codes, -1 - np.arange(len(table)))[rows]
+    animal, first = distinct(reading.group[rows], identity)
+    occasion, dead = occasion[rows], dead[rows]
+    if reading.groups.size > 1:
+        shared = np.flatnonzero(np.bincount(identity[first][identity[first] >= 0]) > 1)
+        if len(shared):
+            reading.remark("tags_in_several_groups", tag=quoted(tag.labels[shared[0]]))
+    width = times.shape[1]
+    limits.require(
+        len(first) * width,
+        limits.HISTORY_CELLS,
+        f"{table.source}, animals x occasions",
+        "Pool dates with --pool week, month or year.",
+    )
+
+    death = np.full(len(first), width)
+    np.minimum.at(death, animal[dead], occasion[dead])
+
+    def describe(row: int) -> str:
+        died = rows[(animal == animal[np.searchsorted(rows, row)]) & dead][0]
+        return f"{quoted(tag.cell(row))} is caught here after it was recorded dead in row {table.lines[died]}. Check the tag and the death."
+
+    reading.flag(rows[occasion > death[animal]], tag, describe)
+    states = np.zeros((len(first), width), np.uint8)
+    # Of several captures on one occasion, the earliest decides the zone.
+    order = np.argsort(found.time[rows], kind="stable")[::-1] if len(names) > 1 else np.s_[:]
+    states[animal[order], occasion[order]] = zone[rows][order]
+    if repeats := len(rows) - np.count_nonzero(states):
+        cell, earliest = distinct(animal, occasion)
+        row = rows[np.argmax(earliest[cell] != np.arange(len(cell)))]
+        reading.remark(
+            "repeat_captures",
+            repeats=counted(int(repeats), "capture"),
+            tag=quoted(tag.cell(row)),
+            row=table.lines[row],
+        )
+    reading.animal = np.full(len(table), -1)
+    reading.animal[rows] = animal
+    reading.show_details(reading.describing("site", "species"))
+    return Histories(
+        states,
+        np.ones(len(first)),
+        death < width,
+        reading.group[rows][first],
+        occasions,
+        given_times(reading, times, occasions),
+        names,
+        rows[first],
+        time_unit=None if reading.options.intervals else found.unit,
+    )

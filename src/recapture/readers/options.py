@@ -1,0 +1,22 @@
+"""What the user has settled about a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`by` is None where the user said nothing, and empty where all rows are to be pooled. `header` 0 is no header."""
+
+    by: Sequence[str] | None = None
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    header: int | None = None
+    decimal: str | None = None
+    missing: Sequence[str] = ()
+    dates: str | None = None
+    pool: str | None = None
+    groups: Sequence[tuple[str, Sequence[str]]] = ()
+    covariates: Sequence[str] = ()
+    intervals: Sequence[float] = ()

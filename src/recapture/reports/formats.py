@@ -1,0 +1,42 @@
+"""Choosing the form of the output. Each form's module is loaded only when it is asked for."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from recapture.errors import InputError, listed, quoted
+from recapture.outcome import Outcome
+from recapture.reports import tidy
+from recapture.reports.files import write_chunks
+
+FORMATS = {".csv": "csv", ".json": "json", ".txt": "table"}
+
+
+def format_of(path: str | os.PathLike[str], fallback: str | None = None) -> str:
+    found = FORMATS.get(Path(path).suffix.lower(), fallback)
+    if found is None:
+        raise InputError(f"The ending of {quoted(path)} names no format. Use {listed(FORMATS, last='or')}.")
+    return found
+
+
+def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
+    if form == "csv":
+        return tidy.csv_chunks(outcome)
+    if form == "json":
+        return tidy.json_chunks(outcome)
+    from recapture.reports.terminal import view_text
+    from recapture.reports.views import view
+
+    return [
+        view_text(
+            view(outcome, everything), "Add --all-rows to see them all, or --output results.csv to save them."
+        )
+    ]
+
+
+def byte_chunks(outcome: Outcome, form: str) -> Iterable[bytes]:
+    return (chunk.encode("utf-8", "replace") for chunk in text_chunks(outcome, form, everything=True))
+
+
+def save_outcome(outcome: Outcome, path: str | os.PathLike[str], fallback: str | None = None) -> None:
+    write_chunks(path, byte_chunks(outcome, format_of(path, fallback)), outcome.provenance.paths)

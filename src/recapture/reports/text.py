@@ -1,0 +1,33 @@
+"""Keeping users' text as text, in terminals and in CSV files."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_NUMBER = re.compile(r"[-+](\d+([.,]\d*)?([eE][-+]?\d+)?)?")
+_SPECIAL = re.compile(r'[",\r\t;]|\n[-=+@#]')
+
+
+def printable(text: str) -> str:
+    """Text with no codes that a terminal would obey."""
+    return _CONTROL.sub("?", text)
+
+
+def _csv_cell(text: str) -> str:
+    if text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+        # A spreadsheet would run this as a formula. The readers take the apostrophe off again.
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n\t;]', text) else text
+
+
+def csv_cells(values: Iterable[object]) -> list[str]:
+    texts = list(map(str, values))
+    joined = "\n" + "\n".join(texts)
+    plain = not _SPECIAL.search(joined) and joined.count("\n") == len(texts)
+    return texts if plain else list(map(_csv_cell, texts))
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """Excel needs a byte-order mark to read accents, and other programs prefer none, so plain ASCII goes without."""
+    text = "".join(",".join(csv_cells(row)) + "\n" for row in rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
