@@ -58,9 +58,7 @@ def _where(places: set[tuple[str, Any]]) -> str:
         return ""
     noun = min(places)[0]
     values = sorted(value for kind, value in places if kind == noun)
-    return (
-        f" {'at' if noun == 'occasion' else 'in'} {noun}{'s' * (len(values) > 1)} {listed(values, most=12)}"
-    )
+    return f" {'at' if noun == 'occasion' else 'in'} {noun}{'s' * (len(values) > 1)} {listed(values, most=12)}"
 
 
 @dataclass(frozen=True)
@@ -94,17 +92,13 @@ class Outcome:
     def table(self) -> pd.DataFrame:
         """One row an estimate, in order of group. `group` is an index, and `keys` lists the row's note keys."""
         blocks = list(self._blocks())
-        owners = [
-            _cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks
-        ]
+        owners = [_cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks]
         sizes = [len(owner) for owner in owners]
         group = np.concatenate([np.zeros(0, int), *owners])
         order = np.argsort(group, kind="stable")
 
         def numbers(values: list[Any]) -> Array:
-            parts = [
-                _cells(rows, np.nan if value is None else value) for (_, rows), value in zip(blocks, values)
-            ]
+            parts = [_cells(rows, np.nan if value is None else value) for (_, rows), value in zip(blocks, values)]
             return np.concatenate([np.zeros(0), *parts])[order]
 
         def labels(values: list[Any]) -> "pd.Categorical[Any]":
@@ -121,9 +115,7 @@ class Outcome:
                     parts.append(_cells(rows, codes.reshape(value.shape)))
                 else:
                     parts.append(np.full(size, code(value)))
-            return pd.Categorical.from_codes(
-                np.concatenate(parts)[order], pd.Index(list(known), dtype=object)
-            )
+            return pd.Categorical.from_codes(np.concatenate(parts)[order], pd.Index(list(known), dtype=object))
 
         def each(name: str) -> list[Any]:
             return [getattr(rows, name) for _, rows in blocks]
@@ -203,9 +195,7 @@ class Outcome:
         return sorted(dict.fromkeys(notes), key=lambda note: -1 if note[0] is None else note[0])
 
     def notes(self) -> tuple[Note, ...]:
-        return tuple(
-            Note(self.groups.key(group), wordings()[key].code, text) for group, key, text in self.messages()
-        )
+        return tuple(Note(self.groups.key(group), wordings()[key].code, text) for group, key, text in self.messages())
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -224,11 +214,7 @@ class Outcome:
     def records(self, kind: str) -> list[dict[str, Any]]:
         """The `models` or `coefficients` of all groups, each with its group's index and its method."""
         return [
-            {
-                "group": int(found.groups[0]) if len(found.groups) == 1 else None,
-                "method": found.method,
-                **record,
-            }
+            {"group": int(found.groups[0]) if len(found.groups) == 1 else None, "method": found.method, **record}
             for found in self.findings
             for record in getattr(found, kind)
         ]

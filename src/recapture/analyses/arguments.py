@@ -74,20 +74,14 @@ def is_number(value: Any) -> bool:
 
 def number(value: Any, name: str, above: float = 0, most: float = math.inf, or_equal: bool = False) -> float:
     if not is_number(value) or not (above < float(value) <= most or (or_equal and float(value) == above)):
-        rule = f"{'at least' if or_equal else 'above'} {above:g}" + f" and at most {most:g}" * math.isfinite(
-            most
-        )
-        raise InputError(
-            f"{flag(name)} must be a number {rule}, with a point for decimals; it is {quoted(value)}."
-        )
+        rule = f"{'at least' if or_equal else 'above'} {above:g}" + f" and at most {most:g}" * math.isfinite(most)
+        raise InputError(f"{flag(name)} must be a number {rule}, with a point for decimals; it is {quoted(value)}.")
     return float(value)
 
 
 def whole(value: Any, name: str, least: int = 1, most: int = 10**15) -> int:
     if not is_number(value) or float(value) % 1 or not least <= float(value) <= most:
-        raise InputError(
-            f"{flag(name)} must be a whole number from {least:,} to {most:,}; it is {quoted(value)}."
-        )
+        raise InputError(f"{flag(name)} must be a whole number from {least:,} to {most:,}; it is {quoted(value)}.")
     return int(float(value))
 
 
@@ -97,9 +91,7 @@ def positive_numbers(value: Any, name: str) -> list[float]:
 
 def choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if value not in choices:
-        raise InputError(
-            f"{flag(name)} must be {listed(choices, most=12, last='or')}; it is {quoted(value)}."
-        )
+        raise InputError(f"{flag(name)} must be {listed(choices, most=12, last='or')}; it is {quoted(value)}.")
     return str(value)
 
 
@@ -132,9 +124,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
     by, header, sheet = given.get("by"), given.get("header"), given.get("sheet")
     columns: dict[str, list[str]] = {}
     for role, found in assignments(given.get("columns"), "columns", "ROLE=NAME"):
-        columns.setdefault(
-            {"zone": "state", "freq": "frequency"}.get(role, role).replace("-", "_"), []
-        ).extend(found)
+        columns.setdefault({"zone": "state", "freq": "frequency"}.get(role, role).replace("-", "_"), []).extend(found)
     return ReadOptions(
         by=None if by is None else [] if by == "none" else names(by),
         columns=columns,
@@ -174,9 +164,7 @@ def settings(given: Mapping[str, Any]) -> Settings:
 
 def methods(value: Any, analysis: Analysis) -> list[Method] | None:
     """The methods asked for; None for all that suit the data."""
-    wanted = list(dict.fromkeys(name.lower().replace("_", "-") for name in names(value))) or [
-        analysis.methods[0].name
-    ]
+    wanted = list(dict.fromkeys(name.lower().replace("_", "-") for name in names(value))) or [analysis.methods[0].name]
     if wanted == ["all"]:
         return None
     offered = [method.name for method in analysis.methods]

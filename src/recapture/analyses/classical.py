@@ -27,7 +27,7 @@ def two_sample(
 ) -> Result:
     """Abundance from one marking and one later sample.
 
-    Give `data`, or the three counts: `marked` in the first sample, `caught` in the second, and `recaptured` among those.
+    Give `data`, or three counts: `marked` in the first sample, `caught` in the second, and `recaptured` among those.
     """
     counts = {"marked": marked, "caught": caught, "recaptured": recaptured}
     run = Run("two-sample", {**counts, "method": method, **options})
@@ -36,10 +36,7 @@ def two_sample(
         if absent := [f"--{name}" for name, value in counts.items() if value is None]:
             raise InputError(f"All three counts are needed. Give {listed(absent)} too.")
         data = table_from_numbers(
-            {
-                name: [value] if isinstance(value, str) else arguments.items(value)
-                for name, value in counts.items()
-            }
+            {name: [value] if isinstance(value, str) else arguments.items(value) for name, value in counts.items()}
         )
     elif (
         isinstance(data, list | tuple | np.ndarray)
@@ -64,11 +61,7 @@ def jackson(data: Any = None, *, method: Names | None = None, **options: Unpack[
 
 
 def jolly_seber(
-    data: Any = None,
-    *,
-    method: Names | None = None,
-    initial_size: int | None = None,
-    **options: Unpack[Options],
+    data: Any = None, *, method: Names | None = None, initial_size: int | None = None, **options: Unpack[Options]
 ) -> Result:
     """Abundance, survival and recruits of an open population, occasion by occasion.
 
@@ -80,7 +73,8 @@ def jolly_seber(
         size = arguments.whole(initial_size, "initial_size", 0)
         if 0 < size < table.caught[:, 0].max():
             raise InputError(
-                f"--initial-size is {size}, below the {table.caught[:, 0].max():,.0f} caught on the first occasion. Check it."
+                f"--initial-size is {size}, below the {table.caught[:, 0].max():,.0f} caught on the first occasion."
+                " Check it."
             )
         table = replace(table, initial_size=np.full(len(table.occasions), size or np.nan))
     return run.estimate(table)

@@ -67,9 +67,7 @@ def _carry_columns(reading: Reading, study: Any, losses: list[str]) -> Any:
         spare = [*reading.roles.get("tag", ()), *(c for c in spare if c.name not in reading.groups.shown)]
         varying = [column for column in spare if covariates.varies_within_animals(reading, study, column)]
         losses += [f"all but each animal's first {quoted(column.name)}" for column in varying]
-        return replace(
-            study, covariates={c.name: c.cells[covariates.animal_rows(reading, study, c)] for c in spare}
-        )
+        return replace(study, covariates={c.name: c.cells[covariates.animal_rows(reading, study, c)] for c in spare})
     kept = reading.group >= 0
     first = first_rows(reading.group[kept], reading.groups.size)
     details = dict(reading.groups.details)
@@ -134,7 +132,8 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
     if layout in ("jol", "mig"):
         if reading.groups.size > 1:
             raise InputError(
-                f"A .{layout.upper()} file holds one study, and the data have {reading.groups.size:,}. Write a .csv file."
+                f"A .{layout.upper()} file holds one study, and the data have {reading.groups.size:,}. Write a .csv"
+                " file."
             )
         losses += [f"the column {quoted(name)}" for name in reading.groups.shown]
         return data_files.jol_bytes(study) if layout == "jol" else data_files.mig_bytes(study)
@@ -170,6 +169,7 @@ def converted(reading: Reading, layout: str | None, allow_loss: bool = False) ->
     content = _content(reading, _carry_columns(reading, study, losses), layout, losses)
     if losses and not allow_loss:
         raise reading.table.error(
-            f"this conversion would lose {listed(losses)}. Choose another layout, or give --allow-loss to write it anyway."
+            f"this conversion would lose {listed(losses)}. Choose another layout, or give --allow-loss to write it"
+            " anyway."
         )
     return content

@@ -45,12 +45,7 @@ def _open(data: Any, options: FileOptions) -> Reading:
 
 
 def suitable_commands(study: Any) -> tuple[str, ...]:
-    fixed = {
-        Catches: ("removal",),
-        TwoSamples: ("two-sample",),
-        Samples: ("schnabel",),
-        SingleRelease: ("jackson",),
-    }
+    fixed = {Catches: ("removal",), TwoSamples: ("two-sample",), Samples: ("schnabel",), SingleRelease: ("jackson",)}
     if type(study) in fixed:
         return fixed[type(study)]
     if isinstance(study, ZoneTable):
@@ -88,12 +83,7 @@ def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
 
 
 def convert(
-    data: Any,
-    output: PathLike,
-    *,
-    to: str | None = None,
-    allow_loss: bool = False,
-    **options: Unpack[FileOptions],
+    data: Any, output: PathLike, *, to: str | None = None, allow_loss: bool = False, **options: Unpack[FileOptions]
 ) -> None:
     """Write the data in another layout, which the ending of `output` or else `to` names.
 
@@ -117,4 +107,4 @@ def example(name: str | None = None, *, output: PathLike | None = None) -> pd.Da
         write_chunks(output, [path.read_bytes()], [str(path)])
     elif output is not None:
         convert(path, output)
-    return pd.read_csv(path, dtype={"ch": str}).convert_dtypes(convert_string=False)
+    return pd.read_csv(path, dtype={"ch": str}).convert_dtypes()

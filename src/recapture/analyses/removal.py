@@ -38,12 +38,7 @@ def _typed_catches(catches: Any, labels: dict[str, Any]) -> Table:
 
 
 def _is_numbers(data: Any) -> bool:
-    if (
-        isinstance(data, str | Table)
-        or is_frame(data)
-        or hasattr(data, "read")
-        or not hasattr(data, "__len__")
-    ):
+    if isinstance(data, str | Table) or is_frame(data) or hasattr(data, "read") or not hasattr(data, "__len__"):
         return False
     return not any(isinstance(item, dict) for item in data)
 
@@ -56,7 +51,8 @@ def _removal_options(run: Run) -> RemovalOptions:
         found = arguments.items(given.get(role))
         if role != "effort" and len(found) > 1:
             raise InputError(
-                f"{arguments.flag(role)} takes one number, with a point for decimals, or a column; it is {quoted(given[role])}."
+                f"{arguments.flag(role)} takes one number, with a point for decimals, or a column; it is"
+                f" {quoted(given[role])}."
             )
         if any(map(arguments.is_number, found)) or not all(isinstance(item, str) for item in found):
             values[role] = arguments.positive_numbers(found, role)
@@ -71,11 +67,7 @@ def _removal_options(run: Run) -> RemovalOptions:
         area=values["area"][0] if "area" in values else None,
         reach_length=values["reach_length"][0] if "reach_length" in values else None,
         effort=values.get("effort", ()),
-        visit=None
-        if "visit" not in given
-        else []
-        if given["visit"] == "none"
-        else arguments.names(given["visit"]),
+        visit=None if "visit" not in given else [] if given["visit"] == "none" else arguments.names(given["visit"]),
         passes=arguments.whole(passes, "passes") if arguments.is_number(passes) else passes,
         size_classes=bounds,
     )
@@ -84,9 +76,7 @@ def _removal_options(run: Run) -> RemovalOptions:
 def _suits(method: Method, catches: Catches) -> Array:
     least, most = method.passes
     return np.asarray(
-        (catches.passes >= least)
-        & (catches.passes <= (most or np.inf))
-        & (method.takes_effort | ~catches.uneven)
+        (catches.passes >= least) & (catches.passes <= (most or np.inf)) & (method.takes_effort | ~catches.uneven)
     )
 
 
@@ -102,9 +92,7 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         rows, check = estimator(method)(catches, run.settings), constant_capture_check(catches)
         if method.name != "schnute":
             warn_of_changing_capture(check, rows, catches)
-        findings.append(
-            Findings(method.name, groups[chosen], [*rows, *survey_rows(catches, rows[0])], [check])
-        )
+        findings.append(Findings(method.name, groups[chosen], [*rows, *survey_rows(catches, rows[0])], [check]))
     return findings
 
 
@@ -133,14 +121,7 @@ def removal(
     """
     labels = {"site": site, "date": date, "species": species}
     measures = {"area": area, "reach_length": reach_length, "effort": effort, "size_classes": size_classes}
-    own = {
-        "catches": catches,
-        "method": method,
-        "visit": visit,
-        "passes": passes,
-        "alpha": alpha,
-        "beta": beta,
-    }
+    own = {"catches": catches, "method": method, "visit": visit, "passes": passes, "alpha": alpha, "beta": beta}
     run = Run("removal", {**own, **measures, **labels, **options})
     if catches is not None:
         one_source(data, "--catches")

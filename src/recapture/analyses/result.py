@@ -84,9 +84,7 @@ class Result:
         table, shown = outcome.table, outcome.groups.shown
         parameters = table["parameter"].cat.categories.tolist()
         if parameter not in parameters:
-            raise InputError(
-                f"This result has no parameter {quoted(parameter)}. {nearest(parameter, parameters)}"
-            )
+            raise InputError(f"This result has no parameter {quoted(parameter)}. {nearest(parameter, parameters)}")
         table = table[table["parameter"] == parameter]
         labels = {
             name.removeprefix(COVARIATE): name
@@ -101,17 +99,14 @@ class Result:
             elif name in shown:
                 table = table[_same(shown[name], value)[table["group"].to_numpy()]]
             else:
-                raise InputError(
-                    f"Estimates cannot be chosen by {quoted(name)}. {nearest(name, [*labels, *shown])}"
-                )
+                raise InputError(f"Estimates cannot be chosen by {quoted(name)}. {nearest(name, [*labels, *shown])}")
         if len(table) != 1:
             varied = [name for name, column in labels.items() if table[column].nunique(dropna=False) > 1]
             varied += list(outcome.groups.keys) if table["group"].nunique() > 1 else []
             remedy = f"Say which {listed(varied)}." if varied else "See `estimates` for those there are."
             raise InputError(f"{len(table)} estimates of {parameter} match, and one is needed. {remedy}")
         row: dict[str, Any] = {
-            str(name): None if value != value else value
-            for name, value in table.to_dict("records")[0].items()
+            str(name): None if value != value else value for name, value in table.to_dict("records")[0].items()
         }
         covariates = {
             name.removeprefix(COVARIATE): value

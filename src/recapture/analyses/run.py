@@ -19,7 +19,7 @@ from recapture.readers.reading import Reading
 from recapture.readers.source import load
 
 _LEGACY_MISTAKES = {
-    "removal": "Carle-Strub's interval is two standard errors either way, whatever the level, and can start below the catch",
+    "removal": "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch",
     "jolly-seber": "a missing bracket makes the standard error of recruits slightly wrong",
     "two-zone": "under partial migration, each rate of movement is divided by the other zone's recaptures",
 }
@@ -36,9 +36,7 @@ class Run:
 
     def __init__(self, command: str, given: Mapping[str, Any]) -> None:
         self.analysis = ANALYSES[command]
-        self.given = {
-            name: value for name, value in given.items() if value is not None and value is not False
-        }
+        self.given = {name: value for name, value in given.items() if value is not None and value is not False}
         arguments.check_keywords(self.given, self.analysis.options)
         self.settings = arguments.settings(self.given)
         self.read_options = arguments.read_options(self.given)
@@ -70,8 +68,7 @@ class Run:
         sound = study.take(groups)
         with np.errstate(all="ignore"):
             findings = [
-                Findings(method.name, groups, estimator(method)(sound, self.settings))
-                for method in self.methods
+                Findings(method.name, groups, estimator(method)(sound, self.settings)) for method in self.methods
             ]
             findings[0].checks = [check(sound)] if check else []
         return self.result(findings, study)
@@ -84,11 +81,7 @@ class Run:
             Findings(
                 name,
                 failed,
-                [
-                    Rows(self.analysis.main, np.full(len(failed), np.nan)).warn(
-                        "invalid_counts", True, problem=problems
-                    )
-                ],
+                [Rows(self.analysis.main, np.full(len(failed), np.nan)).warn("invalid_counts", True, problem=problems)],
             )
             for name in dict.fromkeys(found.method for found in findings)
             if faults

@@ -57,12 +57,12 @@ class Analysis:
 
 
 _CLOSED = "No animals were born, died, arrived or left during the study."
-_MARKS = (
-    "Marks were not lost or overlooked, and marking did not change an animal's survival or chance of capture."
-)
+_MARKS = "Marks were not lost or overlooked, and marking did not change an animal's survival or chance of capture."
 _EQUAL = "On each occasion, every animal had the same chance of capture."
 _MIXED = "The marked animals mixed with the others before the next sample."
-_SURVIVAL = "Every marked animal had the same chance of surviving to the next occasion, and those that left stayed away."
+_SURVIVAL = (
+    "Every marked animal had the same chance of surviving to the next occasion, and those that left stayed away."
+)
 
 _REMOVAL = Analysis(
     "removal",
@@ -72,9 +72,7 @@ _REMOVAL = Analysis(
     (
         Method("carle-strub", "Carle-Strub", "removal.carle_strub:carle_strub", "Carle and Strub 1978"),
         Method("zippin", "Zippin", "removal.maximum_likelihood:zippin", "Zippin 1956"),
-        Method(
-            "leslie", "Leslie", "removal.depletion_lines:leslie", "Leslie and Davis 1939", takes_effort=True
-        ),
+        Method("leslie", "Leslie", "removal.depletion_lines:leslie", "Leslie and Davis 1939", takes_effort=True),
         Method("delury", "DeLury", "removal.depletion_lines:delury", "DeLury 1947"),
         Method(
             "delury-effort",
@@ -83,26 +81,9 @@ _REMOVAL = Analysis(
             "DeLury 1947",
             takes_effort=True,
         ),
-        Method(
-            "seber-le-cren",
-            "Seber-Le Cren",
-            "removal.two_passes:seber_le_cren",
-            "Seber and Le Cren 1967",
-            (2, 2),
-        ),
-        Method(
-            "robson-regier",
-            "Robson-Regier",
-            "removal.two_passes:robson_regier",
-            "Robson and Regier 1968",
-            (2, 2),
-        ),
-        Method(
-            "burnham",
-            "Burnham (MicroFish)",
-            "removal.maximum_likelihood:burnham",
-            "Van Deventer and Platts 1983",
-        ),
+        Method("seber-le-cren", "Seber-Le Cren", "removal.two_passes:seber_le_cren", "Seber and Le Cren 1967", (2, 2)),
+        Method("robson-regier", "Robson-Regier", "removal.two_passes:robson_regier", "Robson and Regier 1968", (2, 2)),
+        Method("burnham", "Burnham (MicroFish)", "removal.maximum_likelihood:burnham", "Van Deventer and Platts 1983"),
         Method("moran", "Moran", "removal.maximum_likelihood:moran", "Moran 1951"),
         Method("schnute", "Schnute", "removal.maximum_likelihood:schnute", "Schnute 1983", (3, None)),
     ),
@@ -141,7 +122,8 @@ _TWO_SAMPLE = Analysis(
     ),
     (*options.TWO_SAMPLE, *options.ESTIMATING),
     (
-        f"{_CLOSED} With losses only, the estimate is of the size at marking; with gains only, of the size at the second sample.",
+        f"{_CLOSED} With losses only, the estimate is of the size at marking; with gains only, of the size at the"
+        " second sample.",
         _EQUAL,
         _MARKS,
         _MIXED,
@@ -212,6 +194,5 @@ _TWO_ZONE = Analysis(
 )
 
 ANALYSES = {
-    analysis.name: analysis
-    for analysis in (_REMOVAL, _TWO_SAMPLE, _SCHNABEL, _JACKSON, _JOLLY_SEBER, _TWO_ZONE)
+    analysis.name: analysis for analysis in (_REMOVAL, _TWO_SAMPLE, _SCHNABEL, _JACKSON, _JOLLY_SEBER, _TWO_ZONE)
 }

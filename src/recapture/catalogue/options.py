@@ -24,9 +24,7 @@ def _choice(name: str, choices: tuple[str, ...], help: str) -> Option:
 
 READING = (
     Option("by", "A,B", "One analysis for each combination of these columns; 'none' pools all rows."),
-    Option(
-        "columns", "ROLE=NAME", "Which column plays a role, as in catch=Eff1,Eff2. Repeatable.", repeats=True
-    ),
+    Option("columns", "ROLE=NAME", "Which column plays a role, as in catch=Eff1,Eff2. Repeatable.", repeats=True),
     Option("sheet", "NAME", "The sheet of a workbook, by name or number."),
     Option("header", "ROW|none", "The row that holds the column names, where it is not found rightly."),
     Option("encoding", "NAME", "The text encoding, such as utf-8 or cp1253, where it is not found rightly."),
@@ -36,21 +34,14 @@ READING = (
 )
 MARKING = (
     _choice("pool", ("day", "week", "month", "year"), "Pool a log's dates into occasions of this length."),
-    Option(
-        "groups",
-        "NAME=A,B",
-        "Name the frequency columns of a MARK file, as in sex=male,female.",
-        repeats=True,
-    ),
+    Option("groups", "NAME=A,B", "Name the frequency columns of a MARK file, as in sex=male,female.", repeats=True),
     Option("covariates", "A,B", "Name the covariate columns of a MARK file."),
     Option("intervals", "1,2,0.5", "The time between each occasion and the next."),
 )
 LEVEL = Option("level", "0.95", "The confidence level of the intervals.")
 SEED = Option("seed", "N", "The seed for anything random. It is fixed by default, so reruns agree.")
 INTERVAL = _choice("interval", ("recommended", "classic"), "'classic' is the textbook interval, unclipped.")
-INTERVAL_OR_MANLY = _choice(
-    "interval", (*INTERVAL.choices, "manly"), f"{INTERVAL.help} 'manly' is Manly's (1984)."
-)
+INTERVAL_OR_MANLY = _choice("interval", (*INTERVAL.choices, "manly"), f"{INTERVAL.help} 'manly' is Manly's (1984).")
 LEGACY = Option("legacy", "", "The numbers of the 1987 programs, their mistakes included.")
 ESTIMATING = (LEVEL, INTERVAL, LEGACY, SEED)
 
@@ -59,9 +50,7 @@ TWO_SAMPLE = (
     Option("caught", "N", "Animals caught in the second sample, marked or not."),
     Option("recaptured", "N", "Marked animals in the second sample."),
 )
-INITIAL_SIZE = Option(
-    "initial_size", "N", "The size on the first occasion, if known. It gives the first recruits."
-)
+INITIAL_SIZE = Option("initial_size", "N", "The size on the first occasion, if known. It gives the first recruits.")
 REMOVAL = (
     Option("catches", "40,18,7", "The catch of each pass, in place of a file."),
     Option("area", "NUMBER", "The area fished, or the name of its column. It gives density."),
@@ -77,16 +66,7 @@ REMOVAL = (
     Option("beta", "1", "The second parameter of that prior."),
 )
 
-LAYOUTS = (
-    "removal-wide",
-    "removal-long",
-    "two-sample",
-    "schnabel",
-    "jackson",
-    "jolly-seber",
-    "two-zone",
-    "histories",
-)
+LAYOUTS = ("removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone", "histories")
 CONVERTING = (
     Option("to", "LAYOUT", f"The layout of a .csv file: {', '.join(LAYOUTS)}. By default, the data's own."),
     Option("allow_loss", "", "Write the file even where the new layout cannot hold everything."),

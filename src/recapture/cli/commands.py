@@ -14,9 +14,7 @@ from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.catalogue.options import Option
 
 _FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
-_OUTPUT = Option(
-    "output", "FILE", "Write the results to a file, whose ending gives the format: .csv, .json or .txt."
-)
+_OUTPUT = Option("output", "FILE", "Write the results to a file, whose ending gives the format: .csv, .json or .txt.")
 _ALL_ROWS = Option("all_rows", "", "Show every group in the table, however many there are.")
 _DATA_OUTPUT = Option("output", "FILE", "The file to write: .csv, .JOL, .MIG or .inp.")
 
@@ -63,9 +61,7 @@ def _command(
 
         parameters = [*arguments, *map(_parameter, known)]
         program.add_command(
-            click.Command(
-                name, callback=call, params=parameters, help=f"{summary}\n\n{about}", short_help=summary
-            )
+            click.Command(name, callback=call, params=parameters, help=f"{summary}\n\n{about}", short_help=summary)
         )
 
     return add
@@ -85,7 +81,10 @@ def _print(chunks: Iterable[str], form: str = "table") -> None:
 
 
 def _add_analysis(analysis: Analysis) -> None:
-    about = f'For: "{analysis.fieldwork}." FILE is a table, a workbook or a MARK file; - is standard input.\n\nSee the layout with: recapture example {analysis.example}'
+    about = (
+        f'For: "{analysis.fieldwork}." FILE is a table, a workbook or a MARK file; - is standard input.'
+        f"\n\nSee the layout with: recapture example {analysis.example}"
+    )
 
     @_command(
         analysis.name,
@@ -135,9 +134,7 @@ def _show(file: str, **given: Any) -> None:
 )
 def _convert(file: str, target: str | None = None, output: str | None = None, **given: Any) -> None:
     if bool(target) == bool(output):
-        raise recapture.InputError(
-            "Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`."
-        )
+        raise recapture.InputError("Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`.")
     recapture.convert(file, target or output or "", **given)
 
 

@@ -29,9 +29,7 @@ def symmetric(rows: Rows, quantile: Array | float, name: str = "wald") -> Rows:
     return rows.warn("no_interval", np.isfinite(rows.estimate) & ~np.isfinite(rows.lower))
 
 
-def admissible(
-    rows: Rows, name: Array | str, limits: tuple[Array, Array], least: Array | float, most: float
-) -> Rows:
+def admissible(rows: Rows, name: Array | str, limits: tuple[Array, Array], least: Array | float, most: float) -> Rows:
     """Set an interval that stays within what is possible, stretched to hold the method's own estimate."""
     lower, upper = limits
     estimate = only(np.isfinite(rows.estimate) & ~np.isnan(lower), rows.estimate)
@@ -43,16 +41,11 @@ def likelihood_limits(curve: Curve, low: Array, high: Array, drop: Array | float
     """Where a log-likelihood lies `drop` below its peak; an end of the range where it never falls that far."""
     best = peak(curve, low, high)
     cut = curve(best) - drop
-    ends = [
-        np.where(curve(end) >= cut, end, boundary(lambda x: curve(x) >= cut, best, end, 42))
-        for end in (low, high)
-    ]
+    ends = [np.where(curve(end) >= cut, end, boundary(lambda x: curve(x) >= cut, best, end, 42)) for end in (low, high)]
     return ends[0], ends[1]
 
 
-def size_limits(
-    curve: Curve, seen: Array, best: Array, at_infinity: Array, drop: float
-) -> tuple[Array, Array]:
+def size_limits(curve: Curve, seen: Array, best: Array, at_infinity: Array, drop: float) -> tuple[Array, Array]:
     """The same for a whole number of animals, given the peak (perhaps infinite) and the curve's limit at infinity."""
     finite = np.isfinite(best)
     best = np.where(finite, best, seen)
@@ -102,9 +95,7 @@ def judge_size(rows: Rows, seen: Array, limits: tuple[Array, Array]) -> Rows:
     lower, upper = limits
     quiet = np.isfinite(rows.estimate)
     for caution in rows.cautions:
-        quiet = quiet & ~(
-            caution.where & caution.key.startswith(("no_depletion", "no_recaptures", "none_caught"))
-        )
+        quiet = quiet & ~(caution.where & caution.key.startswith(("no_depletion", "no_recaptures", "none_caught")))
     rows.warn("below_catch", quiet & (rows.estimate < seen * (1 - 1e-12)), value=rows.estimate, seen=seen)
     outside = (rows.estimate < lower - 1) | (rows.estimate > upper + 1)
     rows.warn("outside_interval", quiet & outside & (rows.estimate >= seen), lower=lower, upper=upper)

@@ -37,9 +37,7 @@ class _BinomialModel:
         return np.asarray((self.marked * eta + special.xlogy(self.unmarked, -np.expm1(eta))).sum(axis=1))
 
     def _rising(self, a: Array, b: Array, along: Array | float) -> Array:
-        return np.asarray(
-            ((self.marked - self.unmarked / np.expm1(-self.log_share(a, b))) * along).sum(axis=1) > 0
-        )
+        return np.asarray(((self.marked - self.unmarked / np.expm1(-self.log_share(a, b))) * along).sum(axis=1) > 0)
 
     def best_slope(self, a: Array) -> Array:
         return boundary(lambda b: self._rising(a, b, self.t), self.low, -a, 34)
@@ -80,9 +78,7 @@ def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
     least, most = np.where(informed & (low > -_SPAN), np.exp(low), 0), np.where(informed, np.exp(high), 1)
     upper = np.where(least > 0, study.released / least, np.inf)
     if settings.recommended:
-        intervals.admissible(
-            size, "profile-likelihood", (study.released / most, upper), study.released, np.inf
-        )
+        intervals.admissible(size, "profile-likelihood", (study.released / most, upper), study.released, np.inf)
         intervals.admissible(share, "profile-likelihood", (least, most), 0, 1)
         ends = intervals.likelihood_limits(model.by_slope, model.low, -model.low, drop)
         lower, higher = (only(np.isfinite(line.slope), end / model.duration) for end in ends)
@@ -100,9 +96,7 @@ def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
         rows.warn("no_recaptures-sample", np.isfinite(line.slope) & (empty > 0), samples=samples)
     recaptured = study.recaptured.sum(axis=1)
     for rows in (size, share):
-        rows.warn(
-            "few_recaptures", np.isfinite(line.slope) & (recaptured < FEW_RECAPTURES), recaptured=recaptured
-        )
+        rows.warn("few_recaptures", np.isfinite(line.slope) & (recaptured < FEW_RECAPTURES), recaptured=recaptured)
         rows.warn("rising_share", line.slope > 0)
         rows.warn("poor_line", check.failed, p=intervals.p_phrases(check.p_value))
     intervals.judge_size(size, study.released, (study.released / most, upper))

@@ -60,9 +60,7 @@ def _estimates(table: RecaptureTable, settings: Settings, plus: int) -> dict[str
 
     blocks = [
         rows("abundance", N, inner, Q + _population_variance(N, B), Q),
-        rows(
-            "survival", phi, occasion < k - 1, phi**2 * (T + U + (1 - phi) / following(M)), phi**2 * (T + U)
-        ),
+        rows("survival", phi, occasion < k - 1, phi**2 * (T + U + (1 - phi) / following(M)), phi**2 * (T + U)),
         rows("recruits", B, ((occasion > 1) | given[:, None]) & (occasion < k - 1), B_variance),
         rows("capture", p, inner, (p * (1 - p)) ** 2 * (d + 1 / m + 1 / z)),
         rows("marked", M, occasion < k, np.where(occasion == 1, 0, (M - m) * after * d)),
@@ -91,9 +89,7 @@ def _judge(table: RecaptureTable, found: dict[str, Rows]) -> None:
     recruits, abundance = found["recruits"], found["abundance"]
     recruits.warn("negative_recruits", recruits.estimate < -1e-9, value=recruits.estimate)
     seen = table.caught + table.missed
-    abundance.warn(
-        "below_catch", abundance.estimate < seen * (1 - 1e-12), value=abundance.estimate, seen=seen
-    )
+    abundance.warn("below_catch", abundance.estimate < seen * (1 - 1e-12), value=abundance.estimate, seen=seen)
     for name in ("survival", "capture"):
         intervals.judge_probability(found[name])
 
@@ -106,9 +102,7 @@ def _jolly_seber(table: RecaptureTable, settings: Settings, plus: int) -> list[R
     else:
         wald = {**found}
         if settings.interval == "manly":
-            jolly_seber_intervals.manly(
-                table, wald.pop("abundance"), wald.pop("survival"), found["marked"].estimate
-            )
+            jolly_seber_intervals.manly(table, wald.pop("abundance"), wald.pop("survival"), found["marked"].estimate)
         for rows in wald.values():
             intervals.symmetric(rows, intervals.normal_quantile(settings))
     return list(found.values())

@@ -59,9 +59,7 @@ def recommend(table: RecaptureTable, settings: Settings, found: dict[str, Rows])
         most = np.inf if name in endless else 1
         intervals.admissible(found[name], "simulation", (lower, upper), least.get(name, 0), most)
     for name, count in (("marked_fraction", m), ("release_rate", table.released)):
-        intervals.admissible(
-            found[name], "wilson", intervals.proportion_limits(count, table.caught, settings), 0, 1
-        )
+        intervals.admissible(found[name], "wilson", intervals.proportion_limits(count, table.caught, settings), 0, 1)
 
 
 def manly(table: RecaptureTable, size: Rows, survival: Rows, M: Array) -> None:

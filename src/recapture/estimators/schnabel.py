@@ -57,9 +57,7 @@ def proportionality_check(study: Samples) -> Check:
     return intervals.chi_square("proportional_recaptures", statistic, cells - 1)
 
 
-def _finish(
-    study: Samples, settings: Settings, inverse: Array, error: Array, quantile: Array | float
-) -> list[Rows]:
+def _finish(study: Samples, settings: Settings, inverse: Array, error: Array, quantile: Array | float) -> list[Rows]:
     """`inverse` and `error` are the estimate of 1/N and its standard error."""
     rows = Rows("abundance", only(np.isfinite(inverse), 1 / inverse), only(error > 0, error / inverse**2))
     warn_of_few(rows, study.recaptured.sum(axis=1))

@@ -12,7 +12,7 @@ from recapture.findings import Rows, Settings
 from recapture.studies.samples import TwoSamples
 
 FEW_RECAPTURES = 7
-# Above this many animals in every cell of the 2 x 2 table, the hypergeometric is as good as normal.
+# Above this many animals in every cell of the 2 x 2 table, Edgeworth's series stands in for the hypergeometric.
 _EXACT_UP_TO = 300
 
 
@@ -26,15 +26,14 @@ def _hypergeometric_tail(m: Array, n1: Array, n2: Array, size: Array) -> Array:
     """The same without replacement, summed over the values near m. Far from the truth, it is rightly near 0 or 1."""
     share = n1 / size
     spread = np.sqrt(n2 * share * (1 - share) * (size - n2) / (size - 1))
-    tail = special.ndtr((n2 * share - m + 0.5) / spread)
+    z, skew = (m - 0.5 - n2 * share) / spread, (1 - 2 * share) * (1 - 2 * n2 / size) / spread
+    tail = special.ndtr(-z) + np.nan_to_num(skew / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
     smallest = np.minimum(m, np.minimum(n1, n2) - m)
     for exact, reach in ((smallest <= 20, 45), ((smallest > 20) & (smallest <= _EXACT_UP_TO), 130)):
         x = m[exact, None] + np.arange(-reach, reach + 1)
         a, b, c = n1[exact, None], n2[exact, None], (size - n1 - n2)[exact, None]
         possible = (x >= np.maximum(0, -c)) & (x <= np.minimum(a, b))
-        steps = np.where(
-            possible & (x > np.maximum(0, -c)), np.log((a - x + 1) * (b - x + 1) / (x * (c + x))), 0
-        )
+        steps = np.where(possible & (x > np.maximum(0, -c)), np.log((a - x + 1) * (b - x + 1) / (x * (c + x))), 0)
         logs = np.where(possible, steps.cumsum(axis=1), -np.inf)
         weights = np.exp(logs - logs.max(axis=1, keepdims=True))
         tail[exact] = weights[:, reach:].sum(axis=1) / weights.sum(axis=1)
@@ -55,9 +54,7 @@ def mid_p(study: TwoSamples, replaced: bool, inverse: bool) -> Callable[[Array],
     return lambda size: (tail(m, n1, n2, size) + tail(*other, size)) / 2
 
 
-def _mid_p_limits(
-    study: TwoSamples, settings: Settings, replaced: bool, inverse: bool
-) -> tuple[Array, Array]:
+def _mid_p_limits(study: TwoSamples, settings: Settings, replaced: bool, inverse: bool) -> tuple[Array, Array]:
     """The sizes that a two-sided mid-p test does not reject."""
     index, first = distinct(study.marked, study.caught, study.recaptured)
     study = study.take(first)
@@ -76,12 +73,7 @@ def warn_of_few(rows: Rows, recaptured: Array) -> None:
 
 
 def _finish(
-    study: TwoSamples,
-    settings: Settings,
-    size: Array,
-    variance: Array,
-    replaced: bool = False,
-    inverse: bool = False,
+    study: TwoSamples, settings: Settings, size: Array, variance: Array, replaced: bool = False, inverse: bool = False
 ) -> list[Rows]:
     rows = Rows("abundance", only((study.marked > 0) & (study.caught > 0), size), np.sqrt(variance))
     rows.extras["cv"] = rows.se / size

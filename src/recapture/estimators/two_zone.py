@@ -97,7 +97,11 @@ def _standard_errors(cells: _Cells, model: str, legacy: bool) -> dict[str, Array
     nudges = np.eye(20).reshape(2, 10, 1, 20) * (step * np.sqrt(cells.counts * cells.dispersion()))[..., None]
     fixed = cells.caught[..., None], cells.released[..., None]
     up, down = (_values(cells.counts[..., None] + sign * nudges, *fixed, model, legacy) for sign in (1, -1))
-    return {name: np.sqrt(((up[name] - down[name]) ** 2).sum(axis=-1)) / (2 * step) for name in up}
+    variances = {name: ((up[name] - down[name]) ** 2).sum(axis=-1) / (2 * step) ** 2 for name in up}
+    # The counts give the share that was caught, and the chance of capture differs from that by binomial luck.
+    share = up["capture"][..., 0]
+    variances["capture"] += np.clip(share**2 * (1 - share), 0, None) / cells.caught[:2]
+    return {name: np.sqrt(variance) for name, variance in variances.items()}
 
 
 def _drawn_limits(cells: _Cells, model: str, settings: Settings) -> dict[str, Array]:
@@ -107,10 +111,11 @@ def _drawn_limits(cells: _Cells, model: str, settings: Settings) -> dict[str, Ar
     for study in range(cells.counts.shape[-1]):
         one = np.s_[..., study, None]
         rng = np.random.default_rng(settings.seed)
-        counts = rng.gamma(
-            (cells.counts[one] + 0.5) / dispersion[one], dispersion[one], (2, 10, intervals.DRAWS)
-        )
+        counts = rng.gamma((cells.counts[one] + 0.5) / dispersion[one], dispersion[one], (2, 10, intervals.DRAWS))
         draws = _values(counts, cells.caught[one], cells.released[one], model, settings.legacy)
+        share = np.clip(draws["capture"], 0, 1)
+        luck = share * np.sqrt((1 - share) / np.maximum(cells.caught[:2][one], 1))
+        draws["capture"] += luck * rng.standard_normal(share.shape)
         # Where a determinant may be zero, whatever is divided by it may be anything.
         signs = [(_determinant(counts[:, part]) > 0).mean() for part in (slice(0, 2), slice(5, 7))]
         vague = [settings.tail < sign < 1 - settings.tail for sign in signs]
@@ -140,36 +145,26 @@ def _two_zone(table: ZoneTable, settings: Settings, model: str) -> list[Rows]:
             rows.occasion, rows.state = _OCCASION[name], zones[:, None]
             rows.to_state = None if name == "survival" else zones
         unknown = (model == "restricted") & (name not in _BY_OCCASION)
-        excluded = unknown & (
-            np.eye(2) == 0 if name in ("survival_transition", "recapture_rate") else np.array(True)
-        )
+        excluded = unknown & (np.eye(2) == 0 if name in ("survival_transition", "recapture_rate") else np.array(True))
         rows.warn("not_in_model", excluded)
         rows.warn("no_recaptures-zones", ~np.isfinite(rows.estimate) & ~excluded)
         rows.warn("few_recaptures-zones", fewest < FEWEST_TRUSTED, least=fewest)
         rows.warn(
-            "return_migration",
-            (returned > 0) & (model != "general") & (name not in _BY_OCCASION),
-            returned=returned,
+            "return_migration", (returned > 0) & (model != "general") & (name not in _BY_OCCASION), returned=returned
         )
         if settings.recommended:
             lower, upper = np.moveaxis(limits[name], -1, 1)
             if name == "abundance":
-                intervals.admissible(
-                    rows, "simulation", (lower, np.where(upper < seen, np.inf, upper)), seen, np.inf
-                )
+                intervals.admissible(rows, "simulation", (lower, np.where(upper < seen, np.inf, upper)), seen, np.inf)
             else:
                 # An interval wholly outside 0..1 shows a failed model, and rules out nothing.
                 failed = (lower >= 1) | (upper <= 0)
-                intervals.admissible(
-                    rows, "simulation", (np.where(failed, 0, lower), np.where(failed, 1, upper)), 0, 1
-                )
+                intervals.admissible(rows, "simulation", (np.where(failed, 0, lower), np.where(failed, 1, upper)), 0, 1)
         else:
             intervals.symmetric(rows, intervals.normal_quantile(settings))
         if name == "abundance":
             intervals.judge_size(rows, seen, (np.asarray(rows.lower), np.asarray(rows.upper)))
-            rows.warn(
-                "small_population", (rows.estimate < SMALL_POPULATION) & (np.asarray(rows.occasion) == 1)
-            )
+            rows.warn("small_population", (rows.estimate < SMALL_POPULATION) & (np.asarray(rows.occasion) == 1))
         else:
             intervals.judge_probability(rows)
         blocks.append(rows)

@@ -67,6 +67,4 @@ def read_mig(text: str, source: str) -> Table:
     for i, x in samples[:4]:
         cells[f"last_{i}_{x}"] = [counts.get(f"m{i}{j}{x}{y}", "") for j, y in samples]
     lines = [int(j) for j, _ in samples]
-    return Table.of(
-        source, dict(cells), lines=np.array(lines), form="ARNASON file", row_noun="occasion", point=True
-    )
+    return Table.of(source, dict(cells), lines=np.array(lines), form="ARNASON file", row_noun="occasion", point=True)

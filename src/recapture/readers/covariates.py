@@ -24,9 +24,7 @@ def varies_within_animals(reading: Reading, study: Histories, column: Column) ->
     if reading.animal is None:
         return False
     known = ~numbers.missing_labels(column, reading.options.missing)[column.codes] & (reading.animal >= 0)
-    return bool(
-        (column.codes != column.codes[animal_rows(reading, study, column)][reading.animal])[known].any()
-    )
+    return bool((column.codes != column.codes[animal_rows(reading, study, column)][reading.animal])[known].any())
 
 
 def column_values(reading: Reading, column: Column) -> Array:

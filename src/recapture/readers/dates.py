@@ -21,11 +21,7 @@ _SERIALS = range(10_000, 80_000)
 
 def month_number(word: str) -> int | None:
     start = vocabulary.key(word)
-    found = {
-        number
-        for name, number in vocabulary.ranks("months").items()
-        if len(start) > 2 and name.startswith(start)
-    }
+    found = {number for name, number in vocabulary.ranks("months").items() if len(start) > 2 and name.startswith(start)}
     return found.pop() if len(found) == 1 else None
 
 
@@ -44,9 +40,7 @@ def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
     parts = _PARTS.findall(text[:60])
     digits = [part for part in parts if part.isdecimal()]
     words = [
-        part
-        for part in parts
-        if not part.isdecimal() and part.casefold() not in vocabulary.words("ordinal_endings")
+        part for part in parts if not part.isdecimal() and part.casefold() not in vocabulary.words("ordinal_endings")
     ]
     months = [number for word in words if (number := month_number(word))]
     if months and len(digits) == 2:
@@ -88,20 +82,17 @@ def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
 
     if unread.all(axis=0).any():
         row, text = example(unread.all(axis=0))
-        raise table.error(
-            f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column
-        )
+        raise table.error(f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column)
     if options.dates:
         order = int(options.dates == "month-first")
         if unread[order].any():
             row, text = example(unread[order])
-            raise table.error(
-                f"{text} is not a {options.dates} date. Correct it, or change --dates.", row, column
-            )
+            raise table.error(f"{text} is not a {options.dates} date. Correct it, or change --dates.", row, column)
     elif unread.any(axis=1).all():
         (row, text), (other, contrary) = example(unread[0]), example(unread[1])
         raise table.error(
-            f"{text} has the month first, but {contrary} in row {table.lines[other]} has the day first. Write all dates one way.",
+            f"{text} has the month first, but {contrary} in row {table.lines[other]} has the day first. Write all dates"
+            " one way.",
             row,
             column,
         )
@@ -111,7 +102,8 @@ def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
         if not unread.any() and differ.any():
             row, text = example(differ)
             raise table.error(
-                f"{text} reads two ways, and no date in the column settles which. Give --dates day-first or --dates month-first.",
+                f"{text} reads two ways, and no date in the column settles which. Give --dates day-first or --dates"
+                " month-first.",
                 row,
                 column,
             )

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -72,19 +73,16 @@ def _widest_line(text: str, separator: str) -> int:
 def _check_quotes(text: str, separator: str, source: str) -> int:
     """Refuse a stray quotation mark that would swallow rows. Returns the most cells in a row."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
-    widest, row = 1, 0
-    try:
-        for row, cells in enumerate(reader, 1):
-            widest = max(widest, len(cells))
+    widest, row = 1, 1
+    with suppress(csv.Error):
+        for cells in reader:
             if any("\n" in cell and cell.count(separator) >= max(widest - 1, 1) for cell in cells):
                 break
+            widest, row = max(widest, len(cells)), row + 1
         else:
             return widest
-    except csv.Error:
-        row += 1
     raise InputError(
-        f'{source}, row {row}: a quotation mark (") opens a cell and is not closed. Remove it or close it.',
-        row=row,
+        f'{source}, row {row}: a quotation mark (") opens a cell and is not closed. Remove it or close it.', row=row
     )
 
 
@@ -96,14 +94,9 @@ def split(text: str, separator: str, source: str) -> list[Column]:
     width = _widest_line(text, separator)
     if '"' in text and any(line.count('"') % 2 for line in text.split("\n")):
         width = max(width, _check_quotes(text, separator, source))
+    limits.require(width, limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
     limits.require(
-        width, limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs."
-    )
-    limits.require(
-        width * rows,
-        2 * limits.SHEET_CELLS,
-        f"{source}, cells",
-        "Keep only the columns that the analysis needs.",
+        width * rows, 2 * limits.SHEET_CELLS, f"{source}, cells", "Keep only the columns that the analysis needs."
     )
     try:
         frame = _parse(text, separator, width)

@@ -12,11 +12,12 @@ from recapture.arrays import Array
 from recapture.errors import InputError, quoted
 from recapture.notes import Remark
 from recapture.readers import vocabulary
+from recapture.readers.numbers import missing_labels
 from recapture.readers.table import Column, Table, unique_names
 
 _SAMPLE = 80
 _VALUE = re.compile(r"[-+−]?[\d.,/: '-]*\d[\d.,/: '-]*([eE][-+]?\d+|T[\d:.+Z-]+)?")
-_RULE = re.compile(r"[-=_:+*]{3,}")
+_RULE = re.compile(r"[-=_:+*`]{3,}")
 _COMMENT = ("#", "//", "%")
 
 
@@ -38,9 +39,7 @@ def _counts_up(row: list[str]) -> bool:
     if len(values) < 2:
         return False
     if not all(cell.isdecimal() and len(cell) < 5 for cell in values):
-        return len(set(values)) == len(values) > 2 and all(
-            len(re.findall(r"[-/.]", cell)) == 2 for cell in values
-        )
+        return len(set(values)) == len(values) > 2 and all(len(re.findall(r"[-/.]", cell)) == 2 for cell in values)
     numbers = list(map(int, values))
     years = numbers[0] > 1900 and numbers == sorted(set(numbers)) and numbers[-1] < 2200
     return years or numbers == list(range(1, len(numbers) + 1))
@@ -58,9 +57,7 @@ def _like_the_rest(row: list[str], below: list[list[str]]) -> bool:
 
 def _words_over_numbers(row: list[str], below: list[list[str]]) -> int:
     """In how many columns this row has a word, and the rows beneath have numbers."""
-    words = [
-        i for i, cell in enumerate(row) if not _is_value(cell) and cell not in vocabulary.missing_marks()
-    ]
+    words = [i for i, cell in enumerate(row) if not _is_value(cell) and cell not in vocabulary.missing_marks()]
     return sum(bool(below) and all(_is_value(other[i]) for other in below) for i in words)
 
 
@@ -86,10 +83,8 @@ def _find_header(rows: list[list[str]]) -> tuple[int | None, int]:
     if candidates:
         score, _, position = max(candidates)
         header = -position
-        data_above = [
-            i for i in wide if i < header and sum(map(_is_value, rows[i])) and filled[i] >= filled[header]
-        ]
-        below = rows[header + 1 : header + 30]
+        data_above = [i for i in wide if i < header and sum(map(_is_value, rows[i])) and filled[i] >= filled[header]]
+        below = [row for row in rows[header + 1 : header + 30] if row != rows[header] or not score]
         repeats = not any(map(_is_value, rows[header])) and _like_the_rest(rows[header], below)
         if (score > 1 or not data_above) and not repeats:
             return header, header + 1
@@ -120,9 +115,7 @@ def _continues_header(header: list[str], row: list[str], below: list[list[str]])
     cells = [cell for cell in row if cell and cell not in vocabulary.missing_marks()]
     units = [cell for cell in cells if cell[0] in "([" or vocabulary.key(cell) in vocabulary.words("units")]
     over_numbers = [
-        cell
-        for position, cell in enumerate(row)
-        if cell in units and any(_is_value(b[position]) for b in below)
+        cell for position, cell in enumerate(row) if cell in units and any(_is_value(b[position]) for b in below)
     ]
     return bool(over_numbers) and not any(map(_is_value, cells))
 
@@ -153,13 +146,9 @@ def _totals(table: Table) -> Array:
         for row in np.flatnonzero(_matching(column, likely)).tolist():
             cell = column.cell(row)
             leading = not any(other.cell(row) for other in table.columns[: table.columns.index(column)])
-            found[row] |= vocabulary.key(cell) in words or (
-                leading and vocabulary.key(cell.split()[0]) in words
-            )
+            found[row] |= vocabulary.key(cell) in words or (leading and vocabulary.key(cell.split()[0]) in words)
     for row in range(max(len(table) - 3, 1), len(table)):
-        labels = {
-            vocabulary.key(cell) for column in table.columns if not _is_value(cell := column.cell(row))
-        } - {""}
+        labels = {vocabulary.key(cell) for column in table.columns if not _is_value(cell := column.cell(row))} - {""}
         named = any(not _is_value(column.cell(0)) and column.cell(0) for column in table.columns)
         unlabelled = not labels and (named or not table.columns[0].cell(row))
         if unlabelled or (labels and labels <= vocabulary.words("maybe_totals")):
@@ -173,6 +162,8 @@ def _remarks(table: Table, header: list[str] | None, blank_above: Array) -> Arra
     filled = sum((column.filled for column in table.columns), np.zeros(len(table), int))
     first = table.columns[0]
     found = _matching(first, _RULE)
+    if len(table.columns) > 1:
+        found |= np.logical_and.reduce([missing_labels(column, ())[column.codes] for column in table.columns])
     for row in np.flatnonzero(_matching(first, re.compile("#|//|%"))).tolist():
         cells = [column.cell(row) for column in table.columns]
         found[row] |= _is_comment(cells) and (filled[row] < len(cells) or cells[0][1:2] == " ")
@@ -186,9 +177,7 @@ def _remarks(table: Table, header: list[str] | None, blank_above: Array) -> Arra
         cells = [cell for column in table.columns if (cell := column.cell(row))]
         apart = apart or bool(blank_above[row])
         lone = len(cells) <= (2 if apart and len(table.columns) > 3 else 1) and len(table.columns) > 1
-        found[row] |= (
-            lone and not _is_value(cells[0]) and (apart or cells[0].count(" ") > 2 or ":" in cells[0])
-        )
+        found[row] |= lone and not _is_value(cells[0]) and (apart or cells[0].count(" ") > 2 or ":" in cells[0])
     return found
 
 
@@ -225,9 +214,7 @@ def _check_widths(table: Table, names: list[str]) -> None:
 
 def table_from_grid(grid: list[Column], source: str, header: int | None, **details: Any) -> Table:
     """`header` is the user's word on the header: its row number, or 0 for none."""
-    occupied = (
-        np.flatnonzero(np.logical_or.reduce([column.filled for column in grid])) if grid else np.zeros(0, int)
-    )
+    occupied = np.flatnonzero(np.logical_or.reduce([column.filled for column in grid])) if grid else np.zeros(0, int)
     if header:
         occupied = occupied[occupied >= header - 1]
     if not len(occupied):
@@ -245,26 +232,17 @@ def table_from_grid(grid: list[Column], source: str, header: int | None, **detai
     ):
         names, start = _joined(names, rows[start]), start + 1
     elif (
-        position
-        and header is None
-        and (not all(names) or _counts_up(names))
-        and sum(map(bool, rows[position - 1])) > 1
+        position and header is None and (not all(names) or _counts_up(names)) and sum(map(bool, rows[position - 1])) > 1
     ):
         above = rows[position - 1]
         if not any(map(_is_value, above)):
-            names = (
-                _joined(above, names)
-                if _counts_up(names)
-                else [name or top for top, name in zip(above, names)]
-            )
+            names = _joined(above, names) if _counts_up(names) else [name or top for top, name in zip(above, names)]
     if plain and names[0].startswith("#") and len(names[0]) > 1:
         names = [names[0][1:].strip(), *names[1:]]
 
     body = occupied[start:]
     if not len(body):
-        raise InputError(
-            f"{source}: there is a header and no rows beneath it. Add the data, or give --header none."
-        )
+        raise InputError(f"{source}: there is a header and no rows beneath it. Add the data, or give --header none.")
     columns = [column.take(body) for column in grid]
     used = [i for i, column in enumerate(columns) if names[i] or column.labels.tolist() != [""]]
     names, columns = [names[i] for i in used], [columns[i] for i in used]
@@ -280,9 +258,7 @@ def table_from_grid(grid: list[Column], source: str, header: int | None, **detai
         names = _shift_short_header(names, list(table.columns))
         _check_widths(table, names)
     _check_title(rows[: start if position is None else position], table)
-    return replace(
-        table, columns=tuple(replace(c, name=n) for c, n in zip(table.columns, unique_names(names)))
-    )
+    return replace(table, columns=tuple(replace(c, name=n) for c, n in zip(table.columns, unique_names(names))))
 
 
 def _check_title(above: list[list[str]], table: Table) -> None:

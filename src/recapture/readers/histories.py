@@ -26,9 +26,7 @@ def history_columns(reading: Reading) -> list[list[Column]]:
     if named := reading.candidates("history"):
         return [[column] for column in named]
     runs = [run for run in reading.series("history") if len(run) > 1]
-    runs.append(
-        [column for column in reading.free_columns() if dates.looks_like_dates(Column.of("", [column.name]))]
-    )
+    runs.append([column for column in reading.free_columns() if dates.looks_like_dates(Column.of("", [column.name]))])
     if not reading.table.headed and len(reading.table.columns) == 1:
         return [list(reading.table.columns)]
 
@@ -49,13 +47,15 @@ def _fail(reading: Reading, column: Column, labels: Array, text: str) -> None:
 def _restore_zeros(reading: Reading, column: Column) -> list[str]:
     """The labels, padded where a spreadsheet took them for numbers."""
     labels = [label.replace(" ", "").strip("'\"=") for label in column.labels.tolist()]
-    rounded = "was rounded by a spreadsheet, which keeps 15 digits. Format the column as text, and enter the histories again."
+    rounded = (
+        "was rounded by a spreadsheet, which keeps 15 digits. Format the column as text, and enter the histories again."
+    )
     _fail(reading, column, np.array([ROUNDED.fullmatch(label) is not None for label in labels]), rounded)
     if all(re.fullmatch(r"(0|[1-9]\d*)[.,]0", label) for label in labels if label):
         labels = [label[:-2] for label in labels]
     lengths = np.array([len(label) for label in labels])
-    width = int(lengths.max())
     digits = [label for label in labels if label.isdecimal()]
+    width = max(map(len, digits if 2 * len(digits) > len(labels) else labels))
     short = np.array([label.isdecimal() for label in labels]) & (lengths < width)
     if not short.any() or any(label[0] == "0" and len(label) > 1 for label in digits):
         return labels
@@ -66,7 +66,10 @@ def _restore_zeros(reading: Reading, column: Column) -> list[str]:
     return [label.zfill(width) if pad else label for label, pad in zip(labels, short)]
 
 
-_DOTS = "has a dot for an occasion that was not sampled, which cannot be modelled. Leave that occasion out, and give --intervals."
+_DOTS = (
+    "has a dot for an occasion that was not sampled, which cannot be modelled. Leave that occasion out, and give"
+    " --intervals."
+)
 
 
 def _from_strings(reading: Reading, column: Column) -> tuple[Array, Array]:
@@ -78,19 +81,12 @@ def _from_strings(reading: Reading, column: Column) -> tuple[Array, Array]:
     )
     _check_size(reading, int(lengths.max()))
     blank = numbers.missing_labels(column, reading.options.missing)
-    reading.flag(
-        blank[column.codes], column, lambda _: "the history is missing. Fill it in, or remove the row."
-    )
+    reading.flag(blank[column.codes], column, lambda _: "the history is missing. Fill it in, or remove the row.")
     labels = np.where(blank, "", np.array(labels, object)).tolist()
     if not "".join(labels).isalnum():
         _fail(reading, column, np.array(["." in label for label in labels]), _DOTS)
         odd = np.array([bool(label) and not label.isalnum() for label in labels])
-        _fail(
-            reading,
-            column,
-            odd,
-            "is not a history. Write 0 for not caught, and 1 or a zone's letter for caught.",
-        )
+        _fail(reading, column, odd, "is not a history. Write 0 for not caught, and 1 or a zone's letter for caught.")
     points = np.array(labels, dtype=f"U{max(lengths.max(), 1)}").view(np.uint32).reshape(len(labels), -1)
     points = np.where(points == ord("0"), 0, points).astype(np.uint16 if points.max() < 2**16 else np.uint32)
     return points[column.codes], lengths[column.codes]
@@ -107,29 +103,21 @@ def _check_size(reading: Reading, occasions: int) -> None:
 
 
 def _from_columns(reading: Reading, columns: list[Column]) -> tuple[Array, Array]:
-    limits.require(
-        len(columns), limits.OCCASIONS, f"{reading.table.source}, occasions", "Pool neighbouring occasions."
-    )
+    limits.require(len(columns), limits.OCCASIONS, f"{reading.table.source}, occasions", "Pool neighbouring occasions.")
     _check_size(reading, len(columns))
     points, zeros = np.zeros((len(reading.table), len(columns)), np.uint32), False
     gaps = []
     for position, column in enumerate(columns):
-        labels = [
-            {"yes": "1", "no": "0"}.get(label, re.sub(r"[.,]0+$", "", label))
-            for label in column.labels.tolist()
-        ]
+        labels = [{"yes": "1", "no": "0"}.get(label, re.sub(r"[.,]0+$", "", label)) for label in column.labels.tolist()]
         _fail(reading, column, column.labels == ".", _DOTS)
         blank = numbers.missing_labels(column, reading.options.missing)
         odd = np.array([not _STATE.fullmatch(label) for label in labels]) & ~blank
         _fail(
-            reading,
-            column,
-            odd,
-            "is not a capture code. Write 0 for not caught, and 1 or a zone's letter for caught.",
+            reading, column, odd, "is not a capture code. Write 0 for not caught, and 1 or a zone's letter for caught."
         )
-        points[:, position] = np.array(
-            [0 if gap or label == "0" else ord(label) for label, gap in zip(labels, blank)]
-        )[column.codes]
+        points[:, position] = np.array([0 if gap or label == "0" else ord(label) for label, gap in zip(labels, blank)])[
+            column.codes
+        ]
         zeros = zeros or "0" in labels
         gaps.append(blank)
     for column, blank in zip(columns, gaps):
@@ -154,9 +142,7 @@ def _in_order(reading: Reading, runs: list[list[Column]]) -> tuple[list[Column],
         return run, None, None
     header = Column.of("header", [column.name for column in run])
     if dates.looks_like_dates(header):
-        days = dates.day_numbers(
-            header, replace(reading.table, lines=np.ones(len(run), int)), reading.options
-        )
+        days = dates.day_numbers(header, replace(reading.table, lines=np.ones(len(run), int)), reading.options)
         return [run[i] for i in np.argsort(days)], np.sort(days), "days"
     figures = np.array([(vocabulary.numbered(column.name) or ("", 0))[1] for column in run], float)
     if len(set(figures)) < len(run):
@@ -168,18 +154,12 @@ def _frequencies(reading: Reading) -> Array:
     column = reading.find("frequency")
     if column is None:
         return np.ones(len(reading.table))
-    if (
-        "frequency" not in reading.given
-        and vocabulary.fit(column.name, "frequency") == 1
-        and is_row_number(column)
-    ):
+    if "frequency" not in reading.given and vocabulary.fit(column.name, "frequency") == 1 and is_row_number(column):
         del reading.roles["frequency"]
         return np.ones(len(reading.table))
     values = reading.counts(column, signed=True)
     reading.flag(
-        np.isnan(values),
-        column,
-        lambda _: "the frequency is missing. Type in the number of animals with this history.",
+        np.isnan(values), column, lambda _: "the frequency is missing. Type in the number of animals with this history."
     )
     return np.nan_to_num(values)
 
@@ -187,16 +167,10 @@ def _frequencies(reading: Reading) -> Array:
 def is_row_number(column: Column) -> bool:
     """A column headed "number" may count the animals, or merely number them."""
     size = len(column.codes)
-    return (
-        size > 3
-        and len(column.labels) == size
-        and column.labels.tolist() == list(map(str, range(1, size + 1)))
-    )
+    return size > 3 and len(column.labels) == size and column.labels.tolist() == list(map(str, range(1, size + 1)))
 
 
-def name_states(
-    reading: Reading, codes: Array, names: list[str], column: Column
-) -> tuple[Array, tuple[str, ...]]:
+def name_states(reading: Reading, codes: Array, names: list[str], column: Column) -> tuple[Array, tuple[str, ...]]:
     """Renumber states, given as 1 + an index into `names`, in the natural order of their names."""
     limits.require(
         len(names),
@@ -217,9 +191,7 @@ def read_histories(reading: Reading) -> Histories:
     columns, times, unit = _in_order(reading, runs)
     reading.roles["history"] = columns
     reading.group_by(reading.by)
-    points, lengths = (
-        _from_strings(reading, columns[0]) if len(columns) == 1 else _from_columns(reading, columns)
-    )
+    points, lengths = _from_strings(reading, columns[0]) if len(columns) == 1 else _from_columns(reading, columns)
     count = _frequencies(reading)
 
     group = reading.group

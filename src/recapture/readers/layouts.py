@@ -125,9 +125,7 @@ def two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
             "marked=NAME",
         )
     animal = animals(reading)
-    _need_occasions(
-        reading, animal.occasions, 2, 2, "For more, use `recapture schnabel` or `recapture closed`."
-    )
+    _need_occasions(reading, animal.occasions, 2, 2, "For more, use `recapture schnabel` or `recapture closed`.")
     return _fitted(animal, 2).two_samples()
 
 
@@ -135,9 +133,7 @@ def samples(reading: Reading) -> Samples:
     if _has_counts(reading):
         reading.layout = "samples, one row an occasion"
         found = sample_tables.read_samples(reading)
-        _need_occasions(
-            reading, found.occasions + (found.marked[:, 0] > 0), 2, None, "Add the other samples."
-        )
+        _need_occasions(reading, found.occasions + (found.marked[:, 0] > 0), 2, None, "Add the other samples.")
         return found
     if not (has_animals(reading) or _has_triangle(reading, False) or _has_triangle(reading, True)):
         raise _unrecognised(reading, "occasion, caught and recaptured; or histories", "caught=NAME")
@@ -170,9 +166,7 @@ def recapture_table(reading: Reading, least: int = 3) -> RecaptureTable:
         found = animals(reading, least=1).recapture_table()
     else:
         raise _unrecognised(
-            reading,
-            "occasion, caught, released, last_1, last_2, ...; histories; or a capture log",
-            "history=NAME",
+            reading, "occasion, caught, released, last_1, last_2, ...; histories; or a capture log", "history=NAME"
         )
     _need_occasions(reading, found.occasions, least, None, "For two, use `recapture two-sample`.")
     return found
@@ -192,7 +186,8 @@ def zone_table(reading: Reading) -> ZoneTable:
     if len(found.state_names) != 2:
         raise reading.table.error(
             f"this method needs two zones, and the data have {counted(len(found.state_names), 'zone')}"
-            f" ({listed(map(quoted, found.state_names))}). Name a log's zones with --column state=NAME; for more, use `recapture multistate`."
+            f" ({listed(map(quoted, found.state_names))}). Name a log's zones with --column state=NAME; for more, use"
+            " `recapture multistate`."
         )
     _need_occasions(reading, found.occasions, 3, 3, "For more, use `recapture multistate`.")
     return _fitted(found, 3).zone_table()

@@ -1,5 +1,7 @@
 """Capture logs: one row a capture, with the animal's tag."""
 
+import re
+
 import numpy as np
 
 from recapture import limits
@@ -18,10 +20,7 @@ def _check_tags(reading: Reading, tag: Column) -> Array:
     """Which rows have a tag. Tags are text, and are never read as numbers."""
     labels = tag.labels.tolist()
     joined = "\n".join(labels)
-    if (
-        "+" in joined
-        and (rounded := np.array([ROUNDED.fullmatch(label) is not None for label in labels])).any()
-    ):
+    if "+" in joined and (rounded := np.array([ROUNDED.fullmatch(label) is not None for label in labels])).any():
         row = int(np.argmax(rounded[tag.codes]))
         raise reading.table.error(
             f"the tag {quoted(tag.cell(row))} was rounded by a spreadsheet, so different animals may share it."
@@ -29,26 +28,29 @@ def _check_tags(reading: Reading, tag: Column) -> Array:
             row,
             tag,
         )
+    if (
+        found := re.search(r"^#(DIV/0!|REF!|VALUE!|NAME\?|NUM!|FORMULA)$", joined, re.MULTILINE)
+        if "#" in joined
+        else None
+    ):
+        row = int(np.argmax(tag.codes == labels.index(found[0])))
+        raise reading.table.error(f"{found[0]} is a spreadsheet's error, not a tag. Type the tag in.", row, tag)
     blank = numbers.missing_labels(tag, reading.options.missing)
     if joined not in (joined.upper(), joined.lower()) or " " in joined or len(labels) < 10_000:
         blank |= [
-            len(label) < 12
-            and not label[-1:].isdigit()
-            and vocabulary.key(label) in vocabulary.words("no_animal")
+            len(label) < 12 and not label[-1:].isdigit() and vocabulary.key(label) in vocabulary.words("no_animal")
             for label in labels
         ]
         spelling: dict[str, str] = {}
         for label in tag.labels[~blank].tolist():
             if spelling.setdefault(label.casefold(), label) != label:
-                reading.remark(
-                    "similar_labels-tags", first=quoted(spelling[label.casefold()]), second=quoted(label)
-                )
+                reading.remark("similar_labels-tags", first=quoted(spelling[label.casefold()]), second=quoted(label))
                 break
     return np.asarray(~blank[tag.codes])
 
 
 def _occasions(reading: Reading, column: Column, found: Moments) -> tuple[Array, Array, Array]:
-    """Occasions numbered from 1 are the file's, and a group may have caught nothing on one. Others are each group's own."""
+    """Occasions numbered from 1 are the file's, and a group may catch nothing on one. Others are each group's own."""
     group, size = reading.group, reading.groups.size
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
         return number_occasions(reading, column, found, group)
@@ -104,7 +106,10 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
 
     def describe(row: int) -> str:
         died = rows[(animal == animal[np.searchsorted(rows, row)]) & dead][0]
-        return f"{quoted(tag.cell(row))} is caught here after it was recorded dead in row {table.lines[died]}. Check the tag and the death."
+        return (
+            f"{quoted(tag.cell(row))} is caught here after it was recorded dead in row {table.lines[died]}. Check the"
+            " tag and the death."
+        )
 
     reading.flag(rows[occasion > death[animal]], tag, describe)
     states = np.zeros((len(first), width), np.uint8)
@@ -115,10 +120,7 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
         cell, earliest = distinct(animal, occasion)
         row = rows[np.argmax(earliest[cell] != np.arange(len(cell)))]
         reading.remark(
-            "repeat_captures",
-            repeats=counted(int(repeats), "capture"),
-            tag=quoted(tag.cell(row)),
-            row=table.lines[row],
+            "repeat_captures", repeats=counted(int(repeats), "capture"), tag=quoted(tag.cell(row)), row=table.lines[row]
         )
     reading.animal = np.full(len(table), -1)
     reading.animal[rows] = animal

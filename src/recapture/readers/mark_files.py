@@ -120,9 +120,7 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
         raise InputError(f"{source}: every frequency is zero. Check the file.")
     names = unique_names(["ch", "freq", *(name for name, _ in options.groups), *covariates])
     cells = {name: [row[position] for _, row in rows] for position, name in enumerate(names)}
-    return Table.of(
-        source, dict(cells), lines=np.array([line for line, _ in rows]), form="MARK file", point=True
-    )
+    return Table.of(source, dict(cells), lines=np.array([line for line, _ in rows]), form="MARK file", point=True)
 
 
 def looks_headed(text: str) -> bool:
@@ -132,12 +130,8 @@ def looks_headed(text: str) -> bool:
 
 def read_headed(text: str, source: str) -> Table:
     """H: columns hold the history, S: the frequency, RC: the animals removed, and $COV: or COV: the covariates."""
-    (_, heading), *records = [
-        (line, row.split()) for line, row in enumerate(text.split("\n"), 1) if row.strip()
-    ]
-    kinds, labels = zip(
-        *((kind.upper().lstrip("$"), label) for kind, _, label in (w.partition(":") for w in heading))
-    )
+    (_, heading), *records = [(line, row.split()) for line, row in enumerate(text.split("\n"), 1) if row.strip()]
+    kinds, labels = zip(*((kind.upper().lstrip("$"), label) for kind, _, label in (w.partition(":") for w in heading)))
     if not records:
         raise InputError(f"{source}: there are no histories beneath the heading. Check the file.")
     if "LC" in kinds or kinds.count("S") > 1 or kinds.count("RC") > 1:
@@ -161,8 +155,7 @@ def read_headed(text: str, source: str) -> Table:
         if found and found[0] not in ("0", "1", "-1"):
             line = records[position][0]
             raise InputError(
-                f"{source}, row {line}: RC: is {quoted(found[0])}. Write 0, or -1 for animals not released.",
-                row=line,
+                f"{source}, row {line}: RC: is {quoted(found[0])}. Write 0, or -1 for animals not released.", row=line
             )
         if found and found[0] != "0":
             counts[position] = "-" + counts[position].lstrip("-")

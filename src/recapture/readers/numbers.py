@@ -22,15 +22,9 @@ _OTHER = {".": ",", ",": "."}
 
 def missing_labels(column: Column, codes: Collection[str]) -> Array:
     """Which of the column's labels mean "no value". A numeric code also matches as -9.0 or -9,0."""
-    marks = vocabulary.missing_marks() | {
-        code + tail for code in codes for tail in ("", ".0", ",0", ".00", ",00")
-    }
+    marks = vocabulary.missing_marks() | {code + tail for code in codes for tail in ("", ".0", ",0", ".00", ",00")}
     labels = column.labels.tolist()
-    return (
-        np.zeros(len(labels), bool)
-        if marks.isdisjoint(labels)
-        else np.array([label in marks for label in labels])
-    )
+    return np.zeros(len(labels), bool) if marks.isdisjoint(labels) else np.array([label in marks for label in labels])
 
 
 def _value(text: str, decimal: str) -> float:
@@ -70,20 +64,18 @@ def _decimal_mark(labels: list[str], column: Column, table: Table, options: Read
     if len(shown := _marks_shown(labels)) == 1:
         return shown.pop()
     elsewhere = _marks_shown([label for other in table.columns for label in other.labels[:300].tolist()])
-    if (
-        whole
-        and elsewhere != {mark}
-        and (any(map(str.isdecimal, labels)) or not all(f[0].endswith("000") for f in doubtful))
-    ):
-        if mark == "," or table.separator != ",":
-            return _OTHER[mark]
+    # Counts are whole, so the mark groups thousands, unless every count is written like 12.000.
+    padded = not any(map(str.isdecimal, labels)) and all(found[0].endswith("000") for found in doubtful)
+    if whole and not padded and elsewhere != {mark} and (mark == "," or table.separator != ","):
+        return _OTHER[mark]
     if len(elsewhere) == 1:
         return elsewhere.pop()
     if table.separator == "," and mark == ".":
         return "."
     row = int(np.argmax(column.codes == labels.index(doubtful[0][0])))
     raise table.error(
-        f"{quoted(doubtful[0][0])} could have a decimal mark or a thousands mark. Give --decimal point or --decimal comma.",
+        f"{quoted(doubtful[0][0])} could have a decimal mark or a thousands mark. Give --decimal point or --decimal"
+        " comma.",
         row,
         column,
     )

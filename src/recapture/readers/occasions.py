@@ -18,7 +18,7 @@ _DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
 
 @dataclass(frozen=True)
 class Moments:
-    """`order` sorts the rows' occasions, NaN for a blank. `time` is in `unit`, which is None where only order is known."""
+    """`order` sorts the rows' occasions, NaN for a blank. `time` is in `unit`; None where only order is known."""
 
     order: Array
     time: Array
@@ -100,9 +100,7 @@ def moments(reading: Reading, column: Column, dated: bool = False) -> Moments:
         found = _periods(dates.day_numbers(column, reading.table, options), options.pool or "day")
     elif options.pool:
         raise reading.table.error(
-            "--pool needs dates, and these occasions are not. Name the dates with --column date=NAME.",
-            None,
-            column,
+            "--pool needs dates, and these occasions are not. Name the dates with --column date=NAME.", None, column
         )
     elif _mostly_numbers(reading, column):
         values = reading.numbers(column)
@@ -121,9 +119,7 @@ def _mostly_numbers(reading: Reading, column: Column) -> bool:
 
 def find_moments(reading: Reading) -> tuple[Column, Moments] | None:
     """From the occasion column or the date column. A doubtful name such as `year` gives way to dates."""
-    named = [
-        column for column in reading.candidates("occasion") if vocabulary.fit(column.name, "occasion") == 2
-    ]
+    named = [column for column in reading.candidates("occasion") if vocabulary.fit(column.name, "occasion") == 2]
     prefer_dates = reading.options.pool or "date" in reading.given or not named
     if "occasion" not in reading.given and prefer_dates and reading.has("date"):
         doubtful = [c for c in reading.candidates("occasion") if len(c.labels) > 1 and not _is_calendar(c)]
@@ -148,8 +144,7 @@ def _is_calendar(column: Column) -> bool:
 
 def _check_same_occasions(reading: Reading, other: Column, date: Column, found: Moments) -> None:
     sizes = [
-        len(distinct(reading.group, *parts)[1])
-        for parts in ([found.order], [other.codes], [found.order, other.codes])
+        len(distinct(reading.group, *parts)[1]) for parts in ([found.order], [other.codes], [found.order, other.codes])
     ]
     if len(set(sizes)) > 1:
         raise reading.table.error(
@@ -158,13 +153,9 @@ def _check_same_occasions(reading: Reading, other: Column, date: Column, found: 
         )
 
 
-def number_occasions(
-    reading: Reading, column: Column, found: Moments, scope: Array
-) -> tuple[Array, Array, Array]:
+def number_occasions(reading: Reading, column: Column, found: Moments, scope: Array) -> tuple[Array, Array, Array]:
     """Number the occasions from 0 within each scope. Returns each row's number, and each scope's count and times."""
-    reading.flag(
-        np.isnan(found.order), column, lambda _: "the occasion is missing. Fill it in, or remove the row."
-    )
+    reading.flag(np.isnan(found.order), column, lambda _: "the occasion is missing. Fill it in, or remove the row.")
     order = np.nan_to_num(found.order, nan=np.nanmin(found.order) if np.isfinite(found.order).any() else 0)
     pair, first = distinct(scope, order)
     ranked = np.lexsort((order[first], scope[first]))
@@ -173,9 +164,7 @@ def number_occasions(
     sizes = np.bincount(scope[first])
     remedy = "Pool dates with --pool week, month or year."
     limits.require(sizes.max(), limits.OCCASIONS, f"{reading.table.source}, occasions", remedy)
-    limits.require(
-        len(sizes) * sizes.max(), limits.ARRAY_CELLS, "Groups x occasions", "Analyse fewer groups at once."
-    )
+    limits.require(len(sizes) * sizes.max(), limits.ARRAY_CELLS, "Groups x occasions", "Analyse fewer groups at once.")
     shape = (len(sizes), int(sizes.max()))
     if found.unit is None:
         return position[pair], sizes, np.broadcast_to(np.arange(shape[1], dtype=float), shape)

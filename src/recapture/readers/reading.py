@@ -43,12 +43,9 @@ class Reading:
         self.animal: Array | None = None
         for role in options.columns:
             if role not in vocabulary.roles():
-                raise InputError(
-                    f"--column: there is no role {quoted(role)}. {nearest(role, vocabulary.roles())}"
-                )
+                raise InputError(f"--column: there is no role {quoted(role)}. {nearest(role, vocabulary.roles())}")
         self.given = {
-            role: [self.named(name, f"--column {role}") for name in names]
-            for role, names in options.columns.items()
+            role: [self.named(name, f"--column {role}") for name in names] for role, names in options.columns.items()
         }
         self.by = list(dict.fromkeys(self.named(name, "--by") for name in options.by or ()))
 
@@ -76,10 +73,7 @@ class Reading:
 
     def free_columns(self) -> list[Column]:
         """The columns that neither the user nor an earlier choice has spoken for."""
-        taken = {
-            *self.by,
-            *(column for columns in (*self.given.values(), *self.roles.values()) for column in columns),
-        }
+        taken = {*self.by, *(column for columns in (*self.given.values(), *self.roles.values()) for column in columns)}
         return [column for column in self.table.columns if column not in taken]
 
     def candidates(self, role: str, among: Sequence[Column] | None = None) -> list[Column]:
@@ -88,8 +82,7 @@ class Reading:
         if role in self.roles:
             return self.roles[role]
         fits = {
-            column: vocabulary.fit(column.name, role)
-            for column in (self.free_columns() if among is None else among)
+            column: vocabulary.fit(column.name, role) for column in (self.free_columns() if among is None else among)
         }
         best = max(fits.values(), default=0)
         return [column for column, fit in fits.items() if fit == best > 0]
@@ -137,20 +130,14 @@ class Reading:
         names = [",".join(column.name for column in run) for run in runs]
         remedy = f"List the right ones in order, as in --column {quoted(f'{kind}={names[0]}')}."
         if len(runs) > 1:
-            raise self.table.error(
-                f"the columns {listed(map(quoted, names), last='or')} could be the {kind}. {remedy}"
-            )
+            raise self.table.error(f"the columns {listed(map(quoted, names), last='or')} could be the {kind}. {remedy}")
         found = [vocabulary.numbered(column.name) or ("", 0) for column in runs[0]]
         if [number for _, number in found] != list(range(1, len(found) + 1)):
-            raise self.table.error(
-                f"the columns {quoted(names[0])} are not numbered 1, 2, 3 in turn. {remedy}"
-            )
+            raise self.table.error(f"the columns {quoted(names[0])} are not numbered 1, 2, 3 in turn. {remedy}")
         for column in self.free_columns():
             stem, number = vocabulary.numbered(column.name) or ("", 0)
             if number == len(found) + 1 and SequenceMatcher(None, stem, found[0][0]).ratio() > 0.6:
-                raise self.table.error(
-                    f"the column {quoted(column.name)} may belong with {quoted(names[0])}. {remedy}"
-                )
+                raise self.table.error(f"the column {quoted(column.name)} may belong with {quoted(names[0])}. {remedy}")
         self.roles[kind] = runs[0]
         return runs[0]
 
@@ -172,31 +159,22 @@ class Reading:
         merged = [spelling.setdefault(label.casefold(), label) for label in labels]
         first, second = next(pair for pair in zip(merged, labels) if pair[0] != pair[1])
         remark = Remark(
-            "similar_labels",
-            {"column": quoted(column.name), "first": quoted(first), "second": quoted(second)},
+            "similar_labels", {"column": quoted(column.name), "first": quoted(first), "second": quoted(second)}
         )
         if remark not in self.remarks:
             self.remarks.append(remark)
         return column.relabelled(merged)
 
-    def group_by(
-        self, columns: Sequence[Column], fold: bool = True, blank_is_fine: Array | bool = False
-    ) -> Array:
+    def group_by(self, columns: Sequence[Column], fold: bool = True, blank_is_fine: Array | bool = False) -> Array:
         """Set the groups. Returns the first row of each."""
         columns = [self.folded(column) if fold else column for column in columns]
         for column in columns:
             if fold and (blank := ~column.filled & ~np.asarray(blank_is_fine)).any():
                 self.remark(
-                    "blank_labels",
-                    column=quoted(column.name),
-                    rows=self.table.rows_phrase(np.flatnonzero(blank)),
+                    "blank_labels", column=quoted(column.name), rows=self.table.rows_phrase(np.flatnonzero(blank))
                 )
-        self.group, first = distinct(
-            *[column.codes for column in columns] or [np.zeros(len(self.table), int)]
-        )
-        self.groups = Groups(
-            len(first), {column.name: label_values(column)[column.codes[first]] for column in columns}
-        )
+        self.group, first = distinct(*[column.codes for column in columns] or [np.zeros(len(self.table), int)])
+        self.groups = Groups(len(first), {column.name: label_values(column)[column.codes[first]] for column in columns})
         return first
 
     def group_each_row(self) -> None:
@@ -209,15 +187,11 @@ class Reading:
             self.show_details(self.describing("site", "date", "species"))
             return
         self.group = np.arange(len(table))
-        self.groups = Groups(
-            len(table), {"row": np.arange(1, len(table) + 1).astype(object)} if table.row_noun else {}
-        )
+        self.groups = Groups(len(table), {"row": np.arange(1, len(table) + 1).astype(object)} if table.row_noun else {})
         named = self.describing("site", "date", "species")
         used = {column for columns in self.roles.values() for column in columns}
         texts = [
-            c
-            for c in table.columns
-            if c in named or (c not in used and not numbers.is_numeric(c, self.options, 50))
+            c for c in table.columns if c in named or (c not in used and not numbers.is_numeric(c, self.options, 50))
         ]
         self.show_details([column for column in texts if not numbers.missing_labels(column, ()).all()])
 
@@ -228,7 +202,8 @@ class Reading:
         differ = [c.name for c in self.table.columns if c not in used and c.cell(row) != c.cell(first[row])]
         remedy = f"Add {listed(map(quoted, differ), most=4, last='or')} to --by" if differ else "Remove one"
         raise self.table.error(
-            f"this row and row {self.table.lines[first[row]]} are both {quoted(self.groups.label(self.group[row]))}, and"
+            f"this row and row {self.table.lines[first[row]]} are both {quoted(self.groups.label(self.group[row]))},"
+            " and"
             f" each row is a whole study. {remedy}, or leave --by out to analyse each row alone.",
             row,
         )
@@ -259,7 +234,8 @@ class Reading:
             unread[column.codes],
             column,
             lambda row: (
-                f"{quoted(column.cell(row))} is not a number. Correct it or, if it stands for no value, give it to --missing."
+                f"{quoted(column.cell(row))} is not a number. Correct it or, if it stands for no value, give it to"
+                " --missing."
             ),
         )
         return np.asarray(values[column.codes])
@@ -270,18 +246,12 @@ class Reading:
         negative, broken = (values < 0) & (not signed), np.nan_to_num(values) % 1 != 0
         huge = np.abs(values) > limits.COUNT
         remedy = "Correct it or, if it stands for no value, give it to --missing."
+        self.flag(negative, column, lambda row: f"{column.cell(row)} is negative, and a count cannot be. {remedy}")
         self.flag(
-            negative, column, lambda row: f"{column.cell(row)} is negative, and a count cannot be. {remedy}"
+            broken, column, lambda row: f"{column.cell(row)} is not a whole number of animals. Give the number counted."
         )
         self.flag(
-            broken,
-            column,
-            lambda row: f"{column.cell(row)} is not a whole number of animals. Give the number counted.",
-        )
-        self.flag(
-            huge,
-            column,
-            lambda row: f"{column.cell(row)} is past the limit of {limits.COUNT:,} animals. {remedy}",
+            huge, column, lambda row: f"{column.cell(row)} is past the limit of {limits.COUNT:,} animals. {remedy}"
         )
         return np.where(negative | broken | huge, 0, values)
 
@@ -289,9 +259,7 @@ class Reading:
         """The same, where a blank is a fault in the rows that need a count, and 0 in the others."""
         values = self.counts(column)
         self.flag(
-            np.isnan(values) & needed,
-            column,
-            lambda _: "the count is missing. Type it in, or 0 if there were none.",
+            np.isnan(values) & needed, column, lambda _: "the count is missing. Type it in, or 0 if there were none."
         )
         return np.nan_to_num(values)
 

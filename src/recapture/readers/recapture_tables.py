@@ -22,9 +22,7 @@ def last_columns(reading: Reading) -> dict[tuple[int, str], Column]:
         if parts and vocabulary.key(parts[1]) in vocabulary.series_stems("last"):
             place = int(parts[2]), vocabulary.key(parts[3])
             if place in found:
-                raise reading.table.error(
-                    f"two columns are named like {quoted(column.name)}. Remove or rename one."
-                )
+                raise reading.table.error(f"two columns are named like {quoted(column.name)}. Remove or rename one.")
             found[place] = column
     return found
 
@@ -45,9 +43,7 @@ def _read(
     released, release = caught, reading.find("released")
     if release:
         released = reading.counts(release)
-        reading.flag(
-            np.isnan(released) & ~rows.last, release, lambda _: "the number released is missing. Type it in."
-        )
+        reading.flag(np.isnan(released) & ~rows.last, release, lambda _: "the number released is missing. Type it in.")
         flag_excess(reading, release, released, caught, "released", "caught")
     last, blanks = np.zeros((*shape, *shape[1:])), 0
     for (occasion, origin), column in columns.items():
@@ -66,12 +62,7 @@ def _read(
     if blanks:
         reading.remark("zeros_filled-triangle", zeros=blanks)
     flag_excess(
-        reading,
-        reading.roles["caught"][0],
-        last.sum(axis=(3, 4))[cell],
-        caught,
-        "recaptured in this sample",
-        "caught",
+        reading, reading.roles["caught"][0], last.sum(axis=(3, 4))[cell], caught, "recaptured in this sample", "caught"
     )
     again = last.sum(axis=(1, 2))[cell]
     flag_excess(
@@ -87,9 +78,7 @@ def _read(
 
 def read_recapture_table(reading: Reading) -> RecaptureTable:
     columns = {
-        (occasion - 1, 0): column
-        for (occasion, zone), column in last_columns(reading).items()
-        if occasion and not zone
+        (occasion - 1, 0): column for (occasion, zone), column in last_columns(reading).items() if occasion and not zone
     }
     reading.roles["last"] = list(columns.values())
     reading.need("caught"), reading.find("released")
@@ -99,7 +88,8 @@ def read_recapture_table(reading: Reading) -> RecaptureTable:
     for occasion in range(rows.shape[1] - 1):
         if (occasion, 0) not in columns:
             raise reading.table.error(
-                f"there are {rows.shape[1]} occasions, but no column 'last_{occasion + 1}' for the animals last caught at"
+                f"there are {rows.shape[1]} occasions, but no column 'last_{occasion + 1}' for the animals last caught"
+                " at"
                 f" occasion {occasion + 1}. Add it or, if the file holds several studies, give --by."
             )
     caught, released, last = _read(reading, rows, np.zeros(len(reading.table), np.intp), columns)
@@ -116,11 +106,7 @@ def read_recapture_table(reading: Reading) -> RecaptureTable:
         )
         initial = rows.grid(given)[:, 0]
     return RecaptureTable(
-        caught[..., 0],
-        released[..., 0],
-        last[:, :, 0, :, 0],
-        rows.occasions,
-        np.where(initial > 0, initial, np.nan),
+        caught[..., 0], released[..., 0], last[:, :, 0, :, 0], rows.occasions, np.where(initial > 0, initial, np.nan)
     )
 
 
@@ -132,9 +118,7 @@ def read_zone_table(reading: Reading) -> ZoneTable:
     names = sorted(state.labels.tolist())
     if len(names) != 2 or "" in names:
         raise reading.table.error(
-            f"two zones are needed, and there are {listed(map(quoted, names))}. Check their spelling.",
-            None,
-            state,
+            f"two zones are needed, and there are {listed(map(quoted, names))}. Check their spelling.", None, state
         )
     columns = {}
     for occasion in (1, 2):
@@ -155,7 +139,8 @@ def read_zone_table(reading: Reading) -> ZoneTable:
         ~complete[reading.group],
         rows.column,
         lambda _: (
-            "Arnason's method needs six rows: three occasions in each of two zones. For more, use `recapture multistate`."
+            "Arnason's method needs six rows: three occasions in each of two zones. For more, use `recapture"
+            " multistate`."
         ),
     )
     rows.position, rows.shape = np.minimum(rows.position, 2), (rows.shape[0], 3)

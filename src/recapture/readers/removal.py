@@ -37,9 +37,7 @@ def pass_columns(reading: Reading) -> list[list[Column]]:
         return []
     runs = reading.series("catch")
     return [run for run in runs if len(run) > 1] or [
-        run
-        for run in runs
-        if (vocabulary.numbered(run[0].name) or ("", 0))[1] == 1 and not reading.has("pass")
+        run for run in runs if (vocabulary.numbered(run[0].name) or ("", 0))[1] == 1 and not reading.has("pass")
     ]
 
 
@@ -51,9 +49,7 @@ def given_effort(reading: Reading, options: RemovalOptions, shape: tuple[int, ..
     return np.broadcast_to(np.array(options.effort, float), shape)
 
 
-def site_measure(
-    reading: Reading, role: str, given: float | None, visit: Array, series_visit: Array
-) -> Array | None:
+def site_measure(reading: Reading, role: str, given: float | None, visit: Array, series_visit: Array) -> Array | None:
     """An area or a reach length for each series. It need stand in only one row of the visit, but must not vary."""
     if given is not None:
         return np.full(len(series_visit), given)
@@ -85,7 +81,8 @@ def _wide_effort(reading: Reading, options: RemovalOptions, made: Array) -> Arra
         return None
     if len(columns) != made.shape[1]:
         raise reading.table.error(
-            f"{made.shape[1]} passes need as many effort columns, not {len(columns)}. List them with --column effort=A,B,C."
+            f"{made.shape[1]} passes need as many effort columns, not {len(columns)}. List them with --column"
+            " effort=A,B,C."
         )
     reading.roles["effort"] = columns
     effort = np.column_stack([reading.numbers(column) for column in columns])
@@ -120,9 +117,7 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
         raise reading.table.error(
             "--size-classes needs one row a fish, with its length. This table has one column a pass."
         )
-    limits.require(
-        len(columns), limits.OCCASIONS, f"{reading.table.source}, passes", "Pool neighbouring passes."
-    )
+    limits.require(len(columns), limits.OCCASIONS, f"{reading.table.source}, passes", "Pool neighbouring passes.")
     reading.group_each_row()
     catch = np.column_stack([reading.counts(column) for column in columns])
     if (stated := passes_made(reading, options)) is not None:
@@ -132,18 +127,13 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
         reading.flag(
             beyond,
             None,
-            lambda row: (
-                f"there is a catch after pass {stated[row]}, the last according to --passes. Check both."
-            ),
+            lambda row: f"there is a catch after pass {stated[row]}, the last according to --passes. Check both.",
         )
         catch[filled] = 0
         catch[(np.arange(catch.shape[1]) >= stated[:, None]) & (stated[:, None] > 0)] = np.nan
         if filled.any():
             reading.remark(
-                "zeros_filled",
-                series=f"{filled.any(axis=1).sum():,}",
-                zeros=f"{filled.sum():,}",
-                basis="--passes",
+                "zeros_filled", series=f"{filled.any(axis=1).sum():,}", zeros=f"{filled.sum():,}", basis="--passes"
             )
     made = np.isfinite(catch)
     passes = made.sum(axis=1)
@@ -153,7 +143,8 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
             column,
             lambda row, own=column: (
                 f"{quoted(own.cell(row)) if own.cell(row) else 'a blank'} stands for a pass not made,"  # type: ignore[misc]
-                f" but {'a later pass has a catch' if passes[row] else 'no pass has a catch'}. Type 0 if nothing was caught."
+                f" but {'a later pass has a catch' if passes[row] else 'no pass has a catch'}. Type 0 if nothing was"
+                " caught."
             ),
         )
     catch, rows = np.nan_to_num(catch), np.arange(len(passes))

@@ -24,9 +24,7 @@ _HIGHEST_FIRST_PASS = 10
 def _pass_number(label: str) -> float:
     label = re.sub(r"[.,]0+$", "", label)
     found = (
-        None
-        if re.search(r"^-|\d[.,]\d", label)
-        else vocabulary.numbered(label) or vocabulary.numbered(f"pass {label}")
+        None if re.search(r"^-|\d[.,]\d", label) else vocabulary.numbered(label) or vocabulary.numbered(f"pass {label}")
     )
     known = vocabulary.series_stems("catch") | vocabulary.series_stems("history")
     return found[1] if found and found[0] in known else np.nan
@@ -40,18 +38,14 @@ def _passes(reading: Reading, column: Column, visit: Array) -> Array:
     values[numbers.missing_labels(column, reading.options.missing)] = np.nan
     if np.isnan(values).all():
         raise reading.table.error(
-            f"{quoted(column.cell(0))} is not a pass number. Write the passes as 1, 2, 3 or 'Pass 2'.",
-            0,
-            column,
+            f"{quoted(column.cell(0))} is not a pass number. Write the passes as 1, 2, 3 or 'Pass 2'.", 0, column
         )
     if np.nanmin(values) > _HIGHEST_FIRST_PASS:
         return number_occasions(reading, column, moments(reading, column), visit)[0]
     reading.flag(
         (values == 0)[column.codes],
         column,
-        lambda _: (
-            "passes count from 1, and this is 0. Renumber them or, if 0 stands for no pass, give --missing 0."
-        ),
+        lambda _: "passes count from 1, and this is 0. Renumber them or, if 0 stands for no pass, give --missing 0.",
     )
     limits.require(
         np.nanmax(values),
@@ -107,26 +101,18 @@ def _without_animal(reading: Reading, species: list[Column], catch: Column | Non
     said, blank = np.zeros(len(reading.table), bool), np.full(len(reading.table), bool(species))
     for column in species:
         keys = [vocabulary.key(label) for label in column.labels.tolist()]
-        said |= np.array([key in vocabulary.words("no_animal") or key == "none" for key in keys])[
-            column.codes
-        ]
+        said |= np.array([key in vocabulary.words("no_animal") or key == "none" for key in keys])[column.codes]
         blank &= numbers.missing_labels(column, reading.options.missing)[column.codes]
     for column in (*reading.candidates("length"), *reading.candidates("mass"), *([catch] if catch else [])):
-        blank &= (numbers.missing_labels(column, reading.options.missing) | (column.labels == "0"))[
-            column.codes
-        ]
+        blank &= (numbers.missing_labels(column, reading.options.missing) | (column.labels == "0"))[column.codes]
     return np.asarray(said | blank)
 
 
 def _ask_for_catch(reading: Reading, cell: Array) -> None:
     """Without a count column each row is one fish. That is not credible where no pass has a second row."""
+    unknown = [column for column in reading.free_columns() if numbers.is_numeric(column, reading.options, 200)]
     unknown = [
-        column for column in reading.free_columns() if numbers.is_numeric(column, reading.options, 200)
-    ]
-    unknown = [
-        column
-        for column in unknown
-        if not any(vocabulary.fit(column.name, role) for role in vocabulary.roles())
+        column for column in unknown if not any(vocabulary.fit(column.name, role) for role in vocabulary.roles())
     ]
     unknown = [
         column
@@ -136,7 +122,8 @@ def _ask_for_catch(reading: Reading, cell: Array) -> None:
     measured = reading.has("length") or reading.has("mass") or reading.has("tag")
     if unknown and "catch" not in reading.given and (cell.max() + 1 == len(cell) or not measured):
         raise reading.table.error(
-            f"no column was recognised as the catch, though {listed((quoted(column.name) for column in unknown), last='or')} could be."
+            "no column was recognised as the catch, though"
+            f" {listed((quoted(column.name) for column in unknown), last='or')} could be."
             " Name it with --column catch=NAME or, if each row is one fish, give --column catch="
         )
 
@@ -148,9 +135,7 @@ def _note_mixing(reading: Reading, cell: Array, first: Array, counted: bool) -> 
         if (differs := (codes != codes[leader]) & column.filled & column.filled[leader]).any():
             row = int(np.argmax(differs))
             reading.remark(
-                "visits_mixed",
-                column=quoted(column.name),
-                rows=table.rows_phrase(np.array([leader[row], row])),
+                "visits_mixed", column=quoted(column.name), rows=table.rows_phrase(np.array([leader[row], row]))
             )
             return
     if counted and len(first) < len(cell):
@@ -169,7 +154,8 @@ def _long_effort(reading: Reading, visit: Array, position: Array, shape: tuple[i
         known[effort[visit[known], position[known]] != values[known]],
         column,
         lambda row: (
-            f"{column.cell(row)} differs from the effort in another row of the same pass. Correct it, or check --by and --visit."
+            f"{column.cell(row)} differs from the effort in another row of the same pass. Correct it, or check --by and"
+            " --visit."
         ),
     )
     return effort
@@ -183,9 +169,7 @@ def _masses(reading: Reading, count: Array) -> tuple[Array | None, Array | None]
     reading.flag(
         mass < 0,
         column,
-        lambda row: (
-            f"{column.cell(row)} is negative. Correct it or, if it stands for no value, give it to --missing."
-        ),
+        lambda row: f"{column.cell(row)} is negative. Correct it or, if it stands for no value, give it to --missing.",
     )
     known, size = (mass > 0) & (count > 0), reading.groups.size
     weighed = np.bincount(reading.group, count * known, size)
@@ -199,8 +183,7 @@ def _masses(reading: Reading, count: Array) -> tuple[Array | None, Array | None]
 def _keep_groups(reading: Reading, order: Array) -> None:
     groups, renumbered = reading.groups, first_rows(order, reading.groups.size)
     reading.groups = Groups(
-        len(order),
-        *({name: values[order] for name, values in part.items()} for part in (groups.keys, groups.details)),
+        len(order), *({name: values[order] for name, values in part.items()} for part in (groups.keys, groups.details))
     )
     reading.faults = {
         int(renumbered[group]): fault for group, fault in reading.faults.items() if renumbered[group] >= 0
@@ -254,9 +237,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
         reading.flag(
             placed & (stated > 0) & (position >= stated),
             pass_column,
-            lambda row: (
-                f"this is pass {position[row] + 1}, but --passes says {stated[row]} were made. Check both."
-            ),
+            lambda row: f"this is pass {position[row] + 1}, but --passes says {stated[row]} were made. Check both.",
         )
     shape = (reading.groups.size, int(made.max()))
     limits.require(shape[0] * shape[1], limits.ARRAY_CELLS, "Series x passes", "Check the pass column.")
@@ -269,9 +250,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
     latest = shape[1] - 1 - recorded[:, ::-1].argmax(axis=1)
     early = (position[blank] <= latest[group[blank]]) | (position[blank] == 0)
     reading.flag(
-        blank[early],
-        catch_column,
-        lambda _: "the catch is missing. Type in the number of animals, or 0 for none.",
+        blank[early], catch_column, lambda _: "the catch is missing. Type in the number of animals, or 0 for none."
     )
     np.minimum.at(passes, group[blank[~early]], position[blank[~early]])
     held = np.arange(shape[1]) < passes[:, None]
@@ -294,8 +273,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
         )
         effort = np.nan_to_num(effort) * held
     area, length = (
-        site_measure(reading, role, getattr(options, role), visit, series_visit)
-        for role in ("area", "reach_length")
+        site_measure(reading, role, getattr(options, role), visit, series_visit) for role in ("area", "reach_length")
     )
     catches = Catches(catch, passes, effort, area, length, *_masses(reading, np.nan_to_num(count) * placed))
     reading.show_details(reading.describing("site", "date", "species"))
@@ -306,10 +284,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
     if classes:
         kept = kept[
             np.lexsort(
-                (
-                    classes[0].codes[first[kept]],
-                    distinct(np.zeros(len(table)), *(c.codes for c in by))[0][first[kept]],
-                )
+                (classes[0].codes[first[kept]], distinct(np.zeros(len(table)), *(c.codes for c in by))[0][first[kept]])
             )
         ]
     if (filled := (held & ~recorded)[kept]).any():
@@ -320,8 +295,6 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
             if visits
             else "the whole file"
         )
-        reading.remark(
-            "zeros_filled", series=f"{filled.any(axis=1).sum():,}", zeros=f"{filled.sum():,}", basis=basis
-        )
+        reading.remark("zeros_filled", series=f"{filled.any(axis=1).sum():,}", zeros=f"{filled.sum():,}", basis=basis)
     _keep_groups(reading, kept)
     return catches.take(kept)

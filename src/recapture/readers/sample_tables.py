@@ -55,37 +55,21 @@ class Sequenced:
 
 
 def flag_excess(
-    reading: Reading,
-    column: Column | None,
-    part: Array,
-    whole: Array,
-    what: str,
-    among: str,
-    remedy: str = "",
+    reading: Reading, column: Column | None, part: Array, whole: Array, what: str, among: str, remedy: str = ""
 ) -> None:
     """A count that is larger than the count it is part of."""
     reading.flag(
         part > whole,
         column,
-        lambda row: (
-            f"{part[row]:,.0f} {what} is more than the {whole[row]:,.0f} {among}. Check both counts{remedy}."
-        ),
+        lambda row: f"{part[row]:,.0f} {what} is more than the {whole[row]:,.0f} {among}. Check both counts{remedy}.",
     )
 
 
-def _check_recaptures(
-    reading: Reading, study: tuple[Array, Array, Array], column: Column, replaced: bool
-) -> None:
+def _check_recaptures(reading: Reading, study: tuple[Array, Array, Array], column: Column, replaced: bool) -> None:
     marked, caught, recaptured = study
-    flag_excess(
-        reading, column, recaptured, caught, "recaptured", "caught", "; caught includes the recaptured"
-    )
-    remedy = (
-        "" if replaced else "; if an animal could be counted twice in the second sample, use --method bailey"
-    )
-    flag_excess(
-        reading, column, recaptured * ((marked == 0) | (not replaced)), marked, "recaptured", "marked", remedy
-    )
+    flag_excess(reading, column, recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
+    remedy = "" if replaced else "; if an animal could be counted twice in the second sample, use --method bailey"
+    flag_excess(reading, column, recaptured * ((marked == 0) | (not replaced)), marked, "recaptured", "marked", remedy)
 
 
 def read_two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
@@ -107,7 +91,8 @@ def read_two_runs(reading: Reading, replaced: bool = False) -> TwoSamples:
         run > 1,
         column,
         lambda row: (
-            f"{quoted(column.cell(row))} is a third sample, and this method takes two. Use --by, or `recapture schnabel`."
+            f"{quoted(column.cell(row))} is a third sample, and this method takes two. Use --by, or `recapture"
+            " schnabel`."
         ),
     )
     reading.flag(
@@ -137,22 +122,16 @@ def read_two_runs(reading: Reading, replaced: bool = False) -> TwoSamples:
 
 def read_samples(reading: Reading) -> Samples:
     columns = reading.need("caught"), reading.need("recaptured")
-    sources = {
-        role: column for role in ("newly_marked", "released", "marked") if (column := reading.find(role))
-    }
+    sources = {role: column for role in ("newly_marked", "released", "marked") if (column := reading.find(role))}
     reading.group_by(reading.by)
     rows = Sequenced(reading)
     caught, recaptured = reading.required_counts(columns[0]), reading.required_counts(columns[1], ~rows.first)
-    flag_excess(
-        reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured"
-    )
+    flag_excess(reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
     versions = []
     for role, column in sources.items():
         given = reading.required_counts(column, ~rows.first if role == "marked" else ~rows.last)
         if role == "newly_marked":
-            flag_excess(
-                reading, column, given, caught - recaptured, "newly marked", "unmarked animals caught"
-            )
+            flag_excess(reading, column, given, caught - recaptured, "newly marked", "unmarked animals caught")
         elif role == "released":
             flag_excess(reading, column, given, caught, "released", "caught")
         change = given - recaptured if role == "released" else given
@@ -188,20 +167,12 @@ def read_single_release(reading: Reading) -> SingleRelease:
         lambda _: "there are recaptures in the row of the release. Add a row for time 0.",
     )
     reading.flag(
-        rows.first & rows.last,
-        rows.column,
-        lambda _: "there is no sample after the release. Add the samples.",
+        rows.first & rows.last, rows.column, lambda _: "there is no sample after the release. Add the samples."
     )
     marked = rows.grid(released)[:, 0]
-    flag_excess(
-        reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured"
-    )
+    flag_excess(reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
     flag_excess(reading, columns[1], recaptured, marked[reading.group], "recaptured", "released")
-    times = (
-        np.broadcast_to(np.arange(rows.shape[1], dtype=float), rows.shape)
-        if rows.times is None
-        else rows.times
-    )
+    times = np.broadcast_to(np.arange(rows.shape[1], dtype=float), rows.shape) if rows.times is None else rows.times
     times = given_times(reading, times, rows.occasions)
     later = np.s_[:, 1:]
     return SingleRelease(
@@ -220,6 +191,7 @@ def given_times(reading: Reading, times: Array, occasions: Array) -> Array:
         return times
     if len(intervals) != occasions.max() - 1:
         raise reading.table.error(
-            f"there are {occasions.max()} occasions, so --intervals needs {occasions.max() - 1} numbers, not {len(intervals)}."
+            f"there are {occasions.max()} occasions, so --intervals needs {occasions.max() - 1} numbers, not"
+            f" {len(intervals)}."
         )
     return np.broadcast_to(np.r_[0, np.cumsum(intervals)], times.shape)

@@ -50,7 +50,8 @@ def _locate(path: Path, endings: tuple[str, ...]) -> Path:
         raise InputError(f"{path} is a folder. Name a data file in it.")
     hint = nearest(path.name, [other.name for other in matches or neighbours[:2000]])
     raise InputError(
-        f"There is no file {quoted(path)}. {hint if matches or hint.startswith('Did') else 'Check its name and folder.'}"
+        f"There is no file {quoted(path)}."
+        f" {hint if matches or hint.startswith('Did') else 'Check its name and folder.'}"
     )
 
 
@@ -92,8 +93,6 @@ def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".
     if items and all(hasattr(item, "__len__") and len(item) == len(items[0]) for item in items):
         return typed.table_from_frame({f"occasion{i}": list(cells) for i, cells in enumerate(zip(*items), 1)})
     given = (
-        "No data were given"
-        if data is None
-        else f"The data given ({type(data).__name__}) cannot be read as a table"
+        "No data were given" if data is None else f"The data given ({type(data).__name__}) cannot be read as a table"
     )
     raise InputError(f"{given}. Give a file, a DataFrame, or the numbers that this command takes.")

@@ -12,7 +12,8 @@ from recapture.arrays import Array
 from recapture.errors import InputError, listed, quoted
 from recapture.notes import Remark
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x00"))
+# Invisible characters go, and full-width ones become plain.
+_PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x00")) | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 # An apostrophe keeps a spreadsheet from running such a cell as a formula.
 _GUARDED = ("'=", "'+", "'-", "'@")
 
@@ -24,7 +25,7 @@ def tidy(cells: Sequence[str]) -> list[str]:
         cells = [cell[1:] if cell.startswith(_GUARDED) else cell for cell in cells]
     if joined.isascii() and joined.isprintable():
         return [" ".join(cell.split()) for cell in cells] if " " in joined else list(cells)
-    return [" ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split()) for cell in cells]
+    return [" ".join(unicodedata.normalize("NFC", cell).translate(_PLAIN).split()) for cell in cells]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +97,7 @@ class Table:
         return [column.name for column in self.columns]
 
     def take(self, rows: Array) -> "Table":
-        return replace(
-            self, columns=tuple(column.take(rows) for column in self.columns), lines=self.lines[rows]
-        )
+        return replace(self, columns=tuple(column.take(rows) for column in self.columns), lines=self.lines[rows])
 
     def rows_phrase(self, rows: Array) -> str:
         """ "rows 3, 4 and 9", for positions in the table."""

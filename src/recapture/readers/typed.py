@@ -44,9 +44,7 @@ def column_of(name: str, values: Any) -> Column:
 
 
 def is_frame(data: Any) -> bool:
-    return (
-        isinstance(data, pd.DataFrame | Mapping) or hasattr(data, "get_columns") or hasattr(data, "collect")
-    )
+    return isinstance(data, pd.DataFrame | Mapping) or hasattr(data, "get_columns") or hasattr(data, "collect")
 
 
 def table_from_frame(data: Any) -> Table:
@@ -64,16 +62,12 @@ def table_from_frame(data: Any) -> Table:
         pairs = [(series.name, series.to_list()) for series in frame.get_columns()]
     lengths = {len(values) for _, values in pairs}
     if len(lengths) > 1:
-        raise InputError(
-            f"{source}: the columns differ in length ({sorted(lengths)}). Pad the short ones with None."
-        )
+        raise InputError(f"{source}: the columns differ in length ({sorted(lengths)}). Pad the short ones with None.")
     if not pairs or lengths == {0}:
         raise InputError(f"{source}: there are no rows. Check the data.")
     rows = lengths.pop()
     limits.require(rows, limits.ROWS, f"{source}, rows", "Split the data.")
-    limits.require(
-        len(pairs), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs."
-    )
+    limits.require(len(pairs), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
     labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, _ in pairs]
     headed = labels != list(map(str, range(len(pairs))))
     names = unique_names(tidy(labels) if headed else [""] * len(pairs))

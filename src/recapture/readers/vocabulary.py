@@ -38,9 +38,7 @@ def words(kind: str) -> frozenset[str]:
 
 @cache
 def missing_marks() -> frozenset[str]:
-    return frozenset(
-        form for mark in _entries()["missing"] for form in (mark, mark.upper(), mark.title(), "NaN")
-    )
+    return frozenset(form for mark in _entries()["missing"] for form in (mark, mark.upper(), mark.title(), "NaN"))
 
 
 @cache
@@ -105,9 +103,7 @@ def numbered(text: str) -> tuple[str, int] | None:
     if found := _NUMBERED.fullmatch("".join(tokens)):
         head, tail = found[1], found[3]
         for ending in sorted(words("ordinal_endings"), key=len, reverse=True):
-            if tail.startswith(ending) and tail[len(ending) :] in series_stems("catch") | series_stems(
-                "history"
-            ):
+            if tail.startswith(ending) and tail[len(ending) :] in series_stems("catch") | series_stems("history"):
                 return head + tail[len(ending) :], int(found[2])
         return head + tail, int(found[2])
     for position, token in enumerate(tokens):

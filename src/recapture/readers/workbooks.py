@@ -39,25 +39,16 @@ def _inspect(data: bytes, source: str) -> list[dict[tuple[int, int], str]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(item.file_size for item in archive.infolist())
         limits.require(size, limits.UNPACKED_BYTES, f"{source}, unpacked bytes", "Save the sheet as CSV.")
-        sheets = [
-            name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/sheet\d{1,6}\.xml", name)
-        ]
+        sheets = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/sheet\d{1,6}\.xml", name)]
         for name in sorted(sheets, key=lambda name: (len(name), name)):
             sheet = archive.read(name)
             found = _CELL.findall(sheet)
             columns = max(map(_column_number, {letters for letters, _ in found}), default=0)
             cells = columns * int(found[-1][1]) if found else 0
             limits.require(
-                cells,
-                limits.SHEET_CELLS,
-                f"{source}, cells in a sheet",
-                "Delete stray cells far from the table.",
+                cells, limits.SHEET_CELLS, f"{source}, cells in a sheet", "Delete stray cells far from the table."
             )
-            faults = (
-                [(place, b"#FORMULA") for place in _FORMULA_WITHOUT_VALUE.findall(sheet)]
-                if b"<f" in sheet
-                else []
-            )
+            faults = [(place, b"#FORMULA") for place in _FORMULA_WITHOUT_VALUE.findall(sheet)] if b"<f" in sheet else []
             faults += _ERROR_CELL.findall(sheet) if b't="e"' in sheet else []
             broken.append({_position(place): text.decode("utf-8", "replace") for place, text in faults})
     return broken
@@ -97,9 +88,7 @@ def _choose(tables: dict[str, Table], source: str) -> Table:
         return next(iter(choice.values()))
     if not choice:
         raise InputError(f"{source}: no sheet holds a table. Check the file.")
-    raise InputError(
-        f"{source}: the sheets {listed(map(quoted, choice))} all hold data. Choose one with --sheet."
-    )
+    raise InputError(f"{source}: the sheets {listed(map(quoted, choice))} all hold data. Choose one with --sheet.")
 
 
 def _read(data: bytes, source: str, options: ReadOptions) -> Table:
@@ -115,18 +104,14 @@ def _read(data: bytes, source: str, options: ReadOptions) -> Table:
         limits.require(
             len(grid), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs."
         )
-        return table_from_grid(
-            grid, source, options.header, form=f"workbook, sheet {quoted(name)}", point=True
-        )
+        return table_from_grid(grid, source, options.header, form=f"workbook, sheet {quoted(name)}", point=True)
 
     if options.sheet is not None:
         wanted = options.sheet.strip().casefold()
         matches = [name for name in names if name.strip().casefold() == wanted]
         matches += [name for position, name in enumerate(names, 1) if str(position) == wanted]
         if not matches:
-            raise InputError(
-                f"{source}: there is no sheet {quoted(options.sheet)}. {nearest(options.sheet, names)}"
-            )
+            raise InputError(f"{source}: there is no sheet {quoted(options.sheet)}. {nearest(options.sheet, names)}")
         return table(matches[0])
     tables = {}
     for name in names:
@@ -148,16 +133,7 @@ def read_workbook(data: bytes, source: str, options: ReadOptions) -> Table:
         return _read(data, source, options)
     except InputError:
         raise
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        RuntimeError,
-        ValueError,
-        OverflowError,
-    ):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError):
         raise damaged from None
     except BaseException as error:
         # The workbook reader is written in Rust, and its panics are not ordinary exceptions.

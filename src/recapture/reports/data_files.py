@@ -31,11 +31,7 @@ def lines(study: Any) -> Lines:
 
 
 def _site(study: Catches, group: int) -> dict[str, Any]:
-    return {
-        name: values[group]
-        for name in ("area", "reach_length")
-        if (values := getattr(study, name)) is not None
-    }
+    return {name: values[group] for name in ("area", "reach_length") if (values := getattr(study, name)) is not None}
 
 
 @lines.register
@@ -44,9 +40,7 @@ def _(study: Catches) -> Lines:
         cells = _site(study, group)
         for name, values in (("pass", study.catch), ("effort", study.effort)):
             if values is not None:
-                cells |= {
-                    f"{name}{i + 1}": value if made[i] else None for i, value in enumerate(values[group])
-                }
+                cells |= {f"{name}{i + 1}": value if made[i] else None for i, value in enumerate(values[group])}
         yield group, cells
 
 
@@ -94,14 +88,9 @@ def _(study: SingleRelease) -> Lines:
 def _(study: RecaptureTable) -> Lines:
     for group, occasions in enumerate(study.occasions):
         for j in range(occasions):
-            cells = {
-                "occasion": j + 1,
-                "caught": study.caught[group, j],
-                "released": study.released[group, j],
-            }
+            cells = {"occasion": j + 1, "caught": study.caught[group, j], "released": study.released[group, j]}
             cells |= {
-                f"last_{i + 1}": study.last[group, j, i] if i < j else None
-                for i in range(study.caught.shape[1] - 1)
+                f"last_{i + 1}": study.last[group, j, i] if i < j else None for i in range(study.caught.shape[1] - 1)
             }
             if j == 0 and np.isfinite(study.initial_size[group]):
                 cells["initial_size"] = study.initial_size[group]
@@ -145,18 +134,14 @@ def _(study: Histories) -> Lines:
 def plain_rows(found: Lines, groups: Groups) -> list[list[str]]:
     """A header and rows, with the groups' columns in front."""
     labels = {name: values for name, values in groups.shown.items() if name != "row"}
-    records = [
-        {**{name: values[group] for name, values in labels.items()}, **cells} for group, cells in found
-    ]
+    records = [{**{name: values[group] for name, values in labels.items()}, **cells} for group, cells in found]
     names = list(dict.fromkeys(name for record in records for name in record))
     return [names, *([cell_text(record.get(name)) for name in names] for record in records)]
 
 
 def _as_basic_wrote(rows: list[list[Any]]) -> bytes:
     """BASIC's PRINT# leaves a space on each side of a number and tabs to 14 columns; Ctrl-Z ends the file."""
-    text = [
-        "".join(f" {value:.0f} ".ljust(14) for value in row[:-1]) + f" {row[-1]:.0f} \r\n" for row in rows
-    ]
+    text = ["".join(f" {value:.0f} ".ljust(14) for value in row[:-1]) + f" {row[-1]:.0f} \r\n" for row in rows]
     return ("".join(text) + "\x1a").encode("ascii")
 
 
@@ -181,7 +166,5 @@ def inp_bytes(study: Histories, factors: dict[str, Array], covariates: dict[str,
     for i, (text, count) in enumerate(zip(history_strings(study), _frequencies(study))):
         own = tuple(values[i] for values in factors.values())
         counts = [f"{count:.0f}" if combination == own else "0" for combination in combinations]
-        records.append(
-            " ".join([text, *counts, *(cell_text(values[i]) for values in covariates.values())]) + ";"
-        )
+        records.append(" ".join([text, *counts, *(cell_text(values[i]) for values in covariates.values())]) + ";")
     return "".join(record + "\r\n" for record in records).encode("utf-8")

@@ -16,14 +16,10 @@ def check_target(path: Path, inputs: Sequence[str] = ()) -> None:
     if path.is_dir():
         raise InputError(f"{quoted(path)} is a folder. Give a file name.")
     if not path.parent.is_dir():
-        raise InputError(
-            f"There is no folder {quoted(path.parent)} to write {quoted(path.name)} in. Create it first."
-        )
+        raise InputError(f"There is no folder {quoted(path.parent)} to write {quoted(path.name)} in. Create it first.")
     if path.exists():
         if any(Path(source).exists() and path.samefile(source) for source in inputs):
-            raise InputError(
-                f"{quoted(path)} is an input file, and is never written over. Choose another name."
-            )
+            raise InputError(f"{quoted(path)} is an input file, and is never written over. Choose another name.")
         if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
             raise InputError(f"{quoted(path)} is read-only, and was left as it is. Choose another name.")
 

@@ -28,9 +28,7 @@ def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
     from recapture.reports.views import view
 
     return [
-        view_text(
-            view(outcome, everything), "Add --all-rows to see them all, or --output results.csv to save them."
-        )
+        view_text(view(outcome, everything), "Add --all-rows to see them all, or --output results.csv to save them.")
     ]
 
 

@@ -32,8 +32,7 @@ def _grids(title: str, rows: Sequence[Sequence[str]], fixed: int = 0, most: int 
     for start in range(fixed, max(len(rows[0]), fixed + 1), most):
         chosen = [*range(fixed), *range(start, min(start + most, len(rows[0])))]
         numeric = [
-            all(row[i].replace(".", "").lstrip("-").isdecimal() or not row[i] for row in rows[1:])
-            for i in chosen
+            all(row[i].replace(".", "").lstrip("-").isdecimal() or not row[i] for row in rows[1:]) for i in chosen
         ]
         yield Grid(
             title if start == fixed else f"{title}, continued",
@@ -64,15 +63,16 @@ def _recaptures(table: RecaptureTable, group: int) -> Iterator[str | Grid]:
 def _counts(study: Any, groups: Groups) -> Iterator[str | Grid]:
     if isinstance(study, Histories):
         zones = f", in the zones {listed(study.state_names)}" * (len(study.state_names) > 1)
-        yield f"{study.count.sum():,.0f} animals{zones}; {study.count[study.lost].sum():,.0f} were not released at their last capture."
+        yield (
+            f"{study.count.sum():,.0f} animals{zones}; {study.count[study.lost].sum():,.0f} were not released at their"
+            " last capture."
+        )
         study = study.take(np.arange(min(groups.size, _MOST_GROUPS))).recapture_table()
     if not isinstance(study, RecaptureTable | ZoneTable):
         found = list(islice(data_files.lines(study), _MOST_ROWS + 1))
         shown = Groups(groups.size, groups.keys, dict(list(groups.details.items())[:3]))
         yield from _grids("Counts", data_files.plain_rows(iter(found[:_MOST_ROWS]), shown))
-        yield f"The first {_MOST_ROWS} rows are shown. `recapture convert` writes them all." * (
-            len(found) > _MOST_ROWS
-        )
+        yield f"The first {_MOST_ROWS} rows are shown. `recapture convert` writes them all." * (len(found) > _MOST_ROWS)
         return
     for group in range(min(groups.size, _MOST_GROUPS)):
         yield f"== {groups.label(group)} ==" * (groups.size > 1)
@@ -80,8 +80,7 @@ def _counts(study: Any, groups: Groups) -> Iterator[str | Grid]:
             yield from _recaptures(study, group)
         else:
             rows = [
-                [name, f"{study.count(name)[group]:.0f}", zone_count_words(name, study.zones)]
-                for name in ZONE_COUNTS
+                [name, f"{study.count(name)[group]:.0f}", zone_count_words(name, study.zones)] for name in ZONE_COUNTS
             ]
             yield from _grids("The 18 counts", [["Name", "Count", "Meaning"], *rows])
     yield f"The first {_MOST_GROUPS} of {groups.size:,} groups are shown." * (groups.size > _MOST_GROUPS)
@@ -91,15 +90,11 @@ def column_roles(reading: Reading) -> dict[str, str]:
     """What each column was used for."""
     roles = dict.fromkeys(reading.table.names, "")
     roles |= dict.fromkeys(reading.groups.details, "label") | dict.fromkeys(reading.groups.keys, "group")
-    roles |= {
-        column.name: role.replace("_", " ") for role, columns in reading.roles.items() for column in columns
-    }
+    roles |= {column.name: role.replace("_", " ") for role, columns in reading.roles.items() for column in columns}
     return {name: roles[name] for name in reading.table.names}
 
 
-def listing_blocks(
-    reading: Reading, study: Any, commands: Sequence[str], problem: str
-) -> Iterator[str | Grid]:
+def listing_blocks(reading: Reading, study: Any, commands: Sequence[str], problem: str) -> Iterator[str | Grid]:
     table = reading.table
     form = f" ({table.form})" if table.form else ""
     yield (
@@ -129,6 +124,4 @@ def listing_blocks(
         yield from _counts(study, reading.groups)
     yield from (f"Note: {wordings()[remark.key].text.format(**remark.facts)}" for remark in reading.remarks)
     yield from (f"Mistake: {fault}" for _, fault in sorted(reading.faults.items())[:_MOST_FAULTS])
-    yield f"{len(reading.faults) - _MOST_FAULTS:,} more groups have mistakes." * (
-        len(reading.faults) > _MOST_FAULTS
-    )
+    yield f"{len(reading.faults) - _MOST_FAULTS:,} more groups have mistakes." * (len(reading.faults) > _MOST_FAULTS)

@@ -52,9 +52,7 @@ class Phrases:
         for row in rows:
             row.update({name: None for name in labels if row[name] != row[name]})
             row["covariates"] = {
-                n.removeprefix(COVARIATE): row[n]
-                for n in labels
-                if n.startswith(COVARIATE) and row[n] is not None
+                n.removeprefix(COVARIATE): row[n] for n in labels if n.startswith(COVARIATE) and row[n] is not None
             }
         return rows
 
@@ -65,11 +63,7 @@ class Phrases:
         """The factor and the unit in which readers expect a quantity. A bare area is taken to be in m²."""
         units = self.outcome.provenance.units
         area, length, mass = units.get("area", "m2"), units.get("reach_length", "m"), units.get("mass", "")
-        per_area = (
-            (100.0, "per 100 m²")
-            if vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ")
-            else (1.0, f"per {area}")
-        )
+        per_area = (100.0, "per 100 m²") if vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ") else (1.0, f"per {area}")
         return {
             "density": per_area,
             "minimum_density": per_area,
@@ -103,9 +97,7 @@ class Phrases:
         return f"{lower} to {upper}" if math.isfinite(row["upper"]) else f"at least {lower}"
 
     def briefs(self, row: Row) -> list[str]:
-        return list(
-            dict.fromkeys(wordings()[key].brief for key in row["keys"].split() if wordings()[key].weakens)
-        )
+        return list(dict.fromkeys(wordings()[key].brief for key in row["keys"].split() if wordings()[key].weakens))
 
     def verdict(self, row: Row) -> str:
         briefs = ", ".join(self.briefs(row))
@@ -122,11 +114,7 @@ class Phrases:
         return self.interval(row) if math.isinf(row["upper"]) and row["lower"] > 0 else None
 
     def _animals(self, group: int) -> str:
-        names = [
-            values[group]
-            for name, values in self.outcome.groups.shown.items()
-            if vocabulary.fit(name, "species")
-        ]
+        names = [values[group] for name, values in self.outcome.groups.shown.items() if vocabulary.fit(name, "species")]
         return str(names[0]) if names and names[0] else "animals"
 
     def _abundance(self, row: Row) -> str:
@@ -142,16 +130,10 @@ class Phrases:
         return f"About {self.number('abundance', row['estimate'])} {animals}{interval}.{doubt}"
 
     def _span(self, rows: list[Row], parameter: str) -> str:
-        values = [
-            row["estimate"]
-            for row in rows
-            if row["parameter"] == parameter and math.isfinite(row["estimate"])
-        ]
+        values = [row["estimate"] for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])]
         ends = dict.fromkeys(self.number(parameter, pick(values)) for pick in (min, max)) if values else {}
         if len(values) == 1:
-            row = next(
-                row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])
-            )
+            row = next(row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"]))
             return f"about {next(iter(ends))}" + f" ({self.level} interval {self.interval(row)})" * bool(
                 self.interval(row)
             )
@@ -163,13 +145,8 @@ class Phrases:
         sizes = [row for row in rows if row["parameter"] == "abundance"]
         if len(sizes) == 1 and sizes[0]["occasion"] is None:
             return self._abundance(sizes[0])
-        starts = [
-            row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])
-        ]
-        parts = [
-            f"about {self.number('abundance', row['estimate'])} animals in zone {row['state']}"
-            for row in starts
-        ]
+        starts = [row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])]
+        parts = [f"about {self.number('abundance', row['estimate'])} animals in zone {row['state']}" for row in starts]
         parts = [" and ".join(parts) + " at the start"] if parts else []
         if not parts and (span := self._span(rows, "abundance")):
             parts.append(f"abundance was {span}")

@@ -41,9 +41,7 @@ def _widths(grid: Grid) -> list[int]:
 
 def _with_footnotes(grid: Grid) -> tuple[Grid, str]:
     """Where the notes would make rows wrap, each gives way to a letter."""
-    needed = (
-        sum(max(len(row[i]) for row in grid.rows) + 2 for i in range(len(grid.headers))) if grid.rows else 0
-    )
+    needed = sum(max(len(row[i]) for row in grid.rows) + 2 for i in range(len(grid.headers))) if grid.rows else 0
     if grid.headers[-1] != "Note" or needed < WIDTH - 12:
         return grid, ""
     letters = dict(zip(dict.fromkeys(row[-1] for row in grid.rows if row[-1]), ascii_letters))
@@ -56,26 +54,19 @@ def grid_text(grid: Grid) -> str:
     table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="")
     for header, numeric, width in zip(grid.headers, grid.numeric, _widths(grid)):
         table.add_column(
-            Text(printable(header)),
-            justify="right" if numeric else "left",
-            overflow="fold",
-            width=max(width, 1),
+            Text(printable(header)), justify="right" if numeric else "left", overflow="fold", width=max(width, 1)
         )
     for row in grid.rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     page = io.StringIO()
     Console(file=page, width=WIDTH, color_system=None, legacy_windows=False, force_jupyter=False).print(table)
     lines = [line.rstrip() for line in page.getvalue().splitlines()]
-    return "\n".join(
-        [paragraph(grid.title)] * bool(grid.title) + lines + [paragraph(footnotes)] * bool(footnotes)
-    )
+    return "\n".join([paragraph(grid.title)] * bool(grid.title) + lines + [paragraph(footnotes)] * bool(footnotes))
 
 
 def page_text(blocks: Iterable[str | Grid]) -> str:
     return (
-        "\n\n".join(
-            grid_text(block) if isinstance(block, Grid) else paragraph(block) for block in blocks if block
-        )
+        "\n\n".join(grid_text(block) if isinstance(block, Grid) else paragraph(block) for block in blocks if block)
         + "\n"
     )
 
@@ -87,8 +78,6 @@ def view_text(view: View, rest: str = "") -> str:
         blocks += [f"== {section.heading} ==" if section.heading else "", section.answer, *section.grids]
     text = page_text([*blocks, view.omitted and f"{view.omitted} {rest}"])
     if view.notes:
-        text += "\nNotes\n" + "".join(
-            paragraph(f"- {about}: {words}", "  ") + "\n" for about, words in view.notes
-        )
+        text += "\nNotes\n" + "".join(paragraph(f"- {about}: {words}", "  ") + "\n" for about, words in view.notes)
     closing = [paragraph(line) + "\n" for line in (view.key, view.reading) if line]
     return text + "\n" * bool(closing) + "".join(closing)

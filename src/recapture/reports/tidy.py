@@ -38,16 +38,13 @@ def _result_columns(outcome: Outcome) -> dict[str, "pd.Series[Any]"]:
 
 
 def group_columns(outcome: Outcome, taken: Any) -> dict[str, Array]:
-    return {
-        f"group_{name}" if name in taken else name: values for name, values in outcome.groups.shown.items()
-    }
+    return {f"group_{name}" if name in taken else name: values for name, values in outcome.groups.shown.items()}
 
 
 def with_groups(outcome: Outcome, group: Array, columns: dict[str, Any]) -> pd.DataFrame:
     """A frame with a column for each group column in front; -1 stands for no group."""
     front = {
-        name: np.append(values, np.array([None]))[group]
-        for name, values in group_columns(outcome, columns).items()
+        name: np.append(values, np.array([None]))[group] for name, values in group_columns(outcome, columns).items()
     }
     return pd.DataFrame({**front, **columns}, index=pd.RangeIndex(len(group))).infer_objects()
 
@@ -91,9 +88,7 @@ def _distinct_rows(
     texts = {}
     for name, series in columns.items():
         if series.dtype == "category":
-            texts[name] = np.array([*label(series.cat.categories.tolist()), missing], object)[
-                raw[name][first]
-            ].tolist()
+            texts[name] = np.array([*label(series.cat.categories.tolist()), missing], object)[raw[name][first]].tolist()
         else:
             codes, values = pd.factorize(raw[name][first], use_na_sentinel=False)
             texts[name] = np.array(_number_texts(values, missing, infinite), object)[codes].tolist()
@@ -111,9 +106,7 @@ def csv_chunks(outcome: Outcome) -> Iterator[str]:
     """The first chunk holds a byte-order mark if any text needs one; see `csv_bytes`."""
     if not len(outcome.table) and len(outcome.tests):
         frame = tests_frame(outcome)
-        yield from (
-            ",".join(csv_cells(row)) + "\n" for row in [list(frame.columns), *frame.itertuples(index=False)]
-        )
+        yield from (",".join(csv_cells(row)) + "\n" for row in [list(frame.columns), *frame.itertuples(index=False)])
         return
     columns = _result_columns(outcome)
     groups = group_columns(outcome, columns)
@@ -143,8 +136,7 @@ def json_text(value: Any) -> str:
 
 def _json_objects(columns: dict[str, Array], size: int) -> list[str]:
     pairs = [
-        [f"{json.dumps(name)}: {json.dumps(value)}" for value in values.tolist()]
-        for name, values in columns.items()
+        [f"{json.dumps(name)}: {json.dumps(value)}" for value in values.tolist()] for name, values in columns.items()
     ]
     return ["{" + ", ".join(parts) + "}" for parts in zip(*pairs)] if pairs else ["{}"] * size
 
@@ -178,8 +170,7 @@ def json_chunks(outcome: Outcome) -> Iterator[str]:
     def section(name: str, records: Any) -> str:
         """`records` are pairs of a group and its other fields."""
         lines = [
-            f'\n  {{"group": {"{}" if group is None else keys[group]}, {json_text(rest)[1:]}'
-            for group, rest in records
+            f'\n  {{"group": {"{}" if group is None else keys[group]}, {json_text(rest)[1:]}' for group, rest in records
         ]
         return f',\n "{name}": [{",".join(lines)}]'
 

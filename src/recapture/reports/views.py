@@ -74,7 +74,7 @@ def _quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     """One line an estimate."""
     lines = []
     for row in rows:
-        name, (factor, unit) = say.title(row["parameter"]), say.unit(row["parameter"])
+        name, factor = say.title(row["parameter"]), say.unit(row["parameter"])[0]
         name += f" {row['to_state']}" if row["to_state"] else ""
         if factor != 1:
             lines.append({**row, "name": name.replace("100 ", ""), "scaled": False})
@@ -90,15 +90,8 @@ def _quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         title,
         [
             _column("", lines, lambda row: row["name"], False),
-            _column(
-                "Pass" if say.outcome.command == "removal" else "Occasion", lines, lambda row: row["occasion"]
-            ),
-            _column(
-                "From" if any(row["to_state"] for row in rows) else "Zone",
-                lines,
-                lambda row: row["state"],
-                False,
-            ),
+            _column("Pass" if say.outcome.command == "removal" else "Occasion", lines, lambda row: row["occasion"]),
+            _column("From" if any(row["to_state"] for row in rows) else "Zone", lines, lambda row: row["state"], False),
             _column("For", lines, _covariates, False),
             _column("Estimate", lines, lambda row: number("estimate")(row) or "-"),
             _column("SE", lines, number("se")),
@@ -131,14 +124,10 @@ def _by_occasion(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
     main = [
         part
         for name in ("abundance", "survival", "recruits")
-        for part in (
-            column(name, say.title(name), say.estimate),
-            column(name, f"{say.level} interval", say.interval),
-        )
+        for part in (column(name, say.title(name), say.estimate), column(name, f"{say.level} interval", say.interval))
     ]
     others = [
-        column(name, say.title(name), say.estimate)
-        for name in ("marked_fraction", "marked", "capture", "release_rate")
+        column(name, say.title(name), say.estimate) for name in ("marked_fraction", "marked", "capture", "release_rate")
     ]
     errors = [column(name, say.title(name), error("se")) for name in ("abundance", "survival", "recruits")]
     errors += [
@@ -157,9 +146,7 @@ def _labels(outcome: Outcome, groups: Sequence[int]) -> list[tuple[str, bool, li
     room = 3 if "row" in keys else max(3 - len(keys), 0)
     chosen = list(dict.fromkeys([*filter(None, best), *varied]))[:room]
     columns = {**keys, **{name: values for name, values in details.items() if name in chosen}}
-    return [
-        (name, name == "row", [str(values[group]) for group in groups]) for name, values in columns.items()
-    ]
+    return [(name, name == "row", [str(values[group]) for group in groups]) for name, values in columns.items()]
 
 
 def _counts(study: Any, group: int) -> str:
@@ -187,9 +174,7 @@ def _one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         return _column(
             header,
             others,
-            lambda row: (
-                "" if "no_depletion" in row["keys"] else say.number(parameter, row["estimate"]).strip("-")
-            ),
+            lambda row: "" if "no_depletion" in row["keys"] else say.number(parameter, row["estimate"]).strip("-"),
         )
 
     def counts(row: Row) -> str:
@@ -198,9 +183,7 @@ def _one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     per = "density" if any(row["parameter"] == "density" for row in rows) else "linear_density"
     columns = [
         *(_labels(outcome, [row["group"] for row in sizes]) if several else []),
-        _column(
-            "Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False
-        ),
+        _column("Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
         _column("For", sizes, _covariates, False),
         _column("Catches" if outcome.command == "removal" else "Marked / caught / recaptured", sizes, counts),
         _column("Abundance", sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
@@ -228,14 +211,8 @@ def _tests(outcome: Outcome, groups: Sequence[int], labelled: bool = False) -> l
         _column("Chi-square", rows, lambda row: f"{row['statistic']:.2f}"),
         _column("df", rows, lambda row: row["df"]),
         _column("p", rows, lambda row: _p(row["p_value"])),
-        _column(
-            "c-hat",
-            rows,
-            lambda row: f"{row['c_hat']:.2f}" if math.isfinite(row.get("c_hat", math.nan)) else "",
-        ),
-        _column(
-            "Verdict", rows, lambda row: "fails" if row["p_value"] < 0.05 else "no sign of a problem", False
-        ),
+        _column("c-hat", rows, lambda row: f"{row['c_hat']:.2f}" if math.isfinite(row.get("c_hat", math.nan)) else ""),
+        _column("Verdict", rows, lambda row: "fails" if row["p_value"] < 0.05 else "no sign of a problem", False),
     ]
     return [Grid.of("Checks of the assumptions", columns)] if rows else []
 
@@ -254,18 +231,13 @@ _TEST_TITLES = {
 
 def _section(say: Phrases, group: int, rows: list[Row]) -> Section:
     outcome = say.outcome
-    section = Section(
-        outcome.groups.label(group) if outcome.groups.size > 1 else "", say.answer(rows) if rows else ""
-    )
+    section = Section(outcome.groups.label(group) if outcome.groups.size > 1 else "", say.answer(rows) if rows else "")
     methods = list(dict.fromkeys(row["method"] for row in rows))
     if len(methods) > 1 and _is_one_number(rows):
         section.grids += [_one_line_each(say, rows, "Methods side by side")]
         methods = methods[:1] * (sum(row["method"] == methods[0] for row in rows) > 2)
     for method in methods:
-        own, title = (
-            [row for row in rows if row["method"] == method],
-            say.method(method) * (len(outcome.methods) > 1),
-        )
+        own, title = ([row for row in rows if row["method"] == method], say.method(method) * (len(outcome.methods) > 1))
         jolly = outcome.command == "jolly-seber" and own[0]["occasion"]
         section.grids += _by_occasion(say, own, title) if jolly else [_quantities(say, own, title)]
     section.grids += _tests(outcome, [group])
@@ -291,24 +263,15 @@ def _tally(outcome: Outcome) -> str:
         for status, word in (("ok", "sound"), ("weak", "weak"), ("not_estimable", "not estimable"))
         if counts[status]
     ]
-    return (
-        f"{counted(outcome.groups.size, 'group')}"
-        + f"; of the main estimates, {listed(parts)}" * bool(parts)
-        + "."
-    )
+    return f"{counted(outcome.groups.size, 'group')}" + f"; of the main estimates, {listed(parts)}" * bool(parts) + "."
 
 
 def _notes(outcome: Outcome, most: int) -> list[tuple[str, str]]:
     """A note that many groups share stands once, in the words of its first group."""
     noted = outcome.noted_groups()
-    worded = {
-        key: groups[groups >= 0][: 1 if len(groups) > most else most].tolist()
-        for key, groups in noted.items()
-    }
+    worded = {key: groups[groups >= 0][: 1 if len(groups) > most else most].tolist() for key, groups in noted.items()}
     notes = []
-    for group, key, text in outcome.messages(
-        sorted({group for groups in worded.values() for group in groups})
-    ):
+    for group, key, text in outcome.messages(sorted({group for groups in worded.values() for group in groups})):
         about = wordings()[key].brief.capitalize()
         if group is not None and group not in worded[key]:
             continue
@@ -329,23 +292,19 @@ def _reading(outcome: Outcome) -> str:
         return ""
     roles = "; ".join(f"{role}: {listed(names, most=4)}" for role, names in origin.columns.items())
     by = [name for name in outcome.groups.keys if name != "row"]
-    return f"Read {origin.source} as {origin.layout}. Columns used - {roles}{f'; grouped by: {listed(by)}' if by else ''}."
+    return (
+        f"Read {origin.source} as {origin.layout}. Columns used - {roles}{f'; grouped by: {listed(by)}' if by else ''}."
+    )
 
 
 def view(outcome: Outcome, everything: bool = False) -> View:
     say, size = Phrases(outcome), outcome.groups.size
     table = outcome.table
     compact = size > 1 and ANALYSES[outcome.command].compact
-    most, first = (
-        (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)
-    )
+    most, first = (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)
     shown = range(size if everything or size <= most else first)
     rows = say.rows(shown)
-    shared = [
-        str(values[0])
-        for values in outcome.groups.details.values()
-        if (values == values[0]).all() and values[0]
-    ]
+    shared = [str(values[0]) for values in outcome.groups.details.values() if (values == values[0]).all() and values[0]]
     if size == 1:
         shared = [outcome.groups.label(0).removeprefix("row 1").strip(", ")]
     sections = [Section(answer=_tally(outcome))] if size > 1 else []

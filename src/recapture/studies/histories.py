@@ -81,9 +81,7 @@ class Histories:
         history, occasion, following = self.captures
         shape = (len(self.occasions), self.states.shape[1], zones)
         cells = shape[0] * (shape[1] * zones) ** 2
-        limits.require(
-            cells, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Analyse fewer groups at once."
-        )
+        limits.require(cells, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Analyse fewer groups at once.")
         study, count, again = self.study[history], self.count[history], following >= 0
         zone = np.minimum(self.states[history, occasion], zones).astype(np.intp) - 1
         caught = tally((study, occasion, zone), shape, count)
@@ -100,9 +98,7 @@ class Histories:
     def zone_table(self) -> ZoneTable:
         """For three occasions and two states."""
         a, b, c = self.states.T
-        returned = tally(
-            (self.study,), self.occasions.shape, self.count * ((a == c) & (a != b) & (a > 0) & (b > 0))
-        )
+        returned = tally((self.study,), self.occasions.shape, self.count * ((a == c) & (a != b) & (a > 0) & (b > 0)))
         return ZoneTable(*self._tallies(2), returned, (self.state_names[0], self.state_names[1]))
 
     def two_samples(self) -> TwoSamples:
@@ -117,6 +113,4 @@ class Histories:
         marked = self.count[history] * (self.first[history] == 0)
         recaptured = tally((self.study[history], occasion), table.caught.shape, marked)
         time = self.times[:, 1:] - self.times[:, :1]
-        return SingleRelease(
-            table.released[:, 0], time, table.caught[:, 1:], recaptured[:, 1:], self.occasions - 1
-        )
+        return SingleRelease(table.released[:, 0], time, table.caught[:, 1:], recaptured[:, 1:], self.occasions - 1)

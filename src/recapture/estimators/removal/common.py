@@ -18,9 +18,7 @@ def zippin_rows(catches: Catches, size: Array, p: Array) -> tuple[Rows, Rows]:
     size_variance = np.where(size == total, 0, left * total / (total**2 - left * (k * p) ** 2 / q))
     share = likelihood.caught_share(p, k)
     p_variance = np.where(q == 0, 0, p**2 * q * share / (size * (share**2 - (k * p) ** 2 * q ** (k - 1))))
-    return Rows("abundance", size, only(total > 0, np.sqrt(size_variance))), Rows(
-        "capture", p, np.sqrt(p_variance)
-    )
+    return Rows("abundance", size, only(total > 0, np.sqrt(size_variance))), Rows("capture", p, np.sqrt(p_variance))
 
 
 def warn_of_failures(catches: Catches, falling: Array, *blocks: Rows) -> None:
@@ -36,9 +34,7 @@ def _recommend(catches: Catches, settings: Settings, size: Rows, capture: Rows) 
     limits = likelihood.abundance_limits(catches, settings)
     if settings.recommended:
         intervals.admissible(size, "integrated-likelihood", limits, catches.total, np.inf)
-        intervals.admissible(
-            capture, "profile-likelihood", likelihood.capture_limits(catches, settings), 0, 1
-        )
+        intervals.admissible(capture, "profile-likelihood", likelihood.capture_limits(catches, settings), 0, 1)
     return limits
 
 
@@ -66,9 +62,7 @@ def survey_rows(catches: Catches, size: Rows) -> list[Rows]:
         rows.append(size.scaled("linear_density", 1 / catches.reach_length))
     if catches.mean_mass is not None and catches.weighed is not None:
         biomass = size.scaled("biomass", catches.mean_mass)
-        biomass.warn(
-            "masses_missing", catches.weighed < catches.total, weighed=catches.weighed, total=catches.total
-        )
+        biomass.warn("masses_missing", catches.weighed < catches.total, weighed=catches.weighed, total=catches.total)
         rows.append(biomass)
         if catches.area is not None:
             rows.append(biomass.scaled("biomass_density", 1 / catches.area))
@@ -77,6 +71,4 @@ def survey_rows(catches: Catches, size: Rows) -> list[Rows]:
 
 def warn_of_changing_capture(check: Check, rows: list[Rows], catches: Catches) -> None:
     for block in rows:
-        block.warn(
-            "capture_not_constant", check.failed & catches.falling, p=intervals.p_phrases(check.p_value)
-        )
+        block.warn("capture_not_constant", check.failed & catches.falling, p=intervals.p_phrases(check.p_value))

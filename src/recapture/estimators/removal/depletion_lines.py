@@ -34,9 +34,7 @@ def _fieller(line: Line, t: Array) -> Limits:
     return only(np.isfinite(a) & (line.slope < 0), lower), np.where(a > 0, (-b + root) / a, np.inf)
 
 
-def _finish(
-    catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits
-) -> list[Rows]:
+def _finish(catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits) -> list[Rows]:
     """Recommended intervals: the likelihood's where effort is even, else the line's own, kept within bounds.
 
     `rate` holds the limits of catchability that the likelihood gives for even effort.
@@ -51,10 +49,7 @@ def _finish(
     if settings.recommended:
         names = np.array(["integrated-likelihood", "regression"], object)[uneven.astype(int)]
         intervals.admissible(size, names, (lower, upper), catches.total, np.inf)
-        ends = [
-            np.where(uneven, capture.estimate + sign * t * capture.se, end)
-            for sign, end in zip((-1, 1), rate)
-        ]
+        ends = [np.where(uneven, capture.estimate + sign * t * capture.se, end) for sign, end in zip((-1, 1), rate)]
         names = np.array(["profile-likelihood", "regression"], object)[uneven.astype(int)]
         intervals.admissible(capture, names, (ends[0], ends[1]), 0, 1 if catches.effort is None else np.inf)
     else:
@@ -69,9 +64,7 @@ def leslie(catches: Catches, settings: Settings) -> list[Rows]:
     estimate = only(line.slope < 0, -line.intercept / line.slope)
     variance = line.intercept_variance + 2 * estimate * line.covariance + estimate**2 * line.slope_variance
     limits = _fieller(line, intervals.student_quantile(line.df, settings))
-    size = Rows("abundance", estimate, np.sqrt(np.maximum(variance, 0)) / -line.slope).bound(
-        "fieller", *limits
-    )
+    size = Rows("abundance", estimate, np.sqrt(np.maximum(variance, 0)) / -line.slope).bound("fieller", *limits)
     lower, upper = (limit / _effort(catches)[:, 0] for limit in likelihood.capture_limits(catches, settings))
     return _finish(catches, settings, line, size, limits, (lower, upper))
 
@@ -85,18 +78,14 @@ def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
     effort = _effort(catches)
     line = fit_line(before(effort), np.log(catches.catch / effort), catches.catch > 0)
     estimate = only(line.slope < 0, -np.exp(line.intercept) / line.slope)
-    spread = np.sqrt(
-        line.intercept_variance - 2 * line.covariance / line.slope + line.slope_variance / line.slope**2
-    )
+    spread = np.sqrt(line.intercept_variance - 2 * line.covariance / line.slope + line.slope_variance / line.slope**2)
     t = intervals.student_quantile(line.df, settings)
     size = Rows("abundance", estimate, estimate * spread)
     size.bound("student", estimate * (1 - t * spread), estimate * (1 + t * spread))
     # A slope that may be zero allows any size.
     sure = -line.slope > t * np.sqrt(line.slope_variance)
     limits = estimate * np.exp(-t * spread), np.where(sure, estimate * np.exp(t * spread), np.inf)
-    lower, upper = (
-        -np.log1p(-limit) / effort[:, 0] for limit in likelihood.capture_limits(catches, settings)
-    )
+    lower, upper = (-np.log1p(-limit) / effort[:, 0] for limit in likelihood.capture_limits(catches, settings))
     return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper)))
 
 
@@ -110,9 +99,7 @@ def delury(catches: Catches, settings: Settings) -> list[Rows]:
     capture = Rows("capture", -np.expm1(slope), np.exp(slope) * error)
     t = intervals.student_quantile(line.df, settings)
     steep, flat = slope - t * error, slope + t * error
-    size.bound(
-        "student", -total / np.expm1(k * steep), np.where(flat < 0, -total / np.expm1(k * flat), np.inf)
-    )
+    size.bound("student", -total / np.expm1(k * steep), np.where(flat < 0, -total / np.expm1(k * flat), np.inf))
     capture.bound("student", -np.expm1(flat), -np.expm1(steep))
     for rows in (size, capture):
         rows.warn("no_depletion", line.slope >= 0, total=total)

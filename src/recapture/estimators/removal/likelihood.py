@@ -38,9 +38,7 @@ class Summaries:
     def profile(self, size: Array) -> Array:
         """The log-likelihood of N with p at its best, less a constant."""
         misses = self.misses(size)
-        fit = -special.xlog1py(self.T, misses / self.T) - special.xlog1py(
-            misses, self.T / np.maximum(misses, 1e-300)
-        )
+        fit = -special.xlog1py(self.T, misses / self.T) - special.xlog1py(misses, self.T / np.maximum(misses, 1e-300))
         return np.asarray(fit - special.betaln(self.T, size - self.T + 1))
 
     def profile_at_infinity(self) -> Array:
@@ -92,9 +90,7 @@ SHAPE = 1.5
 
 def integrated_support(size: Array, data: Summaries) -> Array:
     """The log of N!/(N - T)! Beta(T, kN - X - T + SHAPE), less a constant."""
-    return np.asarray(
-        special.betaln(data.T, data.misses(size) + SHAPE) - special.betaln(data.T, size - data.T + 1)
-    )
+    return np.asarray(special.betaln(data.T, data.misses(size) + SHAPE) - special.betaln(data.T, size - data.T + 1))
 
 
 def abundance_limits(catches: Catches, settings: Settings) -> tuple[Array, Array]:

@@ -89,9 +89,7 @@ def schnute(catches: Catches, settings: Settings) -> list[Rows]:
     size, capture = _rows(later, data, estimate - first)
     size.estimate, capture.occasion = estimate, 2
     opening = Rows("capture", first / estimate, occasion=1)
-    opening.se = np.sqrt(
-        opening.estimate * (1 - opening.estimate) / estimate + (first * size.se / estimate**2) ** 2
-    )
+    opening.se = np.sqrt(opening.estimate * (1 - opening.estimate) / estimate + (first * size.se / estimate**2) ** 2)
     lower, upper = (limit + first for limit in likelihood.abundance_limits(later, settings))
     if settings.recommended:
         intervals.admissible(size, "integrated-likelihood", (lower, upper), total, np.inf)

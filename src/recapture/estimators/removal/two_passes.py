@@ -12,9 +12,7 @@ def _two_passes(catches: Catches, settings: Settings, corrected: bool) -> list[R
     first = only((catches.passes == 2) & catches.falling, catches.catch[:, 0])
     second = catches.total - first
     fall = first - second
-    size = Rows(
-        "abundance", (first**2 - corrected * second) / fall, first * second * np.sqrt(catches.total) / fall**2
-    )
+    size = Rows("abundance", (first**2 - corrected * second) / fall, first * second * np.sqrt(catches.total) / fall**2)
     capture = Rows("capture", fall / first, np.sqrt(second * catches.total / first**3))
     for rows in (size, capture):
         rows.warn("wrong_number_of_passes", catches.passes > 2, needed="exactly 2", passes=catches.passes)

@@ -1,0 +1,48 @@
+"""Helpers that several test files share."""
+
+import io
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import recapture as rc
+
+
+def printed(text):
+    """A published number, to its printed digits."""
+    return pytest.approx(float(text), abs=0.51 * 10.0 ** Decimal(text).as_tuple().exponent)
+
+
+def codes(result):
+    return {note.code for note in result.notes}
+
+
+def values(result, parameter="abundance", column="estimate"):
+    table = result.estimates
+    return table.loc[table.parameter == parameter, column].tolist()
+
+
+def text(content, name="data.csv"):
+    """An open file with this content."""
+    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    stream.name = name
+    return stream
+
+
+def refusal(function, *arguments, **options):
+    with pytest.raises(rc.InputError) as caught:
+        function(*arguments, **options)
+    return str(caught.value)
+
+
+def assert_honest(result):
+    """No estimate is missing or weak without a note, none is infinite, and intervals run upwards."""
+    table = result.estimates
+    assert (table.estimate.isna() == (table.status == "not_estimable")).all()
+    assert not np.isinf(table.estimate).any()
+    assert (table.notes[table.status != "ok"] != "").all()
+    assert not (table.lower > table.upper).any()
+    assert set(" ".join(table.notes).split()) <= codes(result)
+    assert all("{" not in note.message and "nan" not in note.message.split() for note in result.notes)
+    assert max(map(len, repr(result).splitlines())) <= 100
