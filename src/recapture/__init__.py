@@ -10,8 +10,9 @@ from recapture._version import __version__
 from recapture.errors import InputError
 
 if TYPE_CHECKING:
-    from recapture.analyses.classical import jackson, jolly_seber, schnabel, two_sample, two_zone
+    from recapture.analyses.classical import gof, jackson, jolly_seber, schnabel, two_sample, two_zone
     from recapture.analyses.data import Listing, convert, example, show
+    from recapture.analyses.design import Plan, plan, simulate
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
     from recapture.notes import Note
@@ -21,22 +22,27 @@ __all__ = [
     "InputError",
     "Listing",
     "Note",
+    "Plan",
     "Result",
     "__version__",
     "convert",
     "example",
+    "gof",
     "jackson",
     "jolly_seber",
+    "plan",
     "removal",
     "schnabel",
     "show",
+    "simulate",
     "two_sample",
     "two_zone",
 ]
 
 # Each name is loaded on first use, so that `recapture --help` need not wait for pandas.
 _HOMES = {
-    "analyses.classical": ("jackson", "jolly_seber", "schnabel", "two_sample", "two_zone"),
+    "analyses.design": ("Plan", "plan", "simulate"),
+    "analyses.classical": ("gof", "jackson", "jolly_seber", "schnabel", "two_sample", "two_zone"),
     "analyses.data": ("Listing", "convert", "example", "show"),
     "analyses.removal": ("removal",),
     "analyses.result": ("Estimate", "Result"),

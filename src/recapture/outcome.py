@@ -209,6 +209,8 @@ class Outcome:
             columns[name] = np.concatenate([np.zeros(0), *(getattr(check, name) for _, check in checks)])
         frame = pd.DataFrame(columns)
         frame = frame.dropna(subset="statistic").drop_duplicates(["group", "test"])
+        if (total := frame["test"] == "total").any():
+            frame["c_hat"] = (frame["statistic"] / frame["df"]).where(total)
         return frame.astype({"df": int}).sort_values("group", kind="stable", ignore_index=True)
 
     def records(self, kind: str) -> list[dict[str, Any]]:

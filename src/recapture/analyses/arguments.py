@@ -85,6 +85,10 @@ def whole(value: Any, name: str, least: int = 1, most: int = 10**15) -> int:
     return int(float(value))
 
 
+def number_or_column(value: Any, name: str) -> int | str | None:
+    return whole(value, name) if is_number(value) else None if value is None else str(value)
+
+
 def positive_numbers(value: Any, name: str) -> list[float]:
     return [number(item, name) for item in items(value)]
 

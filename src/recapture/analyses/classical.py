@@ -6,12 +6,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from recapture.analyses import arguments
-from recapture.analyses.arguments import Names, Numbers, Options
+from recapture.analyses.arguments import FileOptions, Names, Numbers, Options
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run, one_source
 from recapture.errors import InputError, listed
+from recapture.estimators.goodness_of_fit import open_population_tests
 from recapture.estimators.jackson import line_check
 from recapture.estimators.schnabel import proportionality_check
+from recapture.findings import Findings
 from recapture.readers import layouts
 from recapture.readers.typed import table_from_numbers
 
@@ -84,3 +86,14 @@ def two_zone(data: Any = None, *, method: Names | None = None, **options: Unpack
     """Abundance, survival and movement in two zones that were sampled three times."""
     run = Run("two-zone", {"method": method, **options})
     return run.estimate(layouts.zone_table(run.read(data)))
+
+
+def gof(data: Any = None, **options: Unpack[FileOptions]) -> Result:
+    """Tests for transients and trap response in an open population, with their total and c-hat, in `tests`."""
+    run = Run("gof", options)
+    reading = run.read(data)
+    study = layouts.animals(reading, least=3) if layouts.has_animals(reading) else layouts.recapture_table(reading)
+    groups = run.sound_groups()
+    with np.errstate(all="ignore"):
+        checks, remarks = open_population_tests(study.take(groups), groups)
+    return run.result([Findings("gof", groups, checks=checks, remarks=remarks)], study)

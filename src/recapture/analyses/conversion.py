@@ -12,6 +12,7 @@ from recapture.catalogue.options import LAYOUTS
 from recapture.errors import InputError, listed, quoted
 from recapture.readers import covariates, layouts
 from recapture.readers.reading import Reading
+from recapture.readers.removal import RemovalOptions
 from recapture.reports import data_files
 from recapture.reports.text import csv_bytes
 from recapture.studies.catches import Catches
@@ -148,11 +149,13 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
         if len(set(zip(*groups.details.values()))) < groups.size:
             reading.groups = replace(groups, keys={"reach": groups.keys["row"]})
     found = data_files.long_lines(study) if layout == "removal-long" else data_files.lines(study)
-    return csv_bytes(data_files.plain_rows(found, reading.groups))
+    header, *rows = data_files.plain_rows(found, reading.groups)
+    units = {role: unit for role, unit in reading.provenance().units.items() if role in ("area", "reach_length")}
+    return csv_bytes([[f"{name} ({units[name]})" if name in units else name for name in header], *rows])
 
 
-def converted(reading: Reading, layout: str | None, allow_loss: bool = False) -> bytes:
-    own = study = layouts.native(reading)
+def converted(reading: Reading, layout: str | None, allow_loss: bool = False, passes: int | str | None = None) -> bytes:
+    own = study = layouts.native(reading, RemovalOptions(passes=passes))
     start = _OWN_LAYOUT[type(own)]
     layout = layout or start
     if layout != start and layout not in _FILLS.get(start, ()):

@@ -73,8 +73,6 @@ def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
         with np.errstate(all="ignore"):
             study = layouts.native(reading)
     except InputError as error:
-        if reading.layout or reading.given:
-            raise
         problem = str(error)
     commands = () if study is None else suitable_commands(study)
     text = page_text(listing_blocks(reading, study, commands, problem))
@@ -83,7 +81,13 @@ def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
 
 
 def convert(
-    data: Any, output: PathLike, *, to: str | None = None, allow_loss: bool = False, **options: Unpack[FileOptions]
+    data: Any,
+    output: PathLike,
+    *,
+    to: str | None = None,
+    allow_loss: bool = False,
+    passes: int | str | None = None,
+    **options: Unpack[FileOptions],
 ) -> None:
     """Write the data in another layout, which the ending of `output` or else `to` names.
 
@@ -92,7 +96,7 @@ def convert(
     layout = target_layout(Path(output), to)
     reading = _open(data, options)
     with np.errstate(all="ignore"):
-        content = converted(reading, layout, allow_loss)
+        content = converted(reading, layout, allow_loss, arguments.number_or_column(passes, "passes"))
     write_chunks(output, [content], reading.provenance().paths)
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 
 from recapture.analyses import arguments
 from recapture.analyses.arguments import Names, Numbers, Options
@@ -62,13 +63,12 @@ def _removal_options(run: Run) -> RemovalOptions:
     bounds = arguments.positive_numbers(given.get("size_classes"), "size_classes")
     if any(low >= high for low, high in pairwise(bounds)):
         raise InputError(f"--size-classes must rise, as in 100,150; it is {quoted(given['size_classes'])}.")
-    passes = given.get("passes")
     return RemovalOptions(
         area=values["area"][0] if "area" in values else None,
         reach_length=values["reach_length"][0] if "reach_length" in values else None,
         effort=values.get("effort", ()),
         visit=None if "visit" not in given else [] if given["visit"] == "none" else arguments.names(given["visit"]),
-        passes=arguments.whole(passes, "passes") if arguments.is_number(passes) else passes,
+        passes=arguments.number_or_column(given.get("passes"), "passes"),
         size_classes=bounds,
     )
 
@@ -125,6 +125,9 @@ def removal(
     run = Run("removal", {**own, **measures, **labels, **options})
     if catches is not None:
         one_source(data, "--catches")
+    if isinstance(data, pd.Series) and any(data.index.names):
+        # Counts from value_counts or groupby carry their passes and sites in the index.
+        data = data.rename("catch").reset_index()
     if catches is not None or _is_numbers(data):
         data = _typed_catches(data if catches is None else catches, labels)
     elif any(labels.values()):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.errors import InputError
 from recapture.findings import Findings, Rows
+from recapture.notes import Remark
 from recapture.outcome import Outcome
 from recapture.readers.options import ReadOptions
 from recapture.readers.reading import Reading
@@ -84,8 +86,13 @@ class Run:
                 [Rows(self.analysis.main, np.full(len(failed), np.nan)).warn("invalid_counts", True, problem=problems)],
             )
             for name in dict.fromkeys(found.method for found in findings)
-            if faults
+            if faults and self.analysis.main
         ]
+        if not self.analysis.main:
+            reading.remarks += [Remark("invalid_counts", {"problem": str(fault)}, group) for group, fault in faults]
+        for found, (key, groups) in product(findings, reading.doubts.items()):
+            for rows in found.rows:
+                rows.warn(key, np.isin(found.groups, groups).reshape(-1, *[1] * (rows.estimate.ndim - 1)))
         if self.settings.legacy:
             reading.remark(
                 "legacy",

@@ -10,6 +10,7 @@ from recapture.catalogue.options import Option
 class Method:
     """`estimator` is "module:function" under `recapture.estimators`; `reference` is a key of references.toml.
 
+    A command with nothing to choose has one method, with no estimator.
     The other fields say which data the method suits, for `--method all`.
     """
 
@@ -50,7 +51,7 @@ class Analysis:
         names = ", ".join(method.name for method in self.methods)
         method = Option("method", "NAMES", f"One or more of {names}; or all. The first is the default.")
         marking = () if self.name == "removal" else options.MARKING
-        return (method, *self.own_options, *options.READING, *marking)
+        return (*[method] * bool(self.methods[0].estimator), *self.own_options, *options.READING, *marking)
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)
@@ -192,7 +193,18 @@ _TWO_ZONE = Analysis(
     "two-zones",
     compact=False,
 )
+_GOF = Analysis(
+    "gof",
+    "Goodness of fit",
+    "I have histories from an open population, and want to check the assumptions",
+    "Whether there are transients or a response to capture",
+    (Method("gof", "Goodness of fit", "", "Pradel et al. 2005"),),
+    (),
+    _JOLLY_SEBER.assumptions,
+    "birds",
+    main="",
+)
 
 ANALYSES = {
-    analysis.name: analysis for analysis in (_REMOVAL, _TWO_SAMPLE, _SCHNABEL, _JACKSON, _JOLLY_SEBER, _TWO_ZONE)
+    analysis.name: analysis for analysis in (_REMOVAL, _TWO_SAMPLE, _SCHNABEL, _JACKSON, _JOLLY_SEBER, _TWO_ZONE, _GOF)
 }

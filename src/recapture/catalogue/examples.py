@@ -30,6 +30,7 @@ EXAMPLES = {
         Example("large-release", "jackson", "One release of 1,558 animals, a lecture exercise"),
         Example("capsids", "jolly-seber", "Black-kneed capsids on 13 occasions (Jolly 1965)"),
         Example("five-days", "jolly-seber", "Five daily samples, a lecture exercise"),
+        Example("birds", "gof", "Simulated birds with sex and mass; survival near 0.7, capture 0.6"),
         Example("two-zones", "two-zone", "Two zones sampled three times (Arnason 1972)"),
     )
 }

@@ -51,13 +51,14 @@ TWO_SAMPLE = (
     Option("recaptured", "N", "Marked animals in the second sample."),
 )
 INITIAL_SIZE = Option("initial_size", "N", "The size on the first occasion, if known. It gives the first recruits.")
+PASSES = Option("passes", "N", "The number of removal passes made, or the name of its column.")
 REMOVAL = (
     Option("catches", "40,18,7", "The catch of each pass, in place of a file."),
     Option("area", "NUMBER", "The area fished, or the name of its column. It gives density."),
     Option("reach_length", "NUMBER", "The length of the reach, or the name of its column."),
     Option("effort", "1,1,2", "The effort of each pass, or the names of its columns."),
     Option("visit", "A,B", "The columns that make one site visit. By default, --by less the species."),
-    Option("passes", "N", "The number of passes made, or the name of its column."),
+    PASSES,
     Option("size_classes", "100,150", "Estimate by length class, with these bounds."),
     Option("site", "TEXT", "A site to show with --catches."),
     Option("date", "TEXT", "A date to show with --catches."),
@@ -70,4 +71,5 @@ LAYOUTS = ("removal-wide", "removal-long", "two-sample", "schnabel", "jackson", 
 CONVERTING = (
     Option("to", "LAYOUT", f"The layout of a .csv file: {', '.join(LAYOUTS)}. By default, the data's own."),
     Option("allow_loss", "", "Write the file even where the new layout cannot hold everything."),
+    PASSES,
 )

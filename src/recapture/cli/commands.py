@@ -8,13 +8,15 @@ from typing import Any
 import click
 
 import recapture
-from recapture.catalogue import options
+from recapture.catalogue import designs, options
 from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.catalogue.options import Option
+from recapture.cli.progress_bar import progress_bar
 
 _FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
 _OUTPUT = Option("output", "FILE", "Write the results to a file, whose ending gives the format: .csv, .json or .txt.")
+_TABLE_OUTPUT = Option("output", "FILE", "Write to a file, whose ending gives the format: .csv, .json or .txt.")
 _ALL_ROWS = Option("all_rows", "", "Show every group in the table, however many there are.")
 _DATA_OUTPUT = Option("output", "FILE", "The file to write: .csv, .JOL, .MIG or .inp.")
 
@@ -105,7 +107,8 @@ def _add_analysis(analysis: Analysis) -> None:
         if output:
             formats.format_of(output, format)
             files.check_target(Path(output).expanduser())
-        outcome = getattr(recapture, analysis.function)(file, **given)._outcome
+        with progress_bar():
+            outcome = getattr(recapture, analysis.function)(file, **given)._outcome
         if output:
             formats.save_outcome(outcome, output, format)
         else:
@@ -114,6 +117,62 @@ def _add_analysis(analysis: Analysis) -> None:
 
 for _analysis in ANALYSES.values():
     _add_analysis(_analysis)
+
+
+def _deliver(frame: Any, text: str, form: str | None, output: str | None, **fields: Any) -> None:
+    """Print or save a plain table, whose readable form is `text`."""
+    from recapture.reports import files, formats, frames
+
+    form = formats.format_of(output, form) if output else form or "table"
+    if form not in _FORMAT.choices:
+        raise recapture.InputError("This table can be written as .csv, .json or .txt. Change the ending.")
+    content = text.encode() if form == "table" else frames.frame_bytes(frame, form, **fields)
+    if output:
+        files.write_chunks(output, [content])
+    else:
+        _print([content.decode()], form)
+
+
+def _designs(inputs: Any) -> str:
+    return "\b\nDESIGN is one of:\n" + "\n".join(f"  {name:<12} {words}" for name, words in inputs)
+
+
+@_command(
+    "plan",
+    "How much must I catch?",
+    [click.Argument(["design"])],
+    (*designs.PLANNING, _FORMAT, _TABLE_OUTPUT),
+    _designs((name, " ".join(f"--{value}" for value in values)) for name, values in designs.PLAN_INPUTS.items()),
+)
+def _plan(design: str, format: str | None = None, output: str | None = None, **given: Any) -> None:
+    plan = recapture.plan(design, **given)
+    _deliver(plan.table, f"{plan!r}\n", format, output, answer=plan.answer, assumed=plan.assumed)
+
+
+@_command(
+    "simulate",
+    "Write a simulated study, or measure the methods on many.",
+    [click.Argument(["design"])],
+    (*designs.SIMULATING, _FORMAT, _TABLE_OUTPUT),
+    "A true value may be a list, as in --capture 0.2,0.4, which makes a grid. The defaults follow.\n\n"
+    + _designs(
+        (name, " ".join(f"--{key} {value}" for key, value in values.items()))
+        for name, values in designs.DESIGNS.items()
+    ),
+)
+def _simulate(design: str, format: str | None = None, output: str | None = None, **given: Any) -> None:
+    from recapture.reports import files, frames
+
+    if output:
+        files.check_target(Path(output).expanduser())
+    with progress_bar():
+        frame = recapture.simulate(design, **given)
+    if "replicates" in given:
+        _deliver(frame, frames.performance_text(frame), format, output)
+    elif output and Path(output).suffix.lower() in (".jol", ".mig", ".inp"):
+        recapture.convert(frame, output, allow_loss=True)
+    else:
+        _deliver(frame, frames.frame_bytes(frame, "csv").decode(), format, output)
 
 
 @_command(

@@ -67,7 +67,7 @@ def proportion_limits(successes: Array, trials: Array, settings: Settings) -> tu
 def central(draws: Array, settings: Settings) -> tuple[Array, Array]:
     """The central share of draws that lie along the last axis."""
     ordered = np.sort(draws, axis=-1)
-    outside = int(settings.tail * draws.shape[-1])
+    outside = max(round(settings.tail * (draws.shape[-1] + 1)) - 1, 0)
     return ordered[..., outside], ordered[..., -1 - outside]
 
 

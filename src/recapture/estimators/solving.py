@@ -46,8 +46,8 @@ def first_integer(holds: Curve, start: Array, end: Array | float = LARGEST) -> A
         found = found | holds(high)
         step *= 4
     low = np.where(found, low, high - 1)
-    while (wide := high - low > 1).any():
-        middle = np.where(wide, np.floor((low + high) / 2), high)
+    while (wide := high - low > 1.5).any():
+        middle = np.where(wide, low + np.round((high - low) / 2), high)
         good = holds(middle) | ~wide
         low, high = np.where(good, low, middle), np.where(good, middle, high)
     return np.where(found, high, np.inf)

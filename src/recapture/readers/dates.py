@@ -68,6 +68,14 @@ def without_clock(column: Column) -> Column:
     return column.relabelled(_CLOCK.sub("", text).split("\n")) if ":" in text or "h" in text else column
 
 
+def _may_be_year_first(labels: list[str], readings: Array) -> bool:
+    """Whether dates such as 21-05-30 lie far closer together with the year first than with it last."""
+    if not labels or not all(re.fullmatch(r"\d\d\D\d\d\D\d\d", label) for label in labels):
+        return False
+    spans = np.ptp(np.vstack([[_day(label[:2], label[3:5], label[6:]) for label in labels], readings]), axis=1)
+    return bool(spans[0] * 4 < np.nan_to_num(spans[1:], nan=np.inf).min())
+
+
 def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
     """Each row's day, counted from 1 January of the year 1; NaN for a blank."""
     column = without_clock(column)
@@ -83,6 +91,11 @@ def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
     if unread.all(axis=0).any():
         row, text = example(unread.all(axis=0))
         raise table.error(f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column)
+    if not options.dates and _may_be_year_first(column.labels[~blank].tolist(), both[:, ~blank]):
+        row, text = example(~blank)
+        raise table.error(
+            f"{text} may start with its year. Write the years in full or, if they come last, give --dates.", row, column
+        )
     if options.dates:
         order = int(options.dates == "month-first")
         if unread[order].any():

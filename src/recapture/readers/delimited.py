@@ -45,6 +45,10 @@ def find_separator(text: str) -> str:
     return next(separator for separator in marks if scores[separator][0] >= 0.7 * widest)
 
 
+def starts_with_row_names(text: str) -> bool:
+    return re.match(r'[^\n]*\n"\d+"', text) is not None
+
+
 def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
     return pd.read_csv(
         io.BytesIO(text.encode("utf-8", "replace")),

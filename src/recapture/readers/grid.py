@@ -29,8 +29,10 @@ def _shape(cell: str) -> str:
     return re.sub(r"\d+", "0", cell)
 
 
-def _score(row: list[str]) -> int:
-    return sum(vocabulary.is_header_word(cell) for cell in set(row) if cell and not _is_value(cell))
+def _score(row: list[str]) -> float:
+    """How many cells are header words. A single letter is as likely to be a code, and counts for little."""
+    words = [cell for cell in set(row) if cell and not _is_value(cell) and vocabulary.is_header_word(cell)]
+    return sum(1 if len(word) > 1 else 0.25 for word in words)
 
 
 def _counts_up(row: list[str]) -> bool:
@@ -99,6 +101,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two header rows as one. A title above numbered columns spans those that follow it."""
     names, title = [], ""
     for top, bottom in zip(upper, lower):
+        top = "" if top == bottom else top
         title = top or (title if _is_value(bottom) else "")
         names.append(
             f"{title} {bottom}".strip()
@@ -111,7 +114,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 def _continues_header(header: list[str], row: list[str], below: list[list[str]]) -> bool:
     """Whether the row under the header holds its units, or the numbers of its passes."""
     if _counts_up(row):
-        return any(cell and not top for top, cell in zip(header, row)) and not row[0]
+        return any(cell and not top for top, cell in zip(header, row)) and row[0] in ("", header[0])
     cells = [cell for cell in row if cell and cell not in vocabulary.missing_marks()]
     units = [cell for cell in cells if cell[0] in "([" or vocabulary.key(cell) in vocabulary.words("units")]
     over_numbers = [
@@ -142,11 +145,12 @@ def _totals(table: Table) -> Array:
     found = np.zeros(len(table), bool)
     words = vocabulary.words("totals")
     likely = re.compile(r"(?i:tota|grand.?tota|sub.?tota|sous.?tota|σ[υύ]νολ|γενικ)")
-    for column in table.columns:
-        for row in np.flatnonzero(_matching(column, likely)).tolist():
-            cell = column.cell(row)
-            leading = not any(other.cell(row) for other in table.columns[: table.columns.index(column)])
-            found[row] |= vocabulary.key(cell) in words or (leading and vocabulary.key(cell.split()[0]) in words)
+    for position, column in enumerate(table.columns):
+        for row in np.flatnonzero(_matching(column, likely) & (not vocabulary.mentions(column.name, "kinds"))).tolist():
+            cells = [other.cell(row) for other in table.columns]
+            label = cells[position] if any(cells[:position]) else cells[position].split()[0]
+            before_numbers = any(map(_is_value, cells[position:])) or not any(cells[:position])
+            found[row] |= before_numbers and not words.isdisjoint(map(vocabulary.key, (label, cells[position])))
     for row in range(max(len(table) - 3, 1), len(table)):
         labels = {vocabulary.key(cell) for column in table.columns if not _is_value(cell := column.cell(row))} - {""}
         named = any(not _is_value(column.cell(0)) and column.cell(0) for column in table.columns)
@@ -168,9 +172,17 @@ def _remarks(table: Table, header: list[str] | None, blank_above: Array) -> Arra
         cells = [column.cell(row) for column in table.columns]
         found[row] |= _is_comment(cells) and (filled[row] < len(cells) or cells[0][1:2] == " ")
     if header and len(header) > 1:
-        found |= np.logical_and.reduce(
+        again = np.logical_and.reduce(
             [(column.labels == name)[column.codes] for column, name in zip(table.columns, header)]
         )
+        for row in np.flatnonzero(again[1:] & ~found[:-1]).tolist():
+            if blank_above[row] or filled[row] <= len(header) / 2:
+                raise table.error(
+                    "a second table starts here, under a title of its own. Make one table, with a column that tells"
+                    " them apart.",
+                    row,
+                )
+        found |= again
     apart = False
     start = max(len(table) - 12, 1)
     for row in range(start, len(table)):
@@ -190,13 +202,32 @@ def _drop(table: Table, rows: Array, key: str) -> Table:
     return replace(table.take(~rows), remarks=(*table.remarks, remark))
 
 
-def _shift_short_header(names: list[str], body: list[Column]) -> list[str]:
-    """R leaves the column of row names out of the header, so that every row is one cell longer."""
-    if len(names) > 1 and not names[-1] and all(names[:-1]) and len(body[0].labels) == len(body[0].codes):
-        row_numbers = all(label.isdecimal() for label in body[0].labels[:_SAMPLE].tolist())
-        if body[-1].filled.all() or (row_numbers and body[-1].filled.mean() > 0.5):
-            return ["row name", *names[:-1]]
-    return names
+def _words_under_counts(names: list[str], columns: tuple[Column, ...]) -> int:
+    """How many columns are named for numbers and hold words."""
+    roles = ("catch", "caught", "recaptured", "marked", "area", "frequency")
+    numeric = [vocabulary.numbered(name) or any(vocabulary.fit(name, role) == 2 for role in roles) for name in names]
+    cells = [column.cell(0) for named, column in zip(numeric, columns) if named]
+    return sum(not _is_value(cell) and cell not in vocabulary.missing_marks() for cell in cells)
+
+
+def _lacks_first_name(table: Table, names: list[str], quoted_rows: bool) -> bool:
+    """R leaves its row names out of the header, so that each row is one cell longer. So does an unnamed last column."""
+    first = table.columns[0]
+    if len(names) < 2 or names[-1] or not all(names[:-1]) or len(first.labels) < len(table):
+        return False
+    numbered = all(map(str.isdecimal, first.labels[:_SAMPLE].tolist()))
+    if numbered and quoted_rows:
+        return True
+    if difference := _words_under_counts(names, table.columns) - _words_under_counts(names, table.columns[1:]):
+        return difference > 0 and table.columns[-1].filled.mean() > 0.5
+    if not numbered or table.columns[-1].filled.mean() <= 0.5:
+        return False
+    if any(vocabulary.fit(names[0], role) for role in ("pass", "occasion", "site", "tag", "history")):
+        raise table.error(
+            "each row has one more cell than the header has names, and either the first column or the last may be the"
+            " unnamed one. Add the missing name to the header."
+        )
+    return first.labels.tolist() == list(map(str, range(1, len(table) + 1)))
 
 
 def _check_widths(table: Table, names: list[str]) -> None:
@@ -212,8 +243,13 @@ def _check_widths(table: Table, names: list[str]) -> None:
             )
 
 
-def table_from_grid(grid: list[Column], source: str, header: int | None, **details: Any) -> Table:
-    """`header` is the user's word on the header: its row number, or 0 for none."""
+def table_from_grid(
+    grid: list[Column], source: str, header: int | None, quoted_rows: bool = False, **details: Any
+) -> Table:
+    """`header` is the user's word on the header: its row number, or 0 for none.
+
+    `quoted_rows` says that rows start with a number in quotation marks, as R writes its row names.
+    """
     occupied = np.flatnonzero(np.logical_or.reduce([column.filled for column in grid])) if grid else np.zeros(0, int)
     if header:
         occupied = occupied[occupied >= header - 1]
@@ -245,7 +281,7 @@ def table_from_grid(grid: list[Column], source: str, header: int | None, **detai
         raise InputError(f"{source}: there is a header and no rows beneath it. Add the data, or give --header none.")
     columns = [column.take(body) for column in grid]
     used = [i for i, column in enumerate(columns) if names[i] or column.labels.tolist() != [""]]
-    names, columns = [names[i] for i in used], [columns[i] for i in used]
+    names, columns = [names[i] for i in used], [replace(columns[i], name=names[i]) for i in used]
     table = Table(source, tuple(columns), body + 1, headed=plain is not None, **details)
     repeated = [plain[i] for i in used] if plain else None
     table = _drop(table, _remarks(table, repeated, np.diff(body, prepend=body[0] - 1) > 1), "rows_skipped")
@@ -255,7 +291,10 @@ def table_from_grid(grid: list[Column], source: str, header: int | None, **detai
     kept = [i for i, column in enumerate(table.columns) if names[i] or column.labels.tolist() != [""]]
     names, table = [names[i] for i in kept], replace(table, columns=tuple(table.columns[i] for i in kept))
     if table.separator and any(names):
-        names = _shift_short_header(names, list(table.columns))
+        if _lacks_first_name(table, names, quoted_rows):
+            names, table = ["row name", *names[:-1]], replace(table, remarks=(*table.remarks, Remark("row_names")))
+        if table.separator == " " and len(short := np.flatnonzero(~table.columns[-1].filled)) and names[-1]:
+            table = replace(table, remarks=(*table.remarks, Remark("short_rows", {"rows": table.rows_phrase(short)})))
         _check_widths(table, names)
     _check_title(rows[: start if position is None else position], table)
     return replace(table, columns=tuple(replace(c, name=n) for c, n in zip(table.columns, unique_names(names))))

@@ -9,6 +9,7 @@ from recapture import limits
 from recapture.arrays import Array, first_rows
 from recapture.errors import counted, quoted
 from recapture.readers import dates, numbers, vocabulary
+from recapture.readers.individuals import count_column, not_released
 from recapture.readers.reading import Reading
 from recapture.readers.sample_tables import given_times
 from recapture.readers.table import Column
@@ -16,6 +17,9 @@ from recapture.studies.histories import Histories
 
 ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _SPREADSHEET_DIGITS = 15
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "oui", "o", "vrai", "ναι"), "1") | dict.fromkeys(
+    ("no", "n", "false", "f", "non", "faux", "όχι"), "0"
+)
 _STATE = re.compile(r"[^\W_]")
 
 
@@ -27,12 +31,13 @@ def history_columns(reading: Reading) -> list[list[Column]]:
         return [[column] for column in named]
     runs = [run for run in reading.series("history") if len(run) > 1]
     runs.append([column for column in reading.free_columns() if dates.looks_like_dates(Column.of("", [column.name]))])
+    runs.append([column for column in reading.free_columns() if dates.month_number(column.name)])
     if not reading.table.headed and len(reading.table.columns) == 1:
         return [list(reading.table.columns)]
 
     def coded(column: Column) -> bool:
         return len(column.labels) <= limits.STATES and all(
-            len(label.removesuffix(".0")) < 2 or label in ("NA", "yes", "no") for label in column.labels
+            len(label.removesuffix(".0")) < 2 or label.casefold() in {"na", *_ANSWERS} for label in column.labels
         )
 
     return [run for run in runs if len(run) > 1 and all(map(coded, run))]
@@ -107,8 +112,14 @@ def _from_columns(reading: Reading, columns: list[Column]) -> tuple[Array, Array
     _check_size(reading, len(columns))
     points, zeros = np.zeros((len(reading.table), len(columns)), np.uint32), False
     gaps = []
+    # Letters are zones, unless every one of them says yes or no.
+    answers = (
+        _ANSWERS
+        if {label.casefold() for column in columns for label in column.labels[:50]} <= {"", "na", *_ANSWERS}
+        else {}
+    )
     for position, column in enumerate(columns):
-        labels = [{"yes": "1", "no": "0"}.get(label, re.sub(r"[.,]0+$", "", label)) for label in column.labels.tolist()]
+        labels = [answers.get(label.casefold(), re.sub(r"[.,]0+$", "", label)) for label in column.labels.tolist()]
         _fail(reading, column, column.labels == ".", _DOTS)
         blank = numbers.missing_labels(column, reading.options.missing)
         odd = np.array([not _STATE.fullmatch(label) for label in labels]) & ~blank
@@ -144,30 +155,32 @@ def _in_order(reading: Reading, runs: list[list[Column]]) -> tuple[list[Column],
     if dates.looks_like_dates(header):
         days = dates.day_numbers(header, replace(reading.table, lines=np.ones(len(run), int)), reading.options)
         return [run[i] for i in np.argsort(days)], np.sort(days), "days"
+    if dates.month_number(run[0].name):
+        return run, None, None
     figures = np.array([(vocabulary.numbered(column.name) or ("", 0))[1] for column in run], float)
     if len(set(figures)) < len(run):
         reading.one_series("history", runs)
+    reading.refuse_straggler("history", run)
     return run, figures, "the units of the header"
 
 
-def _frequencies(reading: Reading) -> Array:
-    column = reading.find("frequency")
-    if column is None:
-        return np.ones(len(reading.table))
-    if "frequency" not in reading.given and vocabulary.fit(column.name, "frequency") == 1 and is_row_number(column):
-        del reading.roles["frequency"]
-        return np.ones(len(reading.table))
-    values = reading.counts(column, signed=True)
-    reading.flag(
-        np.isnan(values), column, lambda _: "the frequency is missing. Type in the number of animals with this history."
-    )
-    return np.nan_to_num(values)
-
-
-def is_row_number(column: Column) -> bool:
-    """A column headed "number" may count the animals, or merely number them."""
-    size = len(column.codes)
-    return size > 3 and len(column.labels) == size and column.labels.tolist() == list(map(str, range(1, size + 1)))
+def _frequencies(reading: Reading, captures: Array) -> Array:
+    """The animals of each row, negative for those not released."""
+    column = count_column(reading, "frequency")
+    values = np.ones(len(captures))
+    if column:
+        values = reading.counts(column, signed=True)
+        reading.flag(
+            np.isnan(values),
+            column,
+            lambda _: "the frequency is missing. Type in the number of animals with this history.",
+        )
+        doubtful = "frequency" not in reading.given and vocabulary.fit(column.name, "frequency") == 1
+        if doubtful and len(values) > 2 and (values == captures).all():
+            # The column only counts each animal's captures.
+            del reading.roles["frequency"]
+            values = np.ones(len(captures))
+    return np.where(not_released(reading), -np.abs(np.nan_to_num(values)), np.nan_to_num(values))
 
 
 def name_states(reading: Reading, codes: Array, names: list[str], column: Column) -> tuple[Array, tuple[str, ...]]:
@@ -192,7 +205,7 @@ def read_histories(reading: Reading) -> Histories:
     reading.roles["history"] = columns
     reading.group_by(reading.by)
     points, lengths = _from_strings(reading, columns[0]) if len(columns) == 1 else _from_columns(reading, columns)
-    count = _frequencies(reading)
+    count = _frequencies(reading, (points > 0).sum(axis=1))
 
     group = reading.group
     occasions = lengths[first_rows(group, reading.groups.size)]
@@ -208,6 +221,13 @@ def read_histories(reading: Reading) -> Histories:
     lookup = np.zeros(int(points.max()) + 1, np.uint16)
     lookup[used] = np.arange(1, len(used) + 1)
     states, names = name_states(reading, lookup[points], [chr(point) for point in used], columns[0])
+    if set(names) in ({"1", "O"}, {"1", "o"}):
+        _fail(
+            reading,
+            columns[0],
+            np.array([names[1] in label for label in columns[0].labels]),
+            "has the letter O. Type a zero for not caught.",
+        )
     empty = ~states.any(axis=1) & (count != 0) & (lengths > 0)
     if empty.any():
         reading.remark("empty_histories", rows=reading.table.rows_phrase(np.flatnonzero(empty)))

@@ -8,7 +8,8 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import InputError, counted, listed, quoted
-from recapture.readers import histories, logs, recapture_tables, removal, removal_long, sample_tables
+from recapture.readers import histories, logs, recapture_tables, removal, removal_long, sample_tables, vocabulary
+from recapture.readers.individuals import note_pooling
 from recapture.readers.reading import Reading
 from recapture.readers.removal import RemovalOptions
 from recapture.studies.catches import Catches
@@ -25,8 +26,7 @@ def _unrecognised(reading: Reading, expected: str, example: str) -> InputError:
         else "it has no header, so its columns are named 1, 2, 3 and so on"
     )
     return table.error(
-        f"the layout was not recognised: {found}. Expected {expected}. Name the columns, as in --column {example};"
-        " `recapture show` tells how a file is read."
+        f"the layout was not recognised: {found}. Expected {expected}. Name the columns, as in --column {example}."
     )
 
 
@@ -80,6 +80,7 @@ def animals(reading: Reading, least: int = 2, with_states: bool = False) -> Hist
     _need_occasions(reading, found.occasions, least, None, "Check the occasions, or add more.")
     none = np.bincount(found.study, minlength=len(found.occasions)) == 0
     _flag_groups(reading, none, lambda _: "no animal was caught. Check the histories or the tags.")
+    note_pooling(reading)
     gaps = np.diff(found.times, axis=1)
     held = np.arange(gaps.shape[1]) < found.occasions[:, None] - 1
     if found.time_unit and held.any() and (not np.allclose(gaps[held], gaps[held][0]) or gaps[held][0] != 1):
@@ -101,7 +102,10 @@ def catches(reading: Reading, options: RemovalOptions) -> Catches:
     if reading.has("pass"):
         return removal_long.read_long(reading, options)
     expected = "pass1, pass2, ...; or pass and catch; or one row a fish, with pass"
-    raise _unrecognised(reading, expected, "catch=A,B,C or --column pass=NAME")
+    numbered = [(found, c.name) for c in reading.table.columns if (found := vocabulary.numbered(c.name)) and found[0]]
+    stems = [stem for (stem, number), _ in numbered if number == 1 and (stem, 0) not in dict(numbered)]
+    run = ",".join(name for (stem, _), name in numbered if stems and stem == stems[0])
+    raise _unrecognised(reading, expected, f"catch={run if ',' in run else 'A,B,C'} or --column pass=NAME")
 
 
 def two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
@@ -193,7 +197,7 @@ def zone_table(reading: Reading) -> ZoneTable:
     return _fitted(found, 3).zone_table()
 
 
-def native(reading: Reading) -> Any:
+def native(reading: Reading, options: RemovalOptions | None = None) -> Any:
     """The study in the form in which the table holds it, for listing and converting."""
     if _has_triangle(reading, True):
         return zone_table(reading)
@@ -203,7 +207,8 @@ def native(reading: Reading) -> Any:
         release = reading.candidates("released")
         if release and release[0].filled.sum() == (~reading.candidates("caught")[0].filled).sum() > 0:
             return single_release(reading)
-        if reading.has("marked") and not reading.has("occasion"):
+        first_has_recaptures = reading.candidates("recaptured")[0].cell(0).strip("0.,-NA") != ""
+        if reading.has("marked") and (first_has_recaptures or not reading.has("occasion")):
             return two_samples(reading, replaced=True)
         return samples(reading)
     runs = removal.pass_columns(reading)
@@ -214,5 +219,5 @@ def native(reading: Reading) -> Any:
     if reading.has("recaptured") and not runs:
         return two_samples(reading, replaced=True)
     if runs or reading.has("pass"):
-        return catches(reading, RemovalOptions())
+        return catches(reading, options or RemovalOptions())
     raise _unrecognised(reading, "one of the layouts in the manual", "catch=A,B,C or --column history=NAME")

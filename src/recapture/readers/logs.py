@@ -9,11 +9,27 @@ from recapture.arrays import Array, distinct
 from recapture.errors import counted, quoted
 from recapture.readers import numbers, vocabulary
 from recapture.readers.histories import ROUNDED, name_states
+from recapture.readers.individuals import not_released
 from recapture.readers.occasions import Moments, need_moments, number_occasions
 from recapture.readers.reading import Reading
 from recapture.readers.sample_tables import given_times
 from recapture.readers.table import Column
 from recapture.studies.histories import Histories
+
+
+def _is_placeholder(label: str) -> bool:
+    return vocabulary.key(label) in vocabulary.words("no_animal") | vocabulary.words(
+        "no_tag"
+    ) or vocabulary.says_no_catch(label)
+
+
+def _note_years(reading: Reading, occasion: Array) -> None:
+    """Session numbers that start again each year would merge the years."""
+    for column in reading.describing("year"):
+        cell, first = distinct(reading.group, occasion)
+        if not reading.options.pool and (differs := column.codes != column.codes[first][cell]).any():
+            rows = np.array([first[cell[differs.argmax()]], differs.argmax()])
+            reading.remark("visits_mixed", column=quoted(column.name), rows=reading.table.rows_phrase(rows))
 
 
 def _check_tags(reading: Reading, tag: Column) -> Array:
@@ -36,11 +52,10 @@ def _check_tags(reading: Reading, tag: Column) -> Array:
         row = int(np.argmax(tag.codes == labels.index(found[0])))
         raise reading.table.error(f"{found[0]} is a spreadsheet's error, not a tag. Type the tag in.", row, tag)
     blank = numbers.missing_labels(tag, reading.options.missing)
-    if joined not in (joined.upper(), joined.lower()) or " " in joined or len(labels) < 10_000:
-        blank |= [
-            len(label) < 12 and not label[-1:].isdigit() and vocabulary.key(label) in vocabulary.words("no_animal")
-            for label in labels
-        ]
+    if reading.table.point and re.search(r"\d\.\d{6}", joined) and len(set(map(len, labels))) > 1:
+        reading.remark("similar_labels-numbers")
+    if re.search(r"\D$", joined, re.MULTILINE) or joined not in (joined.upper(), joined.lower()):
+        blank |= [len(label) < 20 and not label[-1:].isdigit() and _is_placeholder(label) for label in labels]
         spelling: dict[str, str] = {}
         for label in tag.labels[~blank].tolist():
             if spelling.setdefault(label.casefold(), label) != label:
@@ -65,7 +80,7 @@ def _zones(reading: Reading, tagged: Array) -> tuple[Array, tuple[str, ...]]:
     if column is None:
         return np.ones(len(tagged), np.uint8), ("1",)
     column = reading.folded(column)
-    known = column.labels != ""
+    known = ~numbers.missing_labels(column, reading.options.missing)
     reading.flag(~known[column.codes] & tagged, column, lambda _: "the zone is missing. Fill it in.")
     codes = np.maximum(np.cumsum(known), 1)[column.codes]
     return name_states(reading, codes, column.labels[known].tolist() or ["1"], column)
@@ -76,16 +91,22 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
     reading.group_by(reading.by)
     column, found = need_moments(reading)
     occasion, occasions, times = _occasions(reading, column, found)
+    _note_years(reading, occasion)
     tagged = _check_tags(reading, tag)
-    fate = reading.find("dead")
-    dead = reading.flags(fate, "dead", "alive") if fate else np.zeros(len(table), bool)
+    dead = not_released(reading)
     zone, names = _zones(reading, tagged) if with_states else (np.ones(len(table), np.uint8), ("1",))
     if not tagged.all():
         reading.remark(
             "untagged_rows", rows=table.rows_phrase(np.flatnonzero(~tagged)), dead=int((dead & ~tagged).sum())
         )
 
-    rows = np.flatnonzero(tagged | dead)
+    # A log may also list the occasions on which an animal was not caught.
+    seen = [
+        column for column in reading.candidates("caught") if set(column.labels.tolist()) in ({"0", "1"}, {"no", "yes"})
+    ]
+    if seen:
+        reading.roles["caught"] = seen[:1]
+    rows = np.flatnonzero((tagged | dead) & (reading.flags(seen[0], "yes", "no") if seen else True))
     identity = np.where(tagged, tag.codes, -1 - np.arange(len(table)))[rows]
     animal, first = distinct(reading.group[rows], identity)
     occasion, dead = occasion[rows], dead[rows]

@@ -93,6 +93,8 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
         raise InputError(f"{source}: there are no histories in it. Check the file.")
     limits.require(len(records), limits.ROWS, f"{source}, rows", "Split the file.")
     width = len(records[0][1])
+    if len(records) == 1 and sum(len(word) == len(records[0][1][0]) > 2 for word in records[0][1]) > 1:
+        raise InputError(f"{source}: the histories run together. End each history's line with a semicolon.")
     limits.require(width, limits.COLUMNS, f"{source}, columns", "End each history's line with a semicolon.")
     for line, words in records:
         if words[0].casefold() in ("proc", "recovery", "known", "nest", "glabel") or "=" in words[0]:
@@ -130,7 +132,9 @@ def looks_headed(text: str) -> bool:
 
 def read_headed(text: str, source: str) -> Table:
     """H: columns hold the history, S: the frequency, RC: the animals removed, and $COV: or COV: the covariates."""
-    (_, heading), *records = [(line, row.split()) for line, row in enumerate(text.split("\n"), 1) if row.strip()]
+    rows = [(line, row.strip()) for line, row in enumerate(text.split("\n"), 1) if row.strip()]
+    heading = rows[0][1].split()
+    records = [(line, row.split("\t" if row.count("\t") == len(heading) - 1 else None)) for line, row in rows[1:]]
     kinds, labels = zip(*((kind.upper().lstrip("$"), label) for kind, _, label in (w.partition(":") for w in heading)))
     if not records:
         raise InputError(f"{source}: there are no histories beneath the heading. Check the file.")

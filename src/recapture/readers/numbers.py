@@ -90,9 +90,18 @@ def _without_unit(labels: list[str]) -> list[str]:
     return labels
 
 
+def unit_of(column: Column) -> str:
+    """The unit in the column's header, or typed after its numbers; else ""."""
+    typed = (_WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", label[:60])) for label in column.labels[:200].tolist())
+    units = (match[2] for match in typed if match and vocabulary.key(match[2]) in vocabulary.words("units"))
+    return next(units, "") or vocabulary.unit(column.name)
+
+
 def parse(column: Column, table: Table, options: ReadOptions, whole: bool = False) -> tuple[Array, Array]:
     """Each label's value, NaN where it has none, and whether it is something other than a number or a blank."""
     missing = missing_labels(column, options.missing)
+    if re.search("[^\\W\\d] ", "".join(column.labels.tolist())):
+        missing |= [vocabulary.says_no_catch(label) and not whole for label in column.labels.tolist()]
     labels = np.where(missing, "", column.labels).tolist()
     joined = "".join(labels)
     if joined.isascii() and joined.isdecimal() and max(map(len, labels)) < 60:

@@ -8,7 +8,7 @@ import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, rank_within, tally
-from recapture.errors import quoted
+from recapture.errors import listed, quoted
 from recapture.readers import dates, numbers, vocabulary
 from recapture.readers.reading import Reading
 from recapture.readers.table import Column
@@ -40,20 +40,31 @@ def _periods(days: Array, period: str) -> Moments:
     )
 
 
-def _label_ranks(labels: list[str]) -> list[float] | None:
-    """Natural order, for labels that differ only in their numbers, or are all ordinals, months or single letters."""
+def _round_the_year(days: list[float]) -> list[float]:
+    """Days of no stated year, counted from the one that follows the longest pause."""
+    ordered = sorted(days)
+    start = ordered[int(np.argmax(np.diff(ordered, prepend=ordered[-1] - 372)))]
+    return [(day - start) % 372 for day in days]
+
+
+def _label_ranks(labels: list[str]) -> tuple[list[float], bool] | None:
+    """Natural order, and whether it is beyond doubt. None where the labels say nothing of their order."""
     keys = list(map(vocabulary.key, labels))
     for kind in ("ordinals", "runs"):
         if all(key in vocabulary.ranks(kind) for key in keys):
-            return [vocabulary.ranks(kind)[key] for key in keys]
+            # "Capture" is the second run beside "marking", and the first beside "recapture".
+            return [vocabulary.ranks(kind)[key] - 0.5 * (key in ("c", "capture")) for key in keys], True
     figures = [[int(digits[:18]) for digits in re.findall(r"\d+", label)] for label in labels]
     skeletons = [re.sub(r"\d+", "", key) for key in keys]
-    months = [dates.month_number(skeleton) for skeleton in skeletons]
-    if len(set(skeletons)) == 1:
+    months = [dates.month_number(skeleton) or 0 for skeleton in skeletons]
+    with_year = all(max(found, default=0) > 1000 for found in figures)
+    if all(months) and with_year:
+        sort_keys = [[max(found), month] for found, month in zip(figures, months)]
+    elif all(months) and all(not found or label[0].isdigit() for found, label in zip(figures, labels)):
+        return _round_the_year([31.0 * month + sum(found) for found, month in zip(figures, months)]), False
+    elif len(set(skeletons)) == 1 and (skeletons[0] or with_year):
         # In "3/2021" the year comes last, and still counts first.
         sort_keys = [sorted(found, key=lambda number: number < 1000) for found in figures]
-    elif all(months) and all(len(found) == 1 for found in figures):
-        sort_keys = [[*found, month or 0] for found, month in zip(figures, months)]
     elif all(len(key) == 1 for key in keys):
         sort_keys = [[ord(key)] for key in keys]
     else:
@@ -62,16 +73,35 @@ def _label_ranks(labels: list[str]) -> list[float] | None:
             return None
         sort_keys = [[found[1]] for found in split if found]
     ranks = {key: rank for rank, key in enumerate(sorted(set(map(tuple, sort_keys))))}
-    return [ranks[tuple(key)] for key in sort_keys]
+    return [ranks[tuple(key)] for key in sort_keys], True
+
+
+def _note_order(reading: Reading, column: Column, order: Array) -> Array:
+    rows = np.flatnonzero((reading.group == 0) & np.isfinite(order))
+    labels = dict.fromkeys(column.cells[rows[np.argsort(order[rows], kind="stable")]])
+    reading.remark("occasion_order", labels=listed(map(quoted, labels), most=12))
+    return order
+
+
+def _numbered_labels(reading: Reading, column: Column) -> Moments | None:
+    """Labels such as "Day 7" give the time as well as the order."""
+    blank = numbers.missing_labels(column, reading.options.missing)
+    found = [re.fullmatch(r"([^\W\d]+)\W{0,3}(\d{1,9})", label) for label in column.labels[~blank].tolist()]
+    stems = {vocabulary.key(match[1]) for match in found if match}
+    if not all(found) or len(stems) != 1 or dates.month_number(stems.pop()):
+        return None
+    values = np.full(len(blank), np.nan)
+    values[~blank] = [int(match[2]) for match in found if match]
+    return Moments(values[column.codes], values[column.codes], f"units of {quoted(column.name)}")
 
 
 def _by_label(reading: Reading, column: Column) -> Array:
     column = reading.folded(column)
     blank = numbers.missing_labels(column, reading.options.missing)
     order = np.full(len(blank), np.nan)
-    if (ranks := _label_ranks(column.labels[~blank].tolist())) is not None:
-        order[~blank] = ranks
-        return np.asarray(order[column.codes])
+    if ranked := _label_ranks(column.labels[~blank].tolist()):
+        order[~blank] = ranked[0]
+        return np.asarray(order[column.codes]) if ranked[1] else _note_order(reading, column, order[column.codes])
     # Otherwise the labels say nothing of their order, and a date column or the order of the rows must.
     if date := reading.find("date"):
         days = np.nan_to_num(dates.day_numbers(date, reading.table, reading.options), nan=np.inf)
@@ -91,7 +121,7 @@ def _by_label(reading: Reading, column: Column) -> Array:
             row,
             column,
         )
-    return np.where(blank[column.codes], np.nan, pairs)
+    return _note_order(reading, column, np.where(blank[column.codes], np.nan, pairs))
 
 
 def moments(reading: Reading, column: Column, dated: bool = False) -> Moments:
@@ -105,6 +135,8 @@ def moments(reading: Reading, column: Column, dated: bool = False) -> Moments:
     elif _mostly_numbers(reading, column):
         values = reading.numbers(column)
         found = Moments(values, values, f"units of {quoted(column.name)}")
+    elif numbered := _numbered_labels(reading, column):
+        found = numbered
     else:
         order = _by_label(reading, column)
         found = Moments(order, order, None)
@@ -117,8 +149,26 @@ def _mostly_numbers(reading: Reading, column: Column) -> bool:
     return bool(np.isfinite(values).sum() >= unread.sum())
 
 
+def _join_date_parts(reading: Reading) -> None:
+    """Columns of years, months and days serve as one column of dates."""
+    free = reading.free_columns()
+    parts = [
+        reading.candidates("year"),
+        *(
+            [c for c in free if vocabulary.key(c.name) in vocabulary.words(kind)]
+            for kind in ("calendar_months", "calendar_days")
+        ),
+    ]
+    if all(len(part) == 1 for part in parts) and not reading.has("date") and "occasion" not in reading.given:
+        columns = [part[0] for part in parts]
+        codes, first = distinct(*(column.codes for column in columns))
+        labels = ["-".join(column.cell(row) for column in columns).strip("-") for row in first.tolist()]
+        reading.roles["date"] = [Column("/".join(column.name for column in columns), codes, np.array(labels, object))]
+
+
 def find_moments(reading: Reading) -> tuple[Column, Moments] | None:
     """From the occasion column or the date column. A doubtful name such as `year` gives way to dates."""
+    _join_date_parts(reading)
     named = [column for column in reading.candidates("occasion") if vocabulary.fit(column.name, "occasion") == 2]
     prefer_dates = reading.options.pool or "date" in reading.given or not named
     if "occasion" not in reading.given and prefer_dates and reading.has("date"):
@@ -139,7 +189,8 @@ def need_moments(reading: Reading) -> tuple[Column, Moments]:
 
 
 def _is_calendar(column: Column) -> bool:
-    return bool(vocabulary.fit(column.name, "year")) or ":" in "".join(column.labels[:5].tolist())
+    part = vocabulary.key(column.name) in vocabulary.words("calendar_months") | vocabulary.words("calendar_days")
+    return part or bool(vocabulary.fit(column.name, "year")) or ":" in "".join(column.labels[:5].tolist())
 
 
 def _check_same_occasions(reading: Reading, other: Column, date: Column, found: Moments) -> None:

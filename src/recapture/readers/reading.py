@@ -14,7 +14,7 @@ from recapture.errors import InputError, listed, nearest, quoted
 from recapture.groups import Groups
 from recapture.notes import Remark
 from recapture.outcome import Provenance
-from recapture.readers import numbers, vocabulary
+from recapture.readers import dates, numbers, vocabulary
 from recapture.readers.options import ReadOptions
 from recapture.readers.table import Column, Table
 
@@ -39,6 +39,8 @@ class Reading:
         self.remarks = list(table.remarks)
         self.faults: dict[int, InputError] = {}
         self.groups, self.group = Groups(), np.zeros(len(table), np.intp)
+        # By the key of a note, the groups whose estimates it makes weak.
+        self.doubts: dict[str, Array] = {}
         # In a capture log, the animal of each row.
         self.animal: Array | None = None
         for role in options.columns:
@@ -122,7 +124,7 @@ class Reading:
         for column in self.free_columns():
             found = vocabulary.numbered(column.name)
             if found and found[0] in vocabulary.series_stems(kind):
-                runs.setdefault(found[0], []).append((found[1], column))
+                runs.setdefault(f"{found[0]} {vocabulary.unit(column.name)}", []).append((found[1], column))
         return [[column for _, column in sorted(run, key=lambda pair: pair[0])] for run in runs.values()]
 
     def one_series(self, kind: str, runs: list[list[Column]]) -> list[Column]:
@@ -134,29 +136,43 @@ class Reading:
         found = [vocabulary.numbered(column.name) or ("", 0) for column in runs[0]]
         if [number for _, number in found] != list(range(1, len(found) + 1)):
             raise self.table.error(f"the columns {quoted(names[0])} are not numbered 1, 2, 3 in turn. {remedy}")
+        self.roles[kind] = runs[0]
+        self.refuse_straggler(kind, runs[0])
+        return runs[0]
+
+    def refuse_straggler(self, kind: str, run: list[Column]) -> None:
+        """A column that continues the run under another spelling would otherwise be dropped unseen."""
+        own, last = vocabulary.numbered(run[-1].name) or ("", 0)
         for column in self.free_columns():
             stem, number = vocabulary.numbered(column.name) or ("", 0)
-            if number == len(found) + 1 and SequenceMatcher(None, stem, found[0][0]).ratio() > 0.6:
-                raise self.table.error(f"the column {quoted(column.name)} may belong with {quoted(names[0])}. {remedy}")
-        self.roles[kind] = runs[0]
-        return runs[0]
+            adjacent = self.table.columns.index(column) == self.table.columns.index(run[-1]) + 1
+            follows = number == last + 1 and (adjacent or SequenceMatcher(None, stem, own).ratio() > 0.6)
+            if column not in run and (follows or vocabulary.key(column.name) in (f"final{own}", f"last{own}")):
+                names = ",".join(other.name for other in run)
+                raise self.table.error(
+                    f"the column {quoted(column.name)} may belong with {quoted(names)}. List the right ones in order,"
+                    f" as in --column {quoted(f'{kind}={names}')}."
+                )
 
     def describing(self, *roles: str) -> list[Column]:
         """The columns that name a site, a date or a species, whether or not they are in --by."""
         used = {column for role, columns in self.roles.items() if role not in roles for column in columns}
         free = [column for column in self.table.columns if column not in used]
         found = {column for role in roles for column in self.candidates(role, free)}
+        if "date" in roles and not self.candidates("date", free):
+            found.update(column for column in free if dates.looks_like_dates(column))
         return [column for column in self.table.columns if column in found]
 
     # Groups
 
     def folded(self, column: Column) -> Column:
-        """The column with labels that differ only in capitals merged, and a note if there were any."""
+        """The column with labels that differ only in capitals or a last stop merged, and a note if there were any."""
         labels = column.labels.tolist()
-        if len(set(map(str.casefold, labels))) == len(labels):
+        keys = [label.casefold().removesuffix(".") for label in labels]
+        if len(set(keys)) == len(labels):
             return column
         spelling: dict[str, str] = {}
-        merged = [spelling.setdefault(label.casefold(), label) for label in labels]
+        merged = [spelling.setdefault(key, label) for key, label in zip(keys, labels)]
         first, second = next(pair for pair in zip(merged, labels) if pair[0] != pair[1])
         remark = Remark(
             "similar_labels", {"column": quoted(column.name), "first": quoted(first), "second": quoted(second)}
@@ -290,7 +306,7 @@ class Reading:
 
     def provenance(self) -> Provenance:
         columns = {role: [column.name for column in found] for role, found in self.roles.items()}
-        units = {role: unit for role, names in columns.items() if (unit := vocabulary.unit(names[0]))}
+        units = {role: unit for role, found in self.roles.items() if found and (unit := numbers.unit_of(found[0]))}
         paths = [self.table.path] if self.table.path else []
         return Provenance(
             self.table.source,

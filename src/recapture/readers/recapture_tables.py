@@ -9,7 +9,7 @@ from recapture.arrays import Array, tally
 from recapture.errors import listed, quoted
 from recapture.readers import vocabulary
 from recapture.readers.reading import Reading
-from recapture.readers.sample_tables import Sequenced, flag_excess
+from recapture.readers.sample_tables import Sequenced, flag_excess, less_the_dead
 from recapture.readers.table import Column
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 
@@ -40,7 +40,8 @@ def _read(
         "Analyse fewer groups at once.",
     )
     caught = reading.required_counts(reading.need("caught"))
-    released, release = caught, reading.find("released")
+    release = reading.find("released")
+    released = caught if release else less_the_dead(reading, caught)
     if release:
         released = reading.counts(release)
         reading.flag(np.isnan(released) & ~rows.last, release, lambda _: "the number released is missing. Type it in.")

@@ -98,8 +98,8 @@ def _wide_effort(reading: Reading, options: RemovalOptions, made: Array) -> Arra
 def passes_made(reading: Reading, options: RemovalOptions) -> Array | None:
     """The passes made according to --passes, for each row."""
     if isinstance(options.passes, str):
-        column = reading.named(options.passes, "--passes")
-        reading.roles["passes"] = [column]
+        reading.given["passes"] = [reading.named(options.passes, "--passes")]
+    if not isinstance(options.passes, int) and (column := reading.find("passes")):
         made = np.nan_to_num(reading.counts(column))
     elif options.passes:
         made = np.full(len(reading.table), options.passes)

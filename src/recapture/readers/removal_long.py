@@ -10,7 +10,7 @@ from recapture.arrays import Array, distinct, first_rows, only, tally
 from recapture.errors import listed, quoted
 from recapture.groups import Groups
 from recapture.readers import dates, numbers, vocabulary
-from recapture.readers.histories import is_row_number
+from recapture.readers.individuals import count_column
 from recapture.readers.occasions import moments, number_occasions
 from recapture.readers.reading import Reading
 from recapture.readers.removal import RemovalOptions, given_effort, passes_made, site_measure
@@ -19,6 +19,7 @@ from recapture.studies.catches import Catches
 
 # Labels that all lie above this are days or years, not the numbers of passes.
 _HIGHEST_FIRST_PASS = 10
+_VISIT_ROLES = ("site", "date", "year", "visit")
 
 
 def _pass_number(label: str) -> float:
@@ -40,7 +41,7 @@ def _passes(reading: Reading, column: Column, visit: Array) -> Array:
         raise reading.table.error(
             f"{quoted(column.cell(0))} is not a pass number. Write the passes as 1, 2, 3 or 'Pass 2'.", 0, column
         )
-    if np.nanmin(values) > _HIGHEST_FIRST_PASS:
+    if np.nanmin(values) > _HIGHEST_FIRST_PASS or vocabulary.key(column.name) in vocabulary.words("calendar_days"):
         return number_occasions(reading, column, moments(reading, column), visit)[0]
     reading.flag(
         (values == 0)[column.codes],
@@ -58,9 +59,8 @@ def _passes(reading: Reading, column: Column, visit: Array) -> Array:
 
 def _size_classes(reading: Reading, bounds: list[float]) -> Column:
     length = reading.need("length")
-    values = reading.measures(length)
-    if reading.faults:
-        raise next(iter(reading.faults.values()))
+    values = numbers.parse(length, reading.table, reading.options)[0][length.codes]
+    values[values <= 0] = np.nan
     names = [
         f"under {bounds[0]:g}",
         *(f"{a:g} to under {b:g}" for a, b in pairwise(bounds)),
@@ -68,12 +68,14 @@ def _size_classes(reading: Reading, bounds: list[float]) -> Column:
         "not measured",
     ]
     codes = np.where(np.isnan(values), len(bounds) + 1, np.searchsorted(bounds, values, side="right"))
+    if len(np.unique(codes[np.isfinite(values)])) == 1:
+        reading.remark("one_size_class", column=quoted(length.name))
     return Column("size_class", codes, np.array(names, object), text=True)
 
 
 def _automatic_groups(reading: Reading, pass_column: Column) -> list[Column]:
     """With no --by, sites, species and visits are kept apart, since adding them together is seldom meant."""
-    columns = [column for column in reading.describing("site", "species", "year") if len(column.labels) > 1]
+    columns = [column for column in reading.describing("site", "species", "year", "visit") if len(column.labels) > 1]
     places = [column.codes for column in columns if column not in reading.describing("species")]
     for date in reading.describing("date"):
         days = dates.without_clock(date).codes
@@ -84,53 +86,54 @@ def _automatic_groups(reading: Reading, pass_column: Column) -> list[Column]:
     return columns
 
 
-def _catch_column(reading: Reading) -> Column | None:
-    found = reading.candidates("catch")
-    if (
-        "catch" not in reading.given
-        and len(found) == 1
-        and is_row_number(found[0])
-        and vocabulary.fit(found[0].name, "catch") == 1
-    ):
-        return None
-    return reading.find("catch")
-
-
 def _without_animal(reading: Reading, species: list[Column], catch: Column | None) -> Array:
     """Rows that only show that a pass was made: "no fish", or a blank species with nothing counted or measured."""
     said, blank = np.zeros(len(reading.table), bool), np.full(len(reading.table), bool(species))
+    for column in reading.table.columns:
+        if " " in "".join(column.labels[:10_000].tolist()):
+            said |= np.array([vocabulary.says_no_catch(label) for label in column.labels.tolist()])[column.codes]
+    if catch:
+        said &= (numbers.missing_labels(catch, reading.options.missing) | (catch.labels == "0"))[catch.codes]
     for column in species:
         keys = [vocabulary.key(label) for label in column.labels.tolist()]
-        said |= np.array([key in vocabulary.words("no_animal") or key == "none" for key in keys])[column.codes]
+        said |= np.array([key in vocabulary.words("no_animal") for key in keys])[column.codes]
         blank &= numbers.missing_labels(column, reading.options.missing)[column.codes]
     for column in (*reading.candidates("length"), *reading.candidates("mass"), *([catch] if catch else [])):
         blank &= (numbers.missing_labels(column, reading.options.missing) | (column.labels == "0"))[column.codes]
     return np.asarray(said | blank)
 
 
-def _ask_for_catch(reading: Reading, cell: Array) -> None:
-    """Without a count column each row is one fish. That is not credible where no pass has a second row."""
-    unknown = [column for column in reading.free_columns() if numbers.is_numeric(column, reading.options, 200)]
-    unknown = [
-        column for column in unknown if not any(vocabulary.fit(column.name, role) for role in vocabulary.roles())
-    ]
-    unknown = [
-        column
-        for column in unknown
-        if "".join(column.labels[:200].tolist()).replace("NA", "").isdecimal() and not is_row_number(column)
-    ]
-    measured = reading.has("length") or reading.has("mass") or reading.has("tag")
-    if unknown and "catch" not in reading.given and (cell.max() + 1 == len(cell) or not measured):
-        raise reading.table.error(
-            "no column was recognised as the catch, though"
-            f" {listed((quoted(column.name) for column in unknown), last='or')} could be."
-            " Name it with --column catch=NAME or, if each row is one fish, give --column catch="
-        )
+def _catch_column(reading: Reading, pass_column: Column) -> Column | None:
+    """One row a fish is not credible where nothing is measured, or where no pass has a second row."""
+    labels = [column.codes for column in (pass_column, *reading.by, *reading.describing("site", "date", "species"))]
+    measured = any(map(reading.has, ("length", "mass", "tag")))
+    return count_column(reading, "catch", suspect=not measured or len(distinct(*labels)[1]) == len(reading.table))
+
+
+def _counts(reading: Reading, column: Column | None, empty: Array) -> Array:
+    """The animals of each row; NaN for a blank that stands for a pass not made."""
+    count = np.where(empty, 0, reading.counts(column) if column else 1.0)
+    measured = np.zeros(len(count), bool)
+    for other in (*reading.candidates("length"), *reading.candidates("mass")):
+        measured |= ~numbers.missing_labels(other, reading.options.missing)[other.codes]
+    if len(single := np.flatnonzero(np.isnan(count) & measured)):
+        count[single] = 1
+        reading.remark("one_animal_a_row-blank", rows=reading.table.rows_phrase(single))
+    return count
+
+
+def _note_uneven_visits(reading: Reading, visits: list[Column], made: Array) -> None:
+    """A column such as age or sex in --by splits a visit, and its parts may then seem to have had fewer passes."""
+    places = [column for column in visits if column.name in {c.name for c in reading.describing(*_VISIT_ROLES)}]
+    codes = [column.codes for column in places]
+    if 0 < len(places) < len(visits) and len(distinct(*codes, made)[1]) > len(distinct(*codes)[1]):
+        others = listed(quoted(column.name) for column in visits if column not in places)
+        reading.remark("passes_uncertain", columns=others, places=",".join(column.name for column in places))
 
 
 def _note_mixing(reading: Reading, cell: Array, first: Array, counted: bool) -> None:
     table, leader = reading.table, first[cell]
-    for column in reading.describing("site", "date", "year"):
+    for column in reading.describing(*_VISIT_ROLES):
         codes = reading.folded(dates.without_clock(column)).codes
         if (differs := (codes != codes[leader]) & column.filled & column.filled[leader]).any():
             row = int(np.argmax(differs))
@@ -165,7 +168,14 @@ def _masses(reading: Reading, count: Array) -> tuple[Array | None, Array | None]
     """Each series' mean mass and number weighed. A row's mass is that of all the animals in it."""
     if (column := reading.find("mass")) is None:
         return None, None
-    mass = reading.numbers(column)
+    mass, unread = (part[column.codes] for part in numbers.parse(column, reading.table, reading.options))
+    if len(rows := np.flatnonzero(unread)):
+        reading.remark(
+            "masses_unread",
+            column=quoted(column.name),
+            rows=reading.table.rows_phrase(rows),
+            label=quoted(column.cell(rows[0])),
+        )
     reading.flag(
         mass < 0,
         column,
@@ -193,9 +203,10 @@ def _keep_groups(reading: Reading, order: Array) -> None:
 
 def read_long(reading: Reading, options: RemovalOptions) -> Catches:
     table, pass_column = reading.table, reading.need("pass")
-    catch_column, species = _catch_column(reading), reading.describing("species")
+    catch_column, species = _catch_column(reading, pass_column), reading.describing("species")
     reading.layout = "removal, one row a pass" if catch_column else "removal, one row a fish"
     by = reading.by = _automatic_groups(reading, pass_column) if reading.options.by is None else reading.by
+    by = [dates.without_clock(column) if column in reading.describing("date") else column for column in by]
     visits = (
         [c for c in by if c not in species]
         if options.visit is None
@@ -209,6 +220,8 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
         distinct(np.zeros(len(table)), *(reading.folded(column).codes for column in visits))[0],
     )
     series_visit = visit[first]
+    if classes:
+        reading.measures(reading.need("length"))
     reading.flag(
         visit != series_visit[group],
         visits[0] if visits else None,
@@ -217,9 +230,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
 
     position = _passes(reading, pass_column, visit)
     cell, cell_first = distinct(group, position)
-    if catch_column is None:
-        _ask_for_catch(reading, cell)
-    count = np.where(empty, 0, reading.counts(catch_column) if catch_column else 1.0)
+    count = _counts(reading, catch_column, empty)
     _note_mixing(reading, cell, cell_first, catch_column is not None)
     if (lost := (position < 0) & (count > 0)).any():
         rows = np.flatnonzero(lost)
@@ -239,6 +250,8 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
             pass_column,
             lambda row: f"this is pass {position[row] + 1}, but --passes says {stated[row]} were made. Check both.",
         )
+    elif options.visit is None:
+        _note_uneven_visits(reading, visits, made[visit])
     shape = (reading.groups.size, int(made.max()))
     limits.require(shape[0] * shape[1], limits.ARRAY_CELLS, "Series x passes", "Check the pass column.")
     catch = tally((group[placed], position[placed]), shape, count[placed])
@@ -280,7 +293,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
 
     # A "no fish" row is a series of its own only where the visit caught nothing else.
     real = np.bincount(group, ~empty, shape[0]) > 0
-    kept = np.flatnonzero(real | (np.bincount(series_visit, real)[series_visit] == 0))
+    kept = np.flatnonzero(real | ((np.bincount(series_visit, real)[series_visit] == 0) & recorded.any(axis=1)))
     if classes:
         kept = kept[
             np.lexsort(
@@ -297,4 +310,5 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
         )
         reading.remark("zeros_filled", series=f"{filled.any(axis=1).sum():,}", zeros=f"{filled.sum():,}", basis=basis)
     _keep_groups(reading, kept)
+    reading.doubts["unknown_passes-series"] = reading.group[lost]
     return catches.take(kept)

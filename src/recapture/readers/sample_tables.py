@@ -4,6 +4,7 @@ import numpy as np
 
 from recapture.arrays import Array, before, distinct, rank_within, tally
 from recapture.errors import listed, quoted
+from recapture.readers.individuals import count_column, not_released, note_pooling
 from recapture.readers.occasions import find_moments, need_moments, number_occasions
 from recapture.readers.reading import Reading
 from recapture.readers.table import Column
@@ -65,6 +66,15 @@ def flag_excess(
     )
 
 
+def less_the_dead(reading: Reading, caught: Array) -> Array:
+    """The number released, where the table gives the deaths or says nothing."""
+    if (column := reading.find("dead")) is None:
+        return caught
+    dead = np.nan_to_num(reading.counts(column))
+    flag_excess(reading, column, dead, caught, "dead", "caught")
+    return np.asarray(caught - dead)
+
+
 def _check_recaptures(reading: Reading, study: tuple[Array, Array, Array], column: Column, replaced: bool) -> None:
     marked, caught, recaptured = study
     flag_excess(reading, column, recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
@@ -100,7 +110,7 @@ def read_two_runs(reading: Reading, replaced: bool = False) -> TwoSamples:
         column,
         lambda _: "all rows are of one sample, and this method takes two. Add the other.",
     )
-    frequency, dead = reading.find("frequency"), reading.find("dead")
+    released, frequency = ~not_released(reading), count_column(reading, "frequency")
     count = reading.required_counts(frequency) if frequency else np.ones(len(run))
     again = reading.flags(flag, "recaptured", "unmarked")
     reading.flag(
@@ -108,7 +118,7 @@ def read_two_runs(reading: Reading, replaced: bool = False) -> TwoSamples:
         flag,
         lambda _: "an animal of the first sample is flagged as recaptured. Check its run and its flag.",
     )
-    released = ~reading.flags(dead, "dead", "alive") if dead else True
+    note_pooling(reading)
     marked, caught, recaptured = (
         np.bincount(reading.group, count * chosen, len(first_row))
         for chosen in ((run == 0) & released, run == 1, (run == 1) & again)
@@ -134,6 +144,14 @@ def read_samples(reading: Reading) -> Samples:
             flag_excess(reading, column, given, caught - recaptured, "newly marked", "unmarked animals caught")
         elif role == "released":
             flag_excess(reading, column, given, caught, "released", "caught")
+        elif role not in reading.given and (rows.first & (given > 0) & (given <= caught) & (recaptured == 0)).any():
+            raise reading.table.error(
+                "this column was taken as the marked animals at large before each sample, but is not 0 for the first."
+                f" If it holds the new marks, give --column {quoted('newly_marked=' + column.name)}; if animals were"
+                f" marked earlier, --column {quoted('marked=' + column.name)}.",
+                None,
+                column,
+            )
         change = given - recaptured if role == "released" else given
         versions.append(given if role == "marked" else rows.rows(before(rows.grid(change))))
     if any((version != versions[0]).any() for version in versions):
@@ -141,7 +159,7 @@ def read_samples(reading: Reading) -> Samples:
             f"the columns {listed(quoted(column.name) for column in sources.values())} give different numbers of marked"
             f" animals at large. Correct them, or set one aside, as in --column {list(sources)[-1]}="
         )
-    marked = versions[0] if versions else rows.rows(before(rows.grid(caught - recaptured)))
+    marked = versions[0] if versions else rows.rows(before(rows.grid(less_the_dead(reading, caught) - recaptured)))
     flag_excess(reading, columns[1], recaptured, marked, "recaptured", "marked before this sample")
     return Samples(rows.grid(caught), rows.grid(recaptured), rows.grid(marked), rows.occasions)
 

@@ -1,8 +1,11 @@
 """From whatever the user gave to a table."""
 
 import os
+import re
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -33,7 +36,12 @@ def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     separator = delimited.find_separator(text)
     form = f"{encoding} text, split at {delimited.SEPARATORS[separator]}"
     return table_from_grid(
-        delimited.split(text, separator, source), source, options.header, form=form, separator=separator
+        delimited.split(text, separator, source),
+        source,
+        options.header,
+        delimited.starts_with_row_names(text),
+        form=form,
+        separator=separator,
     )
 
 
@@ -72,12 +80,26 @@ def _from_path(name: str, options: ReadOptions, endings: tuple[str, ...]) -> Tab
     return replace(table_from_bytes(data, path.name, options), path=str(path.absolute()))
 
 
+def _counts_histories(data: Any) -> bool:
+    """Whether the data are like {"101": 4, "011": 3}."""
+    if not isinstance(data, Mapping) or not all(isinstance(count, Real) for count in data.values()):
+        return False
+    keys = list(map(str, data))
+    return (
+        all(re.fullmatch("[0-9A-Z]{2,}", key) for key in keys)
+        and len(set(map(len, keys))) == 1
+        and "0" in "".join(keys)
+    )
+
+
 def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".MIG")) -> Table:
     """A path, "-" for standard input, an open file, a DataFrame, a dictionary of columns, or a list of histories."""
     if isinstance(data, Table):
         return data
     if isinstance(data, str | os.PathLike):
         return _from_path(os.fsdecode(data), options, endings)
+    if _counts_histories(data):
+        return typed.table_from_frame({"ch": list(data), "freq": list(data.values())})
     if typed.is_frame(data):
         return typed.table_from_frame(data)
     if hasattr(data, "read"):

@@ -47,6 +47,15 @@ def ranks(kind: str) -> dict[str, int]:
     return {key(word): number for number, spellings in enumerate(_entries()[kind], 1) for word in spellings}
 
 
+def mentions(text: str, kind: str) -> bool:
+    """Whether any word of the text is in one of the plain lists."""
+    return not words(kind).isdisjoint(_tokens(text))
+
+
+def says_no_catch(text: str) -> bool:
+    return " " in text and key(text).startswith(tuple(words("no_catch")))
+
+
 def roles() -> list[str]:
     return list(_entries()["roles"])
 
@@ -96,7 +105,7 @@ def unit(header: str) -> str:
 def numbered(text: str) -> tuple[str, int] | None:
     """Split "Pass 2", "2nd pass" or "second" into its stem and its number."""
     tokens = _tokens(_BRACKETS.sub(" ", text[:_LONGEST]))
-    if sum(any(map(str.isdigit, token)) for token in tokens) > 1:
+    if text.startswith(("<", ">", "≤", "≥")) or sum(any(map(str.isdigit, token)) for token in tokens) > 1:
         return None
     if len(tokens) > 1:
         tokens = [token for token in tokens if token not in words("fillers")] or tokens
@@ -121,6 +130,6 @@ def series_stems(kind: str) -> frozenset[str]:
 def is_header_word(text: str) -> bool:
     """Whether the cell would be understood as the name of a column."""
     found = numbered(text)
-    if found and found[0] and any(found[0] in series_stems(kind) for kind in ("catch", "effort", "last")):
+    if found and found[0] and any(found[0] in series_stems(kind) for kind in ("catch", "effort", "history", "last")):
         return True
     return any(fit(text, role) for role in roles()) or key(text) in ranks("ordinals")

@@ -59,6 +59,11 @@ def _position(place: bytes) -> tuple[int, int]:
     return int(place[len(letters) :]) - 1, _column_number(letters) - 1
 
 
+def _holds_amounts(above: Any) -> bool:
+    """A label merged down several rows belongs to each of them, but a count or a mass must not be counted again."""
+    return any(vocabulary.fit(cell, role) for cell in above for role in ("catch", "frequency", "mass"))
+
+
 def _grid(sheet: Any, broken: dict[tuple[int, int], str]) -> list[Column]:
     rows = sheet.to_python(skip_empty_area=False)
     cells = (
@@ -73,8 +78,7 @@ def _grid(sheet: Any, broken: dict[tuple[int, int], str]) -> list[Column]:
     for place, text in broken.items():
         cells[place] = cells[place] or text
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        # A cell merged down several rows belongs to each of them.
-        if top < cells.shape[0] and left < cells.shape[1]:
+        if top < cells.shape[0] and left < cells.shape[1] and not _holds_amounts(cells[: min(top, 20), left]):
             cells[top : bottom + 1, left] = cells[top, left]
     return [Column.of("", cells[:, position]) for position in range(cells.shape[1])]
 

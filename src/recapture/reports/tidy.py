@@ -14,7 +14,7 @@ from recapture._version import __version__
 from recapture.arrays import Array, distinct
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, LABELS, Outcome
-from recapture.reports.text import csv_cells
+from recapture.reports.text import csv_bytes, csv_cells
 
 _ROWS_A_CHUNK = 100_000
 
@@ -105,8 +105,8 @@ def _joined(fronts: list[str], group: Array, backs: list[str], index: Array) -> 
 def csv_chunks(outcome: Outcome) -> Iterator[str]:
     """The first chunk holds a byte-order mark if any text needs one; see `csv_bytes`."""
     if not len(outcome.table) and len(outcome.tests):
-        frame = tests_frame(outcome)
-        yield from (",".join(csv_cells(row)) + "\n" for row in [list(frame.columns), *frame.itertuples(index=False)])
+        frame = tests_frame(outcome).astype(object).fillna("")
+        yield csv_bytes([list(frame.columns), *frame.itertuples(index=False)]).decode()
         return
     columns = _result_columns(outcome)
     groups = group_columns(outcome, columns)

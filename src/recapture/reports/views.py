@@ -229,9 +229,20 @@ _TEST_TITLES = {
 }
 
 
+def _fit_verdict(outcome: Outcome, group: int) -> str:
+    tests = outcome.tests[outcome.tests["group"] == group]
+    failed = [_TEST_TITLES[name] for name in tests.loc[tests["p_value"] < 0.05, "test"]]
+    if failed:
+        return f"The assumptions are in doubt. Failed: {listed(failed)}."
+    return "No test shows a failed assumption." if len(tests) else "No test could be made."
+
+
 def _section(say: Phrases, group: int, rows: list[Row]) -> Section:
     outcome = say.outcome
-    section = Section(outcome.groups.label(group) if outcome.groups.size > 1 else "", say.answer(rows) if rows else "")
+    section = Section(
+        outcome.groups.label(group) if outcome.groups.size > 1 else "",
+        say.answer(rows) if rows else _fit_verdict(outcome, group),
+    )
     methods = list(dict.fromkeys(row["method"] for row in rows))
     if len(methods) > 1 and _is_one_number(rows):
         section.grids += [_one_line_each(say, rows, "Methods side by side")]
@@ -292,9 +303,8 @@ def _reading(outcome: Outcome) -> str:
         return ""
     roles = "; ".join(f"{role}: {listed(names, most=4)}" for role, names in origin.columns.items())
     by = [name for name in outcome.groups.keys if name != "row"]
-    return (
-        f"Read {origin.source} as {origin.layout}. Columns used - {roles}{f'; grouped by: {listed(by)}' if by else ''}."
-    )
+    source = f"{origin.source} ({origin.form})" if origin.form else origin.source
+    return f"Read {source} as {origin.layout}. Columns used - {roles}{f'; grouped by: {listed(by)}' if by else ''}."
 
 
 def view(outcome: Outcome, everything: bool = False) -> View:

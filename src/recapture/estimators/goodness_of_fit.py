@@ -1,0 +1,130 @@
+"""Tests of the time-dependent open-population model (Burnham et al. 1987; Pradel 1993; Pradel et al. 2005).
+
+Each test is a sum, over occasions, of tests of tables with two rows.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import special
+
+from recapture import limits
+from recapture.arrays import Array, tally
+from recapture.estimators.intervals import chi_square, p_phrases
+from recapture.findings import Check
+from recapture.notes import Remark
+from recapture.studies.histories import Histories
+from recapture.studies.recaptures import RecaptureTable
+
+# A table with an expected count under this is too sparse for Pearson's test.
+_SPARSE = 2
+_SERIOUS_OVERDISPERSION = 3
+
+
+def _expected(table: Array) -> Array:
+    return np.asarray(np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum())
+
+
+def _fisher(table: Array) -> float:
+    """Fisher's exact two-sided p-value of a 2 x 2 table, as the chi-square that has the same p-value."""
+    (row, other), column = table.sum(axis=1), table[:, 0].sum()
+    cell = np.arange(max(0, column - other), min(row, column) + 1)
+    steps = (row - cell[1:] + 1) * (column - cell[1:] + 1) / (cell[1:] * (other - column + cell[1:]))
+    logs = np.r_[0, np.log(steps).cumsum()]
+    weights = np.exp(logs - logs.max())
+    p_value = weights[weights <= weights[int(table[0, 0] - cell[0])] * (1 + 1e-7)].sum() / weights.sum()
+    return float(special.chdtri(1, np.clip(p_value, 1e-300, 1)))
+
+
+def _pooled(table: Array) -> Array:
+    """Merge the sparsest column with its earlier neighbour until none is sparse, or two columns are left."""
+    while table.shape[1] > 2 and _expected(table).min() < _SPARSE:
+        totals = table.sum(axis=0)
+        column = max(len(totals) - 1 - int(totals[::-1].argmin()), 1)
+        merged = table[:, column - 1] + table[:, column]
+        table = np.column_stack([table[:, : column - 1], merged, table[:, column + 1 :]])
+    return table
+
+
+def table_test(table: Array) -> tuple[float, int]:
+    """The chi-square and degrees of freedom of one table; 0 and 0 if it has an empty row, or one column."""
+    table = table[:, table.any(axis=0)]
+    if table.shape[1] < 2 or not table.any(axis=1).all():
+        return 0.0, 0
+    table = _pooled(table)
+    expected = _expected(table)
+    if expected.min() < _SPARSE:
+        return _fisher(table), 1
+    return float(((table - expected) ** 2 / expected).sum()), table.shape[1] - 1
+
+
+def _summed(name: str, studies: Iterable[list[Array]]) -> tuple[Check, Array]:
+    """One test, and by how much the first cells of its tables exceed what is expected."""
+    sums = []
+    for tables in studies:
+        tested = [(*table_test(table), table[0, 0] - _expected(table)[0, 0]) for table in tables if table.any()]
+        sums.append(np.sum([(0, 0, 0), *tested], axis=0))
+    statistic, df, excess = np.array(sums, float).T
+    return chi_square(name, statistic, df), excess
+
+
+def _split(table: Array, first: Array) -> Array:
+    return np.column_stack([first, table.sum(axis=1) - first])
+
+
+def _tests_3(study: Histories) -> list[tuple[Check, Array]]:
+    """The animals released on an occasion, new or already marked, by whether and when they were next seen."""
+    history, occasion, following = study.captures
+    width = study.states.shape[1]
+    shape = (len(study.occasions), width, 2, width)
+    limits.require(2 * shape[0] * width**2, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Use fewer groups.")
+    released = study.count[history] * ((following >= 0) | ~study.lost[history])
+    # Column 0 is never a later occasion, so it holds the animals that were not seen again.
+    cells = study.study[history], occasion, (occasion > study.first[history]).astype(int), np.maximum(following, 0)
+    fates = [own[1 : k - 1] for own, k in zip(tally(cells, shape, released), study.occasions)]
+    return [
+        _summed("3.SR", ([_split(table, table[:, 0]) for table in own] for own in fates)),
+        _summed("3.Sm", ([table[:, 1:] for table in own] for own in fates)),
+    ]
+
+
+def _tests_2(table: RecaptureTable) -> list[tuple[Check, Array]]:
+    """The marked animals seen after an occasion, caught on it or missed, by when they were next seen."""
+    fates = []
+    for last, k in zip(table.last, table.occasions):
+        earlier = last.cumsum(axis=1)
+        fates.append([np.stack([last[i + 1 :, i], earlier[i + 1 :, i - 1]]) for i in range(1, k - 2)])
+    return [
+        _summed("2.CT", ([_split(own, own[:, 0]) for own in tables] for tables in fates)),
+        _summed("2.CL", ([own[:, 1:] for own in tables] for tables in fates)),
+    ]
+
+
+def open_population_tests(study: Histories | RecaptureTable, groups: Array) -> tuple[list[Check], list[Remark]]:
+    """The four tests and their total. A recapture table holds enough for 2.CT and 2.CL only."""
+    remarks = []
+    if isinstance(study, Histories):
+        tests = [*_tests_3(study), *_tests_2(study.recapture_table())]
+    else:
+        tests = _tests_2(study)
+        remarks.append(Remark("tests_need_histories"))
+    checks = [check for check, _ in tests]
+    total = chi_square(
+        "total", np.nansum([c.statistic for c in checks], axis=0), np.sum([c.df for c in checks], axis=0)
+    )
+    keys = {
+        "3.SR": ("transients-reversed", "transients"),
+        "3.Sm": ("recapture_timing",) * 2,
+        "2.CT": ("trap_response-shy", "trap_response-happy"),
+        "2.CL": ("lasting_response",) * 2,
+    }
+    for check, excess in tests:
+        phrases = p_phrases(check.p_value)
+        for i in np.flatnonzero(check.failed):
+            remarks.append(Remark(keys[check.test][int(excess[i] > 0)], {"p": phrases[i]}, int(groups[i])))
+    for i in np.flatnonzero(total.failed):
+        c_hat = total.statistic[i] / total.df[i]
+        key = "overdispersion-serious" if c_hat > _SERIOUS_OVERDISPERSION else "overdispersion"
+        remarks.append(Remark(key, {"c_hat": c_hat}, int(groups[i])))
+    remarks += [Remark("too_sparse_to_test", group=int(group)) for group in groups[total.df == 0]]
+    return [*checks, total], remarks

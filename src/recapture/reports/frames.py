@@ -1,0 +1,64 @@
+"""Plain tables, such as a plan or a simulation's results, as text, CSV or JSON."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from recapture.reports.data_files import cell_text
+from recapture.reports.terminal import page_text
+from recapture.reports.text import csv_bytes
+from recapture.reports.tidy import json_text
+from recapture.reports.views import Grid
+
+_SHARES = {"bias", "median_bias", "error", "coverage", "width", "no_upper_limit", "no_estimate", "precision"}
+
+
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if pd.isna(value) or math.isinf(value):
+        return "-" if pd.isna(value) else "open"
+    if name in _SHARES:
+        return f"±{value:.0%}" if name == "precision" else f"{value:.1%}" if abs(value) < 10 else f"{value:,.0%}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def frame_grid(frame: pd.DataFrame) -> Grid:
+    columns = [
+        (
+            name.replace("_", " ").capitalize(),
+            frame[name].dtype.kind in "if",
+            [_cell(name, value) for value in frame[name]],
+        )
+        for name in frame.columns
+    ]
+    return Grid.of("", columns)
+
+
+def performance_text(frame: pd.DataFrame) -> str:
+    """A simulation's results, with the values that all settings share said once."""
+    settings = frame.columns[: list(frame.columns).index("parameter") + 1]
+    shared = [name for name in settings if frame[name].nunique() == 1]
+    heading = ", ".join(f"{name.replace('_', ' ')} {_cell(name, frame[name].iloc[0])}" for name in shared)
+    key = (
+        "Bias, error (root mean square) and width (the median interval's) are shares of the true value, over the"
+        " studies"
+        " that gave an estimate or an interval. Coverage counts a missing interval as a miss."
+    )
+    return page_text(
+        [
+            f"Simulated with {heading}." * bool(shared),
+            frame_grid(frame.drop(columns=[*shared, "truth", "median_bias"])),
+            key,
+        ]
+    )
+
+
+def frame_bytes(frame: pd.DataFrame, form: str, **fields: Any) -> bytes:
+    """`fields` stand beside the rows in JSON."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    if form == "json":
+        return (json_text({**fields, "rows": cells.to_dict("records")}) + "\n").encode()
+    rows = [["inf" if value == math.inf else cell_text(value) for value in row] for row in cells.to_numpy().tolist()]
+    return csv_bytes([list(frame.columns), *rows])
