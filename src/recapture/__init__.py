@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from recapture.analyses.design import Plan, plan, simulate
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
+    from recapture.browser.launch import app
     from recapture.notes import Note
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "Plan",
     "Result",
     "__version__",
+    "app",
     "convert",
     "example",
     "gof",
@@ -46,6 +48,7 @@ _HOMES = {
     "analyses.data": ("Listing", "convert", "example", "show"),
     "analyses.removal": ("removal",),
     "analyses.result": ("Estimate", "Result"),
+    "browser.launch": ("app",),
     "notes": ("Note",),
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array
-from recapture.errors import listed
+from recapture.errors import InputError, listed
 from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.groups import Groups
 from recapture.notes import Note, Remark, wordings
@@ -30,6 +30,7 @@ class Provenance:
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     paths: Sequence[str] = ()
+    faults: Sequence[InputError] = ()
 
 
 def _cells(rows: Rows, values: Any) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,9 @@ from recapture.notes import Note
 from recapture.outcome import COVARIATE, LABELS, Outcome
 from recapture.reports import tidy
 from recapture.reports.formats import save_outcome
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -121,8 +124,33 @@ class Result:
         return Estimate(group=outcome.groups.key(row["group"]), covariates=covariates, **fields)
 
     def save(self, path: PathLike) -> None:
-        """Write the result in the format that the file's ending names: .csv, .json or .txt."""
+        """Write the result in the format that the file's ending names: .csv, .json, .xlsx, .html or .txt."""
         save_outcome(self._outcome, path)
+
+    def plot(self, path: PathLike | None = None, /, **group: Any) -> "Figure":
+        """The study's Matplotlib figure, also saved if `path` ends in .png, .svg or .pdf.
+
+        Several groups are compared; `plot(site="A")` shows one in detail.
+        """
+        from recapture.reports.figures.drawing import draw, save_figure
+
+        groups = self._outcome.groups
+        chosen = np.ones(groups.size, bool)
+        for name, value in group.items():
+            if name not in groups.shown:
+                raise InputError(f"Groups cannot be chosen by {quoted(name)}. {nearest(name, groups.shown)}")
+            chosen &= _same(groups.shown[name], value)
+        if group and chosen.sum() != 1:
+            raise InputError(f"{chosen.sum()} groups match, and one is needed. Give its {listed(groups.keys)}.")
+        figure = draw(self._outcome, int(chosen.argmax()) if group else None)
+        if path is not None:
+            save_figure(figure, path, self._outcome)
+        return figure
+
+    def _repr_html_(self) -> str:
+        from recapture.reports.page import notebook_html
+
+        return notebook_html(self._outcome)
 
     def __repr__(self) -> str:
         from recapture.reports.terminal import view_text

@@ -101,7 +101,7 @@ class Run:
                 ),
             )
         origin = reading.provenance()
-        origin = replace(origin, paths=[*origin.paths, *self.other_inputs])
+        origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _, fault in faults])
         outcome = Outcome(
             self.analysis.name,
             reading.groups,

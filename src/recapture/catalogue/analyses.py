@@ -28,7 +28,8 @@ class Method:
 class Analysis:
     """`fieldwork` says in the field's words what was done. The first method is the default.
 
-    `main` is the parameter that matters most. A `compact` result takes one line a group.
+    `main` is the parameter that matters most. A `compact` result takes one line a group; of the others, the
+    figure shows the `drawn` parameters. An `advanced` analysis needs each animal's history.
     """
 
     name: str
@@ -41,6 +42,8 @@ class Analysis:
     example: str
     main: str = "abundance"
     compact: bool = True
+    drawn: tuple[str, ...] = ("abundance", "survival", "recruits")
+    advanced: bool = False
 
     @property
     def function(self) -> str:
@@ -203,6 +206,7 @@ _GOF = Analysis(
     _JOLLY_SEBER.assumptions,
     "birds",
     main="",
+    advanced=True,
 )
 
 ANALYSES = {

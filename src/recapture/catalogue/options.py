@@ -67,9 +67,15 @@ REMOVAL = (
     Option("beta", "1", "The second parameter of that prior."),
 )
 
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 LAYOUTS = ("removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone", "histories")
 CONVERTING = (
     Option("to", "LAYOUT", f"The layout of a .csv file: {', '.join(LAYOUTS)}. By default, the data's own."),
     Option("allow_loss", "", "Write the file even where the new layout cannot hold everything."),
     PASSES,
+)
+APP = (
+    Option("port", "N", "The port to listen on. By default, any that is free."),
+    Option("no_browser", "", "Print the address, and do not open a browser."),
+    Option("folder", "FOLDER", "Where typed data are kept. By default, among your own application data."),
 )

@@ -15,7 +15,8 @@ from recapture.catalogue.options import Option
 from recapture.cli.progress_bar import progress_bar
 
 _FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
-_OUTPUT = Option("output", "FILE", "Write the results to a file, whose ending gives the format: .csv, .json or .txt.")
+_OUTPUT = Option("output", "FILE", "Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html.")
+_PLOT = Option("plot", "FILE", "Also draw the figure, to a .png, .svg or .pdf file.")
 _TABLE_OUTPUT = Option("output", "FILE", "Write to a file, whose ending gives the format: .csv, .json or .txt.")
 _ALL_ROWS = Option("all_rows", "", "Show every group in the table, however many there are.")
 _DATA_OUTPUT = Option("output", "FILE", "The file to write: .csv, .JOL, .MIG or .inp.")
@@ -32,7 +33,8 @@ def program() -> None:
     """How many animals there are, how many survive and where they move.
 
     \b
-    Try:  recapture removal --catches 40,18,7
+    Try:  recapture app
+          recapture removal --catches 40,18,7
           recapture show my-survey.xlsx
     """
 
@@ -92,13 +94,14 @@ def _add_analysis(analysis: Analysis) -> None:
         analysis.name,
         f"{analysis.title}: {analysis.answers.lower()}.",
         [_file(False)],
-        (*analysis.options, _FORMAT, _OUTPUT, _ALL_ROWS),
+        (*analysis.options, _FORMAT, _OUTPUT, _PLOT, _ALL_ROWS),
         about,
     )
     def _(
         file: str | None = None,
         format: str | None = None,
         output: str | None = None,
+        plot: str | None = None,
         all_rows: bool = False,
         **given: Any,
     ) -> None:
@@ -107,8 +110,15 @@ def _add_analysis(analysis: Analysis) -> None:
         if output:
             formats.format_of(output, format)
             files.check_target(Path(output).expanduser())
+        if plot:
+            from recapture.reports.figures.drawing import image_format
+
+            image_format(plot)
         with progress_bar():
-            outcome = getattr(recapture, analysis.function)(file, **given)._outcome
+            result = getattr(recapture, analysis.function)(file, **given)
+        outcome = result._outcome
+        if plot:
+            result.plot(plot)
         if output:
             formats.save_outcome(outcome, output, format)
         else:
@@ -211,3 +221,8 @@ def _example(name: str | None = None, output: str | None = None) -> None:
     else:
         _print([f"{example.name:<17}{example.command:<13}{example.about}\n" for example in EXAMPLES.values()])
         _print(["\nWrite one out with: recapture example redon --output redon.csv\n"])
+
+
+@_command("app", "Open the browser app, which needs no programming.", [], options.APP)
+def _app(**given: Any) -> None:
+    recapture.app(**given)

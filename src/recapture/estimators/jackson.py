@@ -81,7 +81,7 @@ def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
         intervals.admissible(size, "profile-likelihood", (study.released / most, upper), study.released, np.inf)
         intervals.admissible(share, "profile-likelihood", (least, most), 0, 1)
         ends = intervals.likelihood_limits(model.by_slope, model.low, -model.low, drop)
-        lower, higher = (only(np.isfinite(line.slope), end / model.duration) for end in ends)
+        lower, higher = (only(informed & (model.sampled.sum(axis=1) > 1), end / model.duration) for end in ends)
         intervals.admissible(slope, "profile-likelihood", (lower, higher), -np.inf, np.inf)
     else:
         t = intervals.student_quantile(line.df, settings)

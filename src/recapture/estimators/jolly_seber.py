@@ -102,7 +102,9 @@ def _jolly_seber(table: RecaptureTable, settings: Settings, plus: int) -> list[R
     else:
         wald = {**found}
         if settings.interval == "manly":
-            jolly_seber_intervals.manly(table, wald.pop("abundance"), wald.pop("survival"), found["marked"].estimate)
+            jolly_seber_intervals.manly(
+                table, wald.pop("abundance"), wald.pop("survival"), _estimates(table, settings, 1)
+            )
         for rows in wald.values():
             intervals.symmetric(rows, intervals.normal_quantile(settings))
     return list(found.values())

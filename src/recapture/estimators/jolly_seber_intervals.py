@@ -62,11 +62,12 @@ def recommend(table: RecaptureTable, settings: Settings, found: dict[str, Rows])
         intervals.admissible(found[name], "wilson", intervals.proportion_limits(count, table.caught, settings), 0, 1)
 
 
-def manly(table: RecaptureTable, size: Rows, survival: Rows, M: Array) -> None:
-    """Manly's (1984) 95% limits, whose multipliers he found by simulation."""
+def manly(table: RecaptureTable, size: Rows, survival: Rows, corrected: dict[str, Rows]) -> None:
+    """Manly's (1984) 95% limits, from the bias-corrected estimates. He found the multipliers by simulation."""
+    M, N, phi = (corrected[name].estimate for name in ("marked", "abundance", "survival"))
     n, R, m, r = table.caught, table.released, table.recaptured, table.seen_again
-    d, p = 1 / (r + 1) - 1 / (R + 1), n / size.estimate
-    centre = size.estimate * (1 - p / 2 + np.sqrt(1 - p)) / 2
+    d, p = 1 / (r + 1) - 1 / (R + 1), n / N
+    centre = N * (1 - p / 2 + np.sqrt(1 - p)) / 2
     spread = np.sqrt((M - m + R + 1) / (M + 1) * d + 1 / (m + 1) - 1 / (n + 1))
     low, high = (centre * np.exp(step * spread) for step in (-1.6, 2.4))
     size.bound("manly", (4 * low + n) ** 2 / (16 * low), (4 * high + n) ** 2 / (16 * high))
@@ -74,7 +75,7 @@ def manly(table: RecaptureTable, size: Rows, survival: Rows, M: Array) -> None:
     b = following((M - m + 1) * (M - m + R + 1) / (M + 1) ** 2 * d) + (M - m + 1) / (M - m + R + 1) * d
     c = following(1 / (M + 1))
     a = c / (b + c)
-    root = np.sqrt(1 - a * survival.estimate)
+    root = np.sqrt(1 - a * phi)
     low, high = ((1 - root) / (1 + root) * np.exp(step * np.sqrt(b + c)) for step in (-1.9, 2.1))
     lower, upper = ((1 - ((1 - end) / (1 + end)) ** 2) / a for end in (low, np.minimum(high, 1)))
     survival.bound("manly", only(np.isfinite(upper), lower), upper)

@@ -20,13 +20,14 @@ def _log_falling(size: Array, count: Array) -> Array:
     return np.where(count > 0, special.gammaln(some) - special.betaln(some, size - some + 1), 0)
 
 
-def _likelihood_limits(study: Samples, settings: Settings) -> tuple[Array, Array]:
-    """The likelihood interval when each sample's recaptures are hypergeometric."""
-    c, r, m = study.caught, study.recaptured, study.marked
+def hypergeometric_support(size: Array, study: Samples) -> Array:
+    """The log-likelihood of each size, less a constant, when each sample's recaptures are hypergeometric."""
+    n, unmarked = size[:, None], study.caught - study.recaptured
+    return np.asarray((_log_falling(n - study.marked, unmarked) - _log_falling(n, study.caught)).sum(axis=1))
 
-    def support(size: Array) -> Array:
-        n = size[:, None]
-        return np.asarray((_log_falling(n - m, c - r) - _log_falling(n, c)).sum(axis=1))
+
+def _likelihood_limits(study: Samples, settings: Settings) -> tuple[Array, Array]:
+    c, r, m = study.caught, study.recaptured, study.marked
 
     def past_peak(size: Array) -> Array:
         n = size[:, None] + 1
@@ -35,7 +36,11 @@ def _likelihood_limits(study: Samples, settings: Settings) -> tuple[Array, Array
     none = r.sum(axis=1) == 0
     best = np.where(none, np.inf, first_integer(lambda size: none | past_peak(size), study.seen))
     return intervals.size_limits(
-        support, study.seen, best, np.where(none, 0, -np.inf), intervals.likelihood_drop(settings)
+        lambda size: hypergeometric_support(size, study),
+        study.seen,
+        best,
+        np.where(none, 0, -np.inf),
+        intervals.likelihood_drop(settings),
     )
 
 

@@ -227,7 +227,7 @@ def _lacks_first_name(table: Table, names: list[str], quoted_rows: bool) -> bool
             "each row has one more cell than the header has names, and either the first column or the last may be the"
             " unnamed one. Add the missing name to the header."
         )
-    return first.labels.tolist() == list(map(str, range(1, len(table) + 1)))
+    return list(first.labels) == list(map(str, range(1, len(table) + 1)))
 
 
 def _check_widths(table: Table, names: list[str]) -> None:

@@ -9,7 +9,7 @@ from recapture.outcome import Outcome
 from recapture.reports import tidy
 from recapture.reports.files import write_chunks
 
-FORMATS = {".csv": "csv", ".json": "json", ".txt": "table"}
+FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".txt": "table"}
 
 
 def format_of(path: str | os.PathLike[str], fallback: str | None = None) -> str:
@@ -33,6 +33,14 @@ def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
 
 
 def byte_chunks(outcome: Outcome, form: str) -> Iterable[bytes]:
+    if form == "xlsx":
+        from recapture.reports.workbook import workbook_bytes
+
+        return [workbook_bytes(outcome)]
+    if form == "html":
+        from recapture.reports.page import report_html
+
+        return [report_html(outcome).encode("utf-8", "replace")]
     return (chunk.encode("utf-8", "replace") for chunk in text_chunks(outcome, form, everything=True))
 
 

@@ -60,21 +60,23 @@ def _recaptures(table: RecaptureTable, group: int) -> Iterator[str | Grid]:
         yield from _grids(title, [["Caught at", *map(str, range(1, k))], *triangle], fixed=1, most=12)
 
 
-def _counts(study: Any, groups: Groups) -> Iterator[str | Grid]:
+def count_blocks(
+    study: Any, groups: Groups, most_rows: int = _MOST_ROWS, most_groups: int = _MOST_GROUPS
+) -> Iterator[str | Grid]:
     if isinstance(study, Histories):
         zones = f", in the zones {listed(study.state_names)}" * (len(study.state_names) > 1)
         yield (
             f"{study.count.sum():,.0f} animals{zones}; {study.count[study.lost].sum():,.0f} were not released at their"
             " last capture."
         )
-        study = study.take(np.arange(min(groups.size, _MOST_GROUPS))).recapture_table()
+        study = study.take(np.arange(min(groups.size, most_groups))).recapture_table()
     if not isinstance(study, RecaptureTable | ZoneTable):
-        found = list(islice(data_files.lines(study), _MOST_ROWS + 1))
+        found = list(islice(data_files.lines(study), most_rows + 1))
         shown = Groups(groups.size, groups.keys, dict(list(groups.details.items())[:3]))
-        yield from _grids("Counts", data_files.plain_rows(iter(found[:_MOST_ROWS]), shown))
-        yield f"The first {_MOST_ROWS} rows are shown. `recapture convert` writes them all." * (len(found) > _MOST_ROWS)
+        yield from _grids("Counts", data_files.plain_rows(iter(found[:most_rows]), shown))
+        yield f"The first {most_rows} rows are shown. `recapture convert` writes them all." * (len(found) > most_rows)
         return
-    for group in range(min(groups.size, _MOST_GROUPS)):
+    for group in range(min(groups.size, most_groups)):
         yield f"== {groups.label(group)} ==" * (groups.size > 1)
         if isinstance(study, RecaptureTable):
             yield from _recaptures(study, group)
@@ -83,7 +85,7 @@ def _counts(study: Any, groups: Groups) -> Iterator[str | Grid]:
                 [name, f"{study.count(name)[group]:.0f}", zone_count_words(name, study.zones)] for name in ZONE_COUNTS
             ]
             yield from _grids("The 18 counts", [["Name", "Count", "Meaning"], *rows])
-    yield f"The first {_MOST_GROUPS} of {groups.size:,} groups are shown." * (groups.size > _MOST_GROUPS)
+    yield f"The first {most_groups} of {groups.size:,} groups are shown." * (groups.size > most_groups)
 
 
 def column_roles(reading: Reading) -> dict[str, str]:
@@ -121,7 +123,7 @@ def listing_blocks(reading: Reading, study: Any, commands: Sequence[str], proble
         yield Grid("", ["Column", "Role", "First values"], chosen, [False] * 3)
         yield f"{len(rows) - len(chosen):,} more columns are not shown." * (len(chosen) < len(rows))
     if study is not None:
-        yield from _counts(study, reading.groups)
+        yield from count_blocks(study, reading.groups)
     yield from (f"Note: {wordings()[remark.key].text.format(**remark.facts)}" for remark in reading.remarks)
     yield from (f"Mistake: {fault}" for _, fault in sorted(reading.faults.items())[:_MOST_FAULTS])
     yield f"{len(reading.faults) - _MOST_FAULTS:,} more groups have mistakes." * (len(reading.faults) > _MOST_FAULTS)

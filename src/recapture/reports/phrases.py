@@ -44,9 +44,11 @@ class Phrases:
         return f"{self.outcome.settings.level * 100:.10g}%"
 
     def rows(self, groups: Any) -> list[Row]:
-        """The estimates of these groups as dictionaries, with None for an absent label."""
-        table = self.outcome.table
-        part = table[table["group"].isin(groups)]
+        """The estimates of these groups."""
+        return self.records(self.outcome.table[self.outcome.table["group"].isin(groups)])
+
+    def records(self, part: Any) -> list[Row]:
+        """A part of the outcome's table as dictionaries, with None for an absent label."""
         labels = [name for name in part.columns if part[name].dtype == "category"]
         rows: list[Row] = [{str(key): value for key, value in row.items()} for row in part.to_dict("records")]
         for row in rows:

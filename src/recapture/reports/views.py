@@ -18,7 +18,7 @@ from recapture.studies.samples import TwoSamples
 
 # Past these, a summary and the first groups stand in for the whole.
 MOST_ROWS, MOST_SECTIONS, FIRST_ROWS, FIRST_SECTIONS = 200, 12, 20, 2
-_NOTES_IN_FULL = 2
+_NOTES_IN_FULL, _MOST_ANSWERS = 2, 6
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,10 @@ class Section:
 
 @dataclass(frozen=True)
 class View:
-    """`notes` pair what a note concerns with its text. `omitted` says what a summary left out."""
+    """`notes` pair what a note concerns with its text. `omitted` says what a summary left out.
+
+    `answers` gives each group's sentence, where there are only a few.
+    """
 
     title: str
     reading: str
@@ -54,6 +57,7 @@ class View:
     notes: list[tuple[str, str]]
     key: str
     omitted: str
+    answers: list[tuple[str, str]]
 
 
 def _column(
@@ -255,6 +259,34 @@ def _section(say: Phrases, group: int, rows: list[Row]) -> Section:
     return section
 
 
+def methods_compared(outcome: Outcome) -> Grid:
+    """The main estimates of every method, side by side."""
+    say, title = Phrases(outcome), "Methods side by side"
+    rows = say.rows(range(outcome.groups.size))
+    if _is_one_number(rows):
+        return _one_line_each(say, rows, title)
+    names = ("group", "parameter", "occasion", "state", "to_state")
+    found = {(row["method"], *map(row.get, names)): row for row in rows}
+    main = [
+        row
+        for row in rows
+        if row["method"] == outcome.methods[0] and row["parameter"] in ("abundance", "survival", "survival_transition")
+    ]
+    return Grid.of(
+        title,
+        [
+            *(_labels(outcome, [row["group"] for row in main]) if outcome.groups.size > 1 else []),
+            _column("", main, lambda row: f"{say.title(row['parameter'])} {row['to_state'] or ''}", False),
+            _column("Occasion", main, lambda row: row["occasion"]),
+            _column("Zone", main, lambda row: row["state"], False),
+            *(
+                _column(say.method(method), [found.get((method, *map(row.get, names))) for row in main], say.estimate)
+                for method in outcome.methods
+            ),
+        ],
+    )
+
+
 def _is_one_number(rows: list[Row]) -> bool:
     """Whether abundance is the main result, with no occasions or zones."""
     sizes = [row for row in rows if row["parameter"] == "abundance"]
@@ -318,12 +350,13 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     if size == 1:
         shared = [outcome.groups.label(0).removeprefix("row 1").strip(", ")]
     sections = [Section(answer=_tally(outcome))] if size > 1 else []
+    own: dict[int, list[Row]] = {group: [] for group in shown}
+    for row in rows:
+        own[row["group"]].append(row)
+    answers = [(outcome.groups.label(g, 4), say.answer(own[g])) for g in shown if own[g] and 1 < size <= _MOST_ANSWERS]
     if compact:
         sections[0].grids += [_one_line_each(say, rows)] if rows else _tests(outcome, shown, labelled=True)
     else:
-        own: dict[int, list[Row]] = {group: [] for group in shown}
-        for row in rows:
-            own[row["group"]].append(row)
         sections += [_section(say, group, own[group]) for group in shown]
     names = table["interval"].dropna().unique().tolist()
     starred = any(
@@ -344,4 +377,5 @@ def view(outcome: Outcome, everything: bool = False) -> View:
         notes,
         key.strip(),
         omitted,
+        answers,
     )

@@ -1,6 +1,6 @@
 """The regression methods of Leslie and Davis (1939) and DeLury (1947).
 
-Where effort is given, `capture` is the catchability: the share caught by one unit of effort.
+With effort, and always in `delury_effort`, `capture` is the catchability: the rate of capture per unit of effort.
 """
 
 import numpy as np
@@ -34,10 +34,12 @@ def _fieller(line: Line, t: Array) -> Limits:
     return only(np.isfinite(a) & (line.slope < 0), lower), np.where(a > 0, (-b + root) / a, np.inf)
 
 
-def _finish(catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits) -> list[Rows]:
+def _finish(
+    catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits, most: float
+) -> list[Rows]:
     """Recommended intervals: the likelihood's where effort is even, else the line's own, kept within bounds.
 
-    `rate` holds the limits of catchability that the likelihood gives for even effort.
+    `rate` holds the limits of catchability that the likelihood gives for even effort, and `most` is its bound.
     """
     t = intervals.student_quantile(line.df, settings)
     capture = Rows("capture", only(line.slope < 0, -line.slope), np.sqrt(line.slope_variance))
@@ -51,11 +53,11 @@ def _finish(catches: Catches, settings: Settings, line: Line, size: Rows, by_lin
         intervals.admissible(size, names, (lower, upper), catches.total, np.inf)
         ends = [np.where(uneven, capture.estimate + sign * t * capture.se, end) for sign, end in zip((-1, 1), rate)]
         names = np.array(["profile-likelihood", "regression"], object)[uneven.astype(int)]
-        intervals.admissible(capture, names, (ends[0], ends[1]), 0, 1 if catches.effort is None else np.inf)
+        intervals.admissible(capture, names, (ends[0], ends[1]), 0, most)
     else:
         intervals.symmetric(capture, t, "student")
         size.warn("no_interval", np.isfinite(size.estimate) & np.isnan(size.lower))
-    intervals.judge_probability(capture, catches.effort is None)
+    intervals.judge_probability(capture, most == 1)
     return [intervals.judge_size(size, catches.total, (lower, upper)), capture]
 
 
@@ -66,7 +68,7 @@ def leslie(catches: Catches, settings: Settings) -> list[Rows]:
     limits = _fieller(line, intervals.student_quantile(line.df, settings))
     size = Rows("abundance", estimate, np.sqrt(np.maximum(variance, 0)) / -line.slope).bound("fieller", *limits)
     lower, upper = (limit / _effort(catches)[:, 0] for limit in likelihood.capture_limits(catches, settings))
-    return _finish(catches, settings, line, size, limits, (lower, upper))
+    return _finish(catches, settings, line, size, limits, (lower, upper), 1 if catches.effort is None else np.inf)
 
 
 def _warn_of_zeros(catches: Catches, blocks: list[Rows]) -> list[Rows]:
@@ -86,7 +88,7 @@ def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
     sure = -line.slope > t * np.sqrt(line.slope_variance)
     limits = estimate * np.exp(-t * spread), np.where(sure, estimate * np.exp(t * spread), np.inf)
     lower, upper = (-np.log1p(-limit) / effort[:, 0] for limit in likelihood.capture_limits(catches, settings))
-    return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper)))
+    return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper), np.inf))
 
 
 def delury(catches: Catches, settings: Settings) -> list[Rows]:

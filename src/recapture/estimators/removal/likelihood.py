@@ -117,15 +117,17 @@ def caught_share(capture: Array, passes: Array) -> Array:
 
 
 def capture_limits(catches: Catches, settings: Settings) -> tuple[Array, Array]:
-    """The likelihood interval of p, given the total catch."""
+    """The likelihood interval of p, given the total catch. It is cut lower for a small catch, as simulation advises."""
     data = Summaries.of(catches)
 
     def support(p: Array) -> Array:
         return np.asarray(special.xlog1py(data.S, -p) - data.T * np.log(caught_share(p, data.k) / p))
 
     least = np.full(len(data.T), 1e-12)
-    lower, upper = likelihood_limits(support, least, np.ones(len(data.T)), likelihood_drop(settings))
-    known = (data.T > 0) & (data.k > 1)
+    lower, upper = likelihood_limits(
+        support, least, np.ones(len(data.T)), likelihood_drop(settings) * (1 + 2 / np.maximum(data.T, 1))
+    )
+    known = data.k > 1
     return only(known, np.where(lower > least, lower, 0))[data.index], only(known, upper)[data.index]
 
 

@@ -96,11 +96,9 @@ def schnute(catches: Catches, settings: Settings) -> list[Rows]:
         intervals.admissible(capture, "profile-likelihood", likelihood.capture_limits(later, settings), 0, 1)
         ends = (
             intervals.proportion_limits(first, upper, settings)[0],
-            intervals.proportion_limits(first, lower, settings)[1],
+            np.nan_to_num(intervals.proportion_limits(first, lower, settings)[1], nan=1),
         )
-        intervals.admissible(
-            opening, "integrated-likelihood", (only(later.falling, np.nan_to_num(ends[0])), ends[1]), 0, 1
-        )
+        intervals.admissible(opening, "integrated-likelihood", (only(enough, np.nan_to_num(ends[0])), ends[1]), 0, 1)
     else:
         _profile_interval(size, profile, total, data.index, settings)
         for rows in (opening, capture):

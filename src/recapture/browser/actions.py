@@ -1,0 +1,192 @@
+"""What each thing that the user does changes. All that comes from the browser is checked here."""
+
+import base64
+from dataclasses import dataclass, field, replace
+from pathlib import PureWindowsPath
+from typing import Any
+
+from recapture import limits
+from recapture.analyses import arguments
+from recapture.browser import controls
+from recapture.browser.analysis import Analysed
+from recapture.browser.draft import Draft
+from recapture.browser.forms import form_for, is_blocked
+from recapture.browser.store import Store
+from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.designs import DESIGNS
+from recapture.catalogue.examples import EXAMPLES
+from recapture.errors import InputError
+from recapture.readers import vocabulary
+from recapture.readers.source import table_from_bytes
+
+UPLOAD_BYTES = 25_000_000
+ROWS_A_PAGE = 25
+_MOST_PASTED_ROWS = 1000
+
+
+@dataclass
+class Desk:
+    """One browser tab. `page` is "start", "plan" or the name of an analysis. `redraws` counts changes of layout."""
+
+    store: Store
+    page: str = "start"
+    first_row: int = 0
+    group: int | None = None
+    redraws: int = 0
+    focus: str = ""
+    message: str = ""
+    upload: tuple[str, bytes] | None = None
+    opening: dict[str, str] = field(default_factory=dict)
+    plan: dict[str, str] = field(default_factory=lambda: {"design": "removal", "abundance": "100"})
+    analysed: Analysed | None = None
+
+    @property
+    def draft(self) -> Draft:
+        return self.store.draft(self.page)
+
+    def act(self, action: dict[str, Any]) -> None:
+        kind = action["kind"]
+        self.message = ""
+        try:
+            if kind in ("go", "example", "plan"):
+                getattr(self, f"_{kind}")(action)
+            elif kind in _ON_A_STUDY and self.page in ANALYSES:
+                _ON_A_STUDY[kind](self, action)
+        except InputError as error:
+            self.message = str(error)
+
+    def _show(self, draft: Draft, replacing: bool = False, row: int | None = None) -> None:
+        """Save a draft whose layout has changed, and turn to the page of one of its rows."""
+        self.first_row = min(self.first_row if row is None else row, len(draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
+        self.redraws, self.group = self.redraws + 1, None
+        self.store.save(draft, replacing)
+
+    def _go(self, action: dict[str, Any]) -> None:
+        self.page = action["to"] if action["to"] in (*ANALYSES, "plan") else "start"
+        self.first_row, self.group, self.upload, self.opening, self.focus = 0, None, None, {}, "heading"
+        self.redraws += 1
+
+    def _example(self, action: dict[str, Any]) -> None:
+        example = EXAMPLES[ANALYSES[action["to"]].example]
+        self._go(action)
+        self._open(example.path.name, example.path.read_bytes())
+
+    def _plan(self, action: dict[str, Any]) -> None:
+        name, value = str(action["name"]), str(action["value"])
+        self.plan[name] = value
+        if name == "design":
+            self.plan = {"design": value if value in DESIGNS else "removal", "abundance": self.plan["abundance"]}
+            self.redraws += 1
+
+    def _open(self, name: str, content: bytes) -> None:
+        options = arguments.read_options(controls.typed_values(controls.OPENING, self.opening))
+        self._show(Draft.of(self.page, table_from_bytes(content, name, options)), replacing=True, row=0)
+
+    def _upload(self, action: dict[str, Any]) -> None:
+        content = base64.b64decode(action["content"])
+        limits.require(len(content), UPLOAD_BYTES, "Bytes in the file", "Use the command line for a file this large.")
+        # The name is only a label, and its ending a hint at the format. No file is opened by it.
+        self.upload, self.opening = (PureWindowsPath(str(action["name"])).name[-100:], content), {}
+        self.redraws += 1
+        self._open(*self.upload)
+
+    def _reopen(self, action: dict[str, Any]) -> None:
+        self.opening[str(action["name"])] = str(action["value"])
+        if self.upload:
+            self._open(*self.upload)
+
+    def _edit(self, action: dict[str, Any]) -> None:
+        self.store.save(
+            self.draft.with_cells([(int(row), int(column), str(text)) for row, column, text in action["cells"]])
+        )
+
+    def _paste_block(self, action: dict[str, Any]) -> None:
+        """Cells copied from a spreadsheet go in from the current cell on, and the table grows to hold them."""
+        top, left, draft = int(action["row"]), int(action["column"]), self.draft
+        block = [line.split("\t") for line in str(action["text"]).splitlines()]
+        limits.require(
+            top + len(block), len(draft.rows) + _MOST_PASTED_ROWS, "Rows pasted", "Use 'Paste a whole table'."
+        )
+        form = form_for(draft.command)
+        while top + len(block) > len(draft.rows) and (draft.source or form.row_word):
+            draft = draft.with_row()
+        width = min(left + max(map(len, block)), 100)
+        while width > len(draft.header) and form.column_word and not draft.source:
+            draft = draft.with_pass()
+        cells = [(top + i, left + j, text) for i, row in enumerate(block) for j, text in enumerate(row)]
+        for row, column, text in cells:
+            outside = row >= len(draft.rows) or column >= len(draft.header)
+            if text.strip() and (
+                outside
+                or (not draft.source and text.strip() != "0" and is_blocked(draft.command, draft.header[column], row))
+            ):
+                raise InputError(
+                    "The pasted cells do not fit this table from here. Start further left, or use 'Paste a whole"
+                    " table'."
+                )
+        self._show(draft.with_cells(cells), replacing=True)
+
+    def _add_row(self, _: dict[str, Any]) -> None:
+        draft = self.draft.with_row()
+        self.focus = f"cell-{len(draft.rows) - 1}-{int(bool(draft.rows[-1][0]))}"
+        self._show(draft, row=len(draft.rows) - 1)
+
+    def _add_pass(self, _: dict[str, Any]) -> None:
+        self._show(self.draft.with_pass())
+
+    def _remove_row(self, action: dict[str, Any]) -> None:
+        self._show(self.draft.without_row(int(action["row"])), replacing=True)
+
+    def _turn(self, action: dict[str, Any]) -> None:
+        row = max(int(action["row"]), 0)
+        self.first_row = min(row, len(self.draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
+        self.focus = f"cell-{row}-{int(action['column'])}" if "column" in action else ""
+        self.redraws += 1
+
+    def _find_row(self, action: dict[str, Any]) -> None:
+        line = arguments.whole(action["value"], "row")
+        self._turn({"row": sum(other < line for other in self.draft.lines), "column": 0})
+
+    def _clear(self, _: dict[str, Any]) -> None:
+        self.upload = None
+        self._show(Draft.blank(self.page), replacing=True, row=0)
+
+    def _bring_back(self, _: dict[str, Any]) -> None:
+        if earlier := self.store.earlier(self.page):
+            self.upload = None
+            self._show(earlier, replacing=True)
+
+    def _option(self, action: dict[str, Any]) -> None:
+        draft = self.draft
+        self.store.save(replace(draft, options={**draft.options, str(action["name"]): str(action["value"])}))
+
+    def _role(self, action: dict[str, Any]) -> None:
+        name, role = str(action["name"]), str(action["value"])
+        if self.analysed and name in self.draft.header and role in ("", "group", *vocabulary.roles()):
+            self.group = None
+            self.store.save(self.draft.with_role(name, role, self.analysed.columns, self.analysed.by))
+
+    def _reset_roles(self, _: dict[str, Any]) -> None:
+        self.store.save(replace(self.draft, columns={}, by=None))
+
+    def _draw(self, action: dict[str, Any]) -> None:
+        self.group = int(action["value"]) if str(action["value"]).isdecimal() else None
+
+
+_ON_A_STUDY = {
+    "upload": Desk._upload,
+    "reopen": Desk._reopen,
+    "edit": Desk._edit,
+    "paste": Desk._paste_block,
+    "add-row": Desk._add_row,
+    "add-pass": Desk._add_pass,
+    "remove-row": Desk._remove_row,
+    "turn": Desk._turn,
+    "find-row": Desk._find_row,
+    "clear": Desk._clear,
+    "bring-back": Desk._bring_back,
+    "option": Desk._option,
+    "role": Desk._role,
+    "reset-roles": Desk._reset_roles,
+    "draw": Desk._draw,
+}

@@ -1,0 +1,62 @@
+"""Starting the app on this machine's loopback address."""
+
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+import uvicorn
+
+from recapture.analyses import arguments
+from recapture.analyses.arguments import PathLike
+from recapture.browser.actions import UPLOAD_BYTES
+from recapture.browser.guard import OwnOriginOnly
+from recapture.browser.server import create_app
+from recapture.browser.store import Store
+from recapture.errors import InputError
+
+_USUAL_PORT = 8987
+
+
+def _listen(port: int | None) -> socket.socket:
+    """Without a port from the user, the usual one, or any that is free."""
+    for number in (_USUAL_PORT, 0) if port is None else (port,):
+        with suppress(OSError):
+            return socket.create_server(("127.0.0.1", number))
+    raise InputError(f"Port {port} is in use or not allowed. Choose another with --port, or leave that out.")
+
+
+def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike | None = None) -> None:
+    """Run the browser app until Ctrl-C. Typed data are kept in `folder`, by default the user's own."""
+    store = Store(Path(folder or platformdirs.user_data_dir("recapture", appauthor=False)).expanduser())
+    with _listen(None if port is None else arguments.whole(port, "port", 0, 65535)) as listener:
+        number = listener.getsockname()[1]
+        address = f"http://127.0.0.1:{number}/"
+        # Files travel as base 64, a third longer than they are.
+        config = uvicorn.Config(
+            OwnOriginOnly(create_app(store), number),
+            log_level="warning",
+            ws_max_size=UPLOAD_BYTES * 3 // 2,
+            timeout_graceful_shutdown=1,
+        )
+        print(
+            f"recapture is running at {address}\nTyped data are kept in {os.fspath(store.folder)}\nPress Ctrl-C to"
+            " stop.",
+            file=sys.stderr,
+            flush=True,
+        )
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        # A notebook already runs an event loop on the main thread, so the server gets a thread of its own.
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        with suppress(KeyboardInterrupt):
+            while thread.is_alive():
+                thread.join(0.3)
+        server.should_exit = True
+        thread.join(3)

@@ -1,0 +1,93 @@
+"""Choosing the figure for an outcome, and saving it."""
+
+import io
+import os
+import threading
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.options import FIGURE_ENDINGS
+from recapture.errors import InputError, listed, quoted
+from recapture.outcome import Outcome
+from recapture.reports.figures import closed_studies, open_studies
+from recapture.reports.figures.style import SERIES, Chart, literal, panels, say_nothing
+from recapture.reports.files import write_chunks
+from recapture.reports.phrases import Phrases
+
+_OF_ONE_STUDY: dict[str, Any] = {
+    "removal": closed_studies.removal,
+    "two-sample": closed_studies.two_sample,
+    "schnabel": closed_studies.schnabel,
+    "jackson": closed_studies.jackson,
+    "two-zone": open_studies.two_zones,
+}
+# Matplotlib's caches of fonts are shared.
+_DRAWING = threading.Lock()
+
+
+def _compared(say: Phrases) -> Chart:
+    table = say.outcome.table
+    table = table[table["method"] == say.outcome.methods[0]]
+    sizes = (table["parameter"] == "abundance") & ~table["keys"].astype(str).str.contains("invalid_counts")
+    parameter = "density" if (table["parameter"] == "density").sum() == sizes.sum() else "abundance"
+    return open_studies.comparison(say, say.records(table[table["parameter"] == parameter]), parameter)
+
+
+def _chart(say: Phrases, group: int | None) -> Chart:
+    outcome = say.outcome
+    analysis = ANALYSES[outcome.command]
+    if not analysis.main:
+        return open_studies.fit_tests(say, group or 0)
+    if group is None and analysis.compact:
+        return _compared(say)
+    groups = range(min(outcome.groups.size, len(SERIES))) if group is None else [group]
+    rows = [row for row in say.rows(groups) if "invalid_counts" not in row["keys"]]
+    own = [row for row in rows if row["method"] == rows[0]["method"]]
+    if not rows:
+        figure, (axes,) = panels(1, 1, 2)
+        say_nothing(axes, "No estimate: impossible counts")
+        return figure
+    if group is not None and outcome.command in _OF_ONE_STUDY:
+        chart: Chart = _OF_ONE_STUDY[outcome.command](say, outcome.study.take(np.array([group])), own)
+        return chart
+    if analysis.compact:
+        return open_studies.comparison(say, [row for row in rows if row["parameter"] == "abundance"], "abundance")
+    return open_studies.over_time(say, own, analysis.drawn)
+
+
+def draw(outcome: Outcome, group: int | None = None) -> Chart:
+    """One group in detail or, with several and none chosen, all of them compared."""
+    group = 0 if outcome.groups.size == 1 else group
+    with _DRAWING, np.errstate(all="ignore"):
+        figure = _chart(Phrases(outcome), group)
+    if outcome.groups.size > 1 and (group is not None or not ANALYSES[outcome.command].main):
+        figure.suptitle(literal(outcome.groups.label(group or 0, 4), 90), fontsize=11)
+    elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
+        figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
+    return figure
+
+
+def image_bytes(figure: Chart, form: str) -> bytes:
+    image = io.BytesIO()
+    with _DRAWING, warnings.catch_warnings(), np.errstate(all="ignore"):
+        # A label in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        figure.savefig(image, format=form, dpi=160)
+    return image.getvalue()
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    ending = Path(path).suffix.lower()
+    if ending not in FIGURE_ENDINGS:
+        raise InputError(
+            f"The ending of {quoted(path)} names no kind of image. Use {listed(FIGURE_ENDINGS, last='or')}."
+        )
+    return ending[1:]
+
+
+def save_figure(figure: Chart, path: str | os.PathLike[str], outcome: Outcome) -> None:
+    write_chunks(path, [image_bytes(figure, image_format(path))], outcome.provenance.paths)

@@ -1,0 +1,218 @@
+"""Figures of estimates that change with occasion, zone or group."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from recapture.reports.figures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    SERIES,
+    THOUSANDS,
+    Chart,
+    add_key,
+    ceiling,
+    draw_estimates,
+    label,
+    literal,
+    panels,
+    say_nothing,
+)
+from recapture.reports.phrases import COUNTS, Phrases, Row
+
+_MOST_NAMED, _MOST_DRAWN = 40, 400
+
+
+def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
+    zones = " to ".join(zone for zone in (row["state"], row["to_state"]) if zone)
+    levels = [
+        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in row["covariates"].items()
+    ]
+    return ", ".join(filter(None, [say.outcome.groups.label(row["group"], 3) if grouped else "", zones, *levels]))
+
+
+def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
+    parameter = rows[0]["parameter"]
+    top = (
+        ceiling(rows)
+        if parameter in COUNTS
+        else max(1.0, *(row["estimate"] for row in rows if row["estimate"] < 3), 1.0)
+    )
+    own = list(dict.fromkeys(_series_name(say, row, grouped) for row in rows))
+    if rows[0]["occasion"] is None:
+        draw_estimates(axes, range(len(rows[:_MOST_NAMED])), rows[:_MOST_NAMED], top)
+        axes.set_xticks(
+            range(len(own[:_MOST_NAMED])),
+            [literal(name or "All occasions", 24) for name in own[:_MOST_NAMED]],
+            rotation=0 if len(own) < 7 else 60,
+        )
+        axes.set_xlim(-0.6, len(own[:_MOST_NAMED]) - 0.4)
+    else:
+        # Survival and recruits belong to the interval after their occasion.
+        shift = 0.5 * (parameter in ("survival", "recruits", "transition"))
+        for position, name in enumerate(own[: len(SERIES)]):
+            if name and name not in names:
+                names.append(name)
+            part = [row for row in rows if _series_name(say, row, grouped) == name]
+            places = [
+                row["occasion"] + shift + 0.09 * (position - (min(len(own), len(SERIES)) - 1) / 2) for row in part
+            ]
+            series = names.index(name) if name else 0
+            axes.plot(
+                places,
+                [row["estimate"] for row in part],
+                color=SERIES[series % len(SERIES)][0],
+                linewidth=0.6,
+                alpha=0.5,
+            )
+            draw_estimates(axes, places, part, top, series, size=6 if len(part) < 60 else 2)
+        axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
+    lowest = min([0.0, *(row[end] for row in rows for end in ("estimate", "lower") if math.isfinite(row[end]))])
+    axes.set_ylim(max(lowest, -top) - 0.03 * top, 1.03 * top)
+    axes.axhline(0 if parameter in COUNTS else 1, color=GREY, linewidth=0.5, linestyle=":")
+    axes.yaxis.set_major_formatter(THOUSANDS)
+    label(
+        axes,
+        say.title(parameter)
+        + f" (the first {len(SERIES)} series)" * (rows[0]["occasion"] is not None and len(own) > len(SERIES)),
+    )
+
+
+def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Chart:
+    parts = [
+        part
+        for name in parameters
+        if (
+            part := [
+                row
+                for row in rows
+                if row["parameter"] == name and (row["state"] is None or row["state"] != row["to_state"])
+            ]
+        )
+    ]
+    figure, axes = panels(len(parts), 1, 0.6 + 1.9 * len(parts))
+    names: list[str] = []
+    grouped = len({row["group"] for row in rows}) > 1
+    for panel, part in zip(axes, parts):
+        _panel(panel, say, part, names, grouped)
+    timed = [panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None]
+    for panel in timed:
+        panel.set_xlim(0.6, max(row["occasion"] or 0 for row in rows) + 0.9)
+    for panel in timed[-1:]:
+        panel.set_xlabel("Occasion")
+    add_key(figure, [row for part in parts for row in part], say.level, names)
+    return figure
+
+
+def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
+    """Many groups, sorted. Past a few hundred, an even selection stands for them all."""
+    factor = say.unit(parameter)[0]
+    rows = [
+        {**row, **{name: row[name] * factor for name in ("estimate", "lower", "upper")}}
+        for row in rows
+        if math.isfinite(row["lower"]) or math.isfinite(row["estimate"])
+    ]
+    rows.sort(
+        key=lambda row: (
+            row["lower"] if "no_depletion" in row["keys"] or math.isnan(row["estimate"]) else row["estimate"]
+        )
+    )
+    every, named = len(rows), len(rows) <= _MOST_NAMED
+    rows = [rows[i] for i in np.unique(np.linspace(0, every - 1, min(every, _MOST_DRAWN)).round().astype(int))]
+    figure, (axes,) = panels(1, 1, 1.5 + 0.26 * len(rows) if named else 5)
+    label(axes, say.title(parameter) + f": {len(rows)} of {every:,} groups, evenly chosen" * (len(rows) < every))
+    if not rows:
+        say_nothing(axes, "No group has an estimate")
+        return figure
+    top = ceiling(rows)
+    draw_estimates(axes, range(len(rows)), rows, top, across=True, size=6 if named else 2)
+    if (
+        top > 60 * max(np.median([np.fmax(row["lower"], 0) for row in rows]), factor * 1e-9)
+        and parameter == "abundance"
+    ):
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_major_formatter(THOUSANDS)
+    axes.set(
+        xlim=(min([0.0, *(row["lower"] for row in rows if row["lower"] < 0)]), 1.02 * top), ylim=(-0.7, len(rows) - 0.3)
+    )
+    axes.set_yticks(
+        range(len(rows) * named),
+        [literal(_series_name(say, row, True) or say.method(row["method"]), 44) for row in rows if named],
+    )
+    axes.set_ylabel("" if named else "Groups, in order")
+    axes.grid(axis="x", linewidth=0.3)
+    add_key(figure, rows, say.level)
+    return figure
+
+
+def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
+    """Each zone on the first two occasions, joined by arrows as wide as the share of animals that they carry."""
+    figure, (axes,) = panels(1, 1, 4.2)
+    axes.set(xlim=(-1.6, 9.6), ylim=(-1.5, 3.9), aspect="equal")
+    axes.axis("off")
+    height = dict(zip(study.zones, (2.4, 0.0)))
+    for occasion, words in enumerate(("First sample", "Second sample")):
+        axes.text(8 * occasion, 3.65, words, ha="center", fontsize=11)
+    for row in rows:
+        look: dict[str, Any] = {"linestyle": "solid" if row["status"] == "ok" else "dashed"}
+        words = f"{say.estimate(row)}\n({say.interval(row)})" if say.interval(row) else say.estimate(row)
+        if row["parameter"] == "abundance":
+            centre = (8 * (row["occasion"] - 1), height[row["state"]])
+            axes.add_patch(
+                Circle(centre, 1.05, facecolor=PALE if row["status"] == "ok" else "white", edgecolor=BLUE, **look)
+            )
+            axes.text(*centre, f"Zone {literal(row['state'], 12)}\n{words}", ha="center", va="center", fontsize=9.5)
+        elif row["parameter"] == "survival_transition":
+            start, end, stays = height[row["state"]], height[row["to_state"]], row["state"] == row["to_state"]
+            width = 1 + 7 * float(np.clip(np.nan_to_num(row["estimate"]), 0, 1))
+            tilt = 0.15 * (end - start)
+            arrow = FancyArrowPatch(
+                (1.1, start + tilt),
+                (6.9, end - tilt),
+                arrowstyle="-|>",
+                mutation_scale=20,
+                linewidth=width,
+                color=BLUE if stays else ORANGE,
+                **look,
+            )
+            axes.add_patch(arrow)
+            place = (4, start + (0.4 if start else -0.4)) if stays else (2.5, start + 0.3 * (end - start))
+            words = f"{'stay' if stays else 'move'}: {words.replace(chr(10), ' ') if stays else words}"
+            axes.text(
+                place[0],
+                place[1],
+                words,
+                ha="center",
+                va="center",
+                fontsize=9,
+                bbox={"facecolor": "white", "edgecolor": "none", "pad": 1.5},
+            )
+    weak = any(row["status"] != "ok" for row in rows)
+    key = f"Circles: animals. Arrows: the share that survive, and stay or move. In brackets, {say.level} intervals."
+    axes.text(4, -1.45, key + " Dashed or *: weak." * weak, ha="center", fontsize=8.5, color=GREY)
+    return figure
+
+
+def fit_tests(say: Phrases, group: int) -> Chart:
+    tests = say.outcome.tests[say.outcome.tests["group"] == group]
+    figure, (axes,) = panels(1, 1, 3)
+    label(axes, "Scatter of the counts, against what the model allows (1)", "Chi-square per degree of freedom")
+    if tests.empty:
+        say_nothing(axes, "No test could be made")
+        return figure
+    failed = (tests["p_value"] < 0.05).tolist()
+    names = [f"{name}{' (fails)' * bad}" for name, bad in zip(tests["test"], failed)]
+    axes.barh(
+        names, tests["statistic"] / tests["df"], 0.6, color=[ORANGE if bad else PALE for bad in failed], edgecolor=GREY
+    )
+    axes.axvline(1, color="black", linestyle="--", linewidth=1)
+    axes.invert_yaxis()
+    return figure

@@ -1,0 +1,127 @@
+"""What all figures share. Meaning is carried by shape as well as colour, so that it survives a grey printer."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from recapture.reports.phrases import Row
+
+# From the palette of Okabe and Ito, for colour-blind readers.
+BLUE, ORANGE, GREEN, PINK, PALE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#BFDCEE", "#555555"
+SERIES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "D"), (PINK, "v"), ("black", "P"), ("#E69F00", "X"))
+THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e10 else f"{value:.2g}")
+
+
+class Chart(Figure):
+    """A figure that shows itself in a notebook, and in a window with `show()`."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+    def show(self, warn: bool = True) -> None:
+        from matplotlib import pyplot
+
+        pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]
+        pyplot.show()
+
+
+def literal(text: object, most: int = 60) -> str:
+    """A user's text, which Matplotlib must not read as a formula."""
+    shown = "".join(filter(str.isprintable, str(text)))
+    return (shown if len(shown) <= most else shown[: most - 1] + "…").replace("$", r"\$")
+
+
+def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Chart, list[Axes]]:
+    figure = Chart(figsize=(9, height), layout="constrained")
+    axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **sharing).ravel().tolist()
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.tick_params(labelsize=9)
+    return figure, axes
+
+
+def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.set_xlabel(x)
+    axes.set_ylabel(y)
+
+
+def say_nothing(axes: Axes, why: str) -> None:
+    axes.text(0.5, 0.5, why, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set(xticks=[], yticks=[])
+
+
+def ceiling(rows: Sequence[Row]) -> float:
+    """Where the axis ends: beyond every limit, unless one is so wide that it would flatten the rest."""
+    sizes = [
+        row[name]
+        for row in rows
+        for name in ("estimate", "lower")
+        if math.isfinite(row[name]) and "no_depletion" not in row["keys"]
+    ]
+    sizes = sizes or [row["lower"] for row in rows if math.isfinite(row["lower"])] or [1]
+    uppers = [row["upper"] for row in rows if math.isfinite(row["upper"])]
+    return float(1.12 * max(min(max(uppers, default=1.4 * max(sizes)), 4 * max(sizes)), max(sizes)) or 1)
+
+
+def draw_estimates(
+    axes: Axes,
+    places: Sequence[float],
+    rows: Sequence[Row],
+    top: float,
+    series: int = 0,
+    across: bool = False,
+    size: float = 6,
+) -> None:
+    """Points with intervals. A weak estimate is hollow; an interval that runs past `top` is dashed, with an arrow."""
+    colour, marker = SERIES[series % len(SERIES)]
+    at = np.array(places, float)
+    estimate, lower, upper = (np.array([row[name] for row in rows], float) for name in ("estimate", "lower", "upper"))
+    estimate[np.array(["no_depletion" in row["keys"] for row in rows], bool)] = np.nan
+    weak, beyond = np.array([row["status"] != "ok" for row in rows], bool), upper > top
+    lines: Any = axes.hlines if across else axes.vlines
+
+    def points(chosen: Any, values: Any, **look: Any) -> None:
+        pair = (values[chosen], at[chosen]) if across else (at[chosen], values[chosen])
+        axes.plot(*pair, linestyle="", markersize=size, color=colour, clip_on=False, **look)
+
+    for chosen, dashes in ((~beyond & np.isfinite(lower), "solid"), (beyond, "dashed")):
+        lines(
+            at[chosen],
+            lower[chosen],
+            np.minimum(upper, top)[chosen],
+            colors=colour,
+            linestyles=dashes,
+            linewidth=size / 4,
+        )
+    points(beyond, np.full(len(at), top), marker=">" if across else "^")
+    points(~weak & (estimate <= top), estimate, marker=marker)
+    points(weak & (estimate <= top), estimate, marker=marker, markerfacecolor="white")
+
+
+def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str] = ()) -> None:
+    """Explain only the marks that are in use."""
+    marks = [
+        Line2D([], [], color=colour, marker=marker, label=literal(name, 30))
+        for name, (colour, marker) in zip(names, SERIES)
+    ]
+    shade = GREY if names else BLUE
+    marks.append(Line2D([], [], color=shade, marker="o", label=f"Estimate, {level} interval"))
+    if any(row["status"] == "weak" for row in rows):
+        marks.append(Line2D([], [], color=shade, marker="o", markerfacecolor="white", label="Weak estimate"))
+    if any(
+        line.get_marker() in ("^", ">") and np.size(line.get_xdata()) for axes in figure.axes for line in axes.lines
+    ):
+        marks.append(
+            Line2D([], [], color=shade, marker=">", linestyle="dashed", label="No upper limit, or off the scale")
+        )
+    figure.legend(handles=marks, loc="outside lower center", ncols=min(len(marks), 4), frameon=False, fontsize=9)
