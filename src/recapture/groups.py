@@ -1,6 +1,7 @@
 """The groups of an analysis: one for each combination of the --by columns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from recapture.arrays import Array
@@ -22,9 +23,19 @@ class Groups:
         """The columns that tell a reader which group is which."""
         return {**self.keys, **self.details}
 
-    def label(self, index: int, most: int | None = None) -> str:
+    @cached_property
+    def _telling(self) -> dict[str, Array]:
+        """Few columns that tell the groups apart: the keys or, for mere row numbers, the details that vary."""
+        if self.size == 1:
+            return {name: values for name, values in self.shown.items() if name != "row"}
+        if "row" not in self.keys:
+            return self.keys
+        varied = dict([(name, values) for name, values in self.details.items() if (values != values[0]).any()][:3])
+        return varied if len(set(zip(*varied.values()))) == self.size else {**self.keys, **varied}
+
+    def label(self, index: int) -> str:
         return ", ".join(
             f"{name} {values[index]}" if isinstance(values[index], int) else str(values[index])
-            for name, values in list(self.shown.items())[:most]
+            for name, values in list(self._telling.items())[:4]
             if values[index] != ""
-        )
+        ) or "(blank)" * (self.size > 1)

@@ -106,16 +106,12 @@ def slots(found: Analysed) -> dict[str, str]:
     draft, outcome = found.draft, found.outcome
     roles = {name: role for role, names in found.columns.items() for name in names} | dict.fromkeys(found.by, "group")
     offered = _REMOVAL_ROLES if draft.command == "removal" else _MARKING_ROLES
-    groups = (
-        [outcome.groups.label(i, 4) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []
-    )
+    groups = [outcome.groups.label(i) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []
     cells = flagged_cells(found)
     return {
         "verdict": render(
             "verdict.html", found=found, cells=cells[:_MOST_LISTED_FAULTS], more=len(cells) - _MOST_LISTED_FAULTS
         ),
-        "roles": render("roles.html", found=found, roles=roles, offered=offered)
-        if draft.source or draft.command not in forms.FORMS
-        else "",
+        "roles": render("roles.html", found=found, roles=roles, offered=offered) * (not draft.is_empty),
         "results": render("results.html", found=found, groups=groups, assumptions=ANALYSES[draft.command].assumptions),
     }

@@ -72,7 +72,9 @@ def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:
 
 def options_used(outcome: Outcome) -> str:
     origin = outcome.provenance
-    return command_line(outcome.command, origin.source if origin.form or origin.columns else None, outcome.options)
+    return command_line(
+        outcome.command, origin.source if origin.form else "data.csv" if origin.columns else None, outcome.options
+    )
 
 
 def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:

@@ -306,7 +306,10 @@ def _tally(outcome: Outcome) -> str:
         for status, word in (("ok", "sound"), ("weak", "weak"), ("not_estimable", "not estimable"))
         if counts[status]
     ]
-    return f"{counted(outcome.groups.size, 'group')}" + f"; of the main estimates, {listed(parts)}" * bool(parts) + "."
+    groups, what = counted(outcome.groups.size, "group"), listed(main["parameter"].unique())
+    if counts["ok"] == len(main):
+        return f"{groups}, with no warning on any estimate of {what}." if len(main) else f"{groups}."
+    return f"{groups}. Estimates of {what}: {listed(parts)}."
 
 
 def _notes(outcome: Outcome, most: int) -> list[tuple[str, str]]:
@@ -319,7 +322,7 @@ def _notes(outcome: Outcome, most: int) -> list[tuple[str, str]]:
         if group is not None and group not in worded[key]:
             continue
         if group is not None and outcome.groups.size > 1:
-            label, others = outcome.groups.label(group, most=4), len(noted[key]) - 1
+            label, others = outcome.groups.label(group), len(noted[key]) - 1
             about += (
                 f" ({label}; and likewise {counted(others, 'other group')})"
                 if len(noted[key]) > most
@@ -348,12 +351,12 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     rows = say.rows(shown)
     shared = [str(values[0]) for values in outcome.groups.details.values() if (values == values[0]).all() and values[0]]
     if size == 1:
-        shared = [outcome.groups.label(0).removeprefix("row 1").strip(", ")]
+        shared = [outcome.groups.label(0)]
     sections = [Section(answer=_tally(outcome))] if size > 1 else []
     own: dict[int, list[Row]] = {group: [] for group in shown}
     for row in rows:
         own[row["group"]].append(row)
-    answers = [(outcome.groups.label(g, 4), say.answer(own[g])) for g in shown if own[g] and 1 < size <= _MOST_ANSWERS]
+    answers = [(outcome.groups.label(g), say.answer(own[g])) for g in shown if own[g] and 1 < size <= _MOST_ANSWERS]
     if compact:
         sections[0].grids += [_one_line_each(say, rows)] if rows else _tests(outcome, shown, labelled=True)
     else:

@@ -65,7 +65,7 @@ def draw(outcome: Outcome, group: int | None = None) -> Chart:
     with _DRAWING, np.errstate(all="ignore"):
         figure = _chart(Phrases(outcome), group)
     if outcome.groups.size > 1 and (group is not None or not ANALYSES[outcome.command].main):
-        figure.suptitle(literal(outcome.groups.label(group or 0, 4), 90), fontsize=11)
+        figure.suptitle(literal(outcome.groups.label(group or 0), 90), fontsize=11)
     elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
         figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
     return figure
@@ -75,7 +75,7 @@ def image_bytes(figure: Chart, form: str) -> bytes:
     image = io.BytesIO()
     with _DRAWING, warnings.catch_warnings(), np.errstate(all="ignore"):
         # A label in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(image, format=form, dpi=160)
     return image.getvalue()
 

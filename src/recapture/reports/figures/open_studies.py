@@ -35,7 +35,7 @@ def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
         f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
         for name, value in row["covariates"].items()
     ]
-    return ", ".join(filter(None, [say.outcome.groups.label(row["group"], 3) if grouped else "", zones, *levels]))
+    return ", ".join(filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, *levels]))
 
 
 def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
@@ -104,7 +104,7 @@ def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Cha
         _panel(panel, say, part, names, grouped)
     timed = [panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None]
     for panel in timed:
-        panel.set_xlim(0.6, max(row["occasion"] or 0 for row in rows) + 0.9)
+        panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
     for panel in timed[-1:]:
         panel.set_xlabel("Occasion")
     add_key(figure, [row for part in parts for row in part], say.level, names)
@@ -126,7 +126,7 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     )
     every, named = len(rows), len(rows) <= _MOST_NAMED
     rows = [rows[i] for i in np.unique(np.linspace(0, every - 1, min(every, _MOST_DRAWN)).round().astype(int))]
-    figure, (axes,) = panels(1, 1, 1.5 + 0.26 * len(rows) if named else 5)
+    figure, (axes,) = panels(1, 1, 1.3 + 0.26 * max(len(rows), 3) if named else 5)
     label(axes, say.title(parameter) + f": {len(rows)} of {every:,} groups, evenly chosen" * (len(rows) < every))
     if not rows:
         say_nothing(axes, "No group has an estimate")

@@ -92,7 +92,7 @@ def draw_estimates(
 
     def points(chosen: Any, values: Any, **look: Any) -> None:
         pair = (values[chosen], at[chosen]) if across else (at[chosen], values[chosen])
-        axes.plot(*pair, linestyle="", markersize=size, color=colour, clip_on=False, **look)
+        axes.plot(*pair, linestyle="", markersize=size, color=colour, clip_on=False, in_layout=False, **look)
 
     for chosen, dashes in ((~beyond & np.isfinite(lower), "solid"), (beyond, "dashed")):
         lines(
@@ -102,6 +102,7 @@ def draw_estimates(
             colors=colour,
             linestyles=dashes,
             linewidth=size / 4,
+            alpha=0.25 if size < 4 and dashes == "dashed" else 1,
         )
     points(beyond, np.full(len(at), top), marker=">" if across else "^")
     points(~weak & (estimate <= top), estimate, marker=marker)
