@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from recapture.analyses.classical import gof, jackson, jolly_seber, schnabel, two_sample, two_zone
     from recapture.analyses.data import Listing, convert, example, show
     from recapture.analyses.design import Plan, plan, simulate
+    from recapture.analyses.likelihood import cjs, closed, multistate, popan
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
     from recapture.browser.launch import app
@@ -27,12 +28,16 @@ __all__ = [
     "Result",
     "__version__",
     "app",
+    "cjs",
+    "closed",
     "convert",
     "example",
     "gof",
     "jackson",
     "jolly_seber",
+    "multistate",
     "plan",
+    "popan",
     "removal",
     "schnabel",
     "show",
@@ -46,6 +51,7 @@ _HOMES = {
     "analyses.design": ("Plan", "plan", "simulate"),
     "analyses.classical": ("gof", "jackson", "jolly_seber", "schnabel", "two_sample", "two_zone"),
     "analyses.data": ("Listing", "convert", "example", "show"),
+    "analyses.likelihood": ("cjs", "closed", "multistate", "popan"),
     "analyses.removal": ("removal",),
     "analyses.result": ("Estimate", "Result"),
     "browser.launch": ("app",),

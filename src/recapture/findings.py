@@ -101,7 +101,7 @@ class Check:
 
 @dataclass
 class Findings:
-    """All that one method found. `groups` gives the group of each study."""
+    """All that one method found. `groups` gives the group of each study; -1 stands for the whole file."""
 
     method: str
     groups: Array
@@ -110,3 +110,7 @@ class Findings:
     remarks: list[Remark] = field(default_factory=list)
     models: list[dict[str, Any]] = field(default_factory=list)
     coefficients: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def only_group(self) -> int | None:
+        return int(self.groups[0]) if len(self.groups) == 1 else None

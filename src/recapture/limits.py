@@ -12,8 +12,12 @@ STATES = 30
 COUNT = 10**13
 # Animals x occasions, one byte each.
 HISTORY_CELLS = 10**9
-# Cells of any one array of counts or of a model's design, eight bytes each.
+# Cells of any one array of counts, eight bytes each.
 ARRAY_CELLS = 10**8
+# The likelihood models: coefficients, cells of a design matrix, and cells of a parameter's grid.
+COEFFICIENTS = 600
+DESIGN_CELLS = 30_000_000
+GRID_CELLS = 5_000_000
 
 
 def require(amount: float, limit: int, what: str, remedy: str) -> None:

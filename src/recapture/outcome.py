@@ -214,10 +214,18 @@ class Outcome:
             frame["c_hat"] = (frame["statistic"] / frame["df"]).where(total)
         return frame.astype({"df": int}).sort_values("group", kind="stable", ignore_index=True)
 
+    @cached_property
+    def findings_by_group(self) -> dict[int | None, list[Findings]]:
+        """Those of one group alone, by its index, and under None those of several."""
+        found: dict[int | None, list[Findings]] = {}
+        for part in self.findings:
+            found.setdefault(part.only_group, []).append(part)
+        return found
+
     def records(self, kind: str) -> list[dict[str, Any]]:
         """The `models` or `coefficients` of all groups, each with its group's index and its method."""
         return [
-            {"group": int(found.groups[0]) if len(found.groups) == 1 else None, "method": found.method, **record}
+            {"group": found.only_group, "method": found.method, **record}
             for found in self.findings
             for record in getattr(found, kind)
         ]

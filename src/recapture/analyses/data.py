@@ -52,7 +52,7 @@ def suitable_commands(study: Any) -> tuple[str, ...]:
         return "two-zone", "jolly-seber"
     occasions = study.occasions.max()
     if isinstance(study, RecaptureTable):
-        return ("jolly-seber", "schnabel") if occasions > 2 else ("schnabel",)
+        return ("jolly-seber", "schnabel", "gof") if occasions > 2 else ("schnabel",)
     assert isinstance(study, Histories)
     states = len(study.state_names)
     suits = {
@@ -61,6 +61,11 @@ def suitable_commands(study: Any) -> tuple[str, ...]:
         "jolly-seber": occasions > 2,
         "schnabel": occasions > 1,
         "jackson": occasions > 2,
+        "cjs": occasions > 2,
+        "popan": occasions > 2,
+        "multistate": occasions > 2 and states > 1,
+        "closed": occasions > 1,
+        "gof": occasions > 2,
     }
     return tuple(name for name, fits in suits.items() if fits)
 

@@ -159,7 +159,7 @@ def _methods(scenario: Scenario, asked: Any) -> list[Method]:
     analysis = ANALYSES[scenario.design]
     chosen = arguments.methods(asked or "all", analysis)
     if unfit := [method.name for method in chosen or () if not method.in_all]:
-        raise InputError(f"{listed(unfit)} needs another field protocol, which is not simulated. Leave it out.")
+        raise InputError(f"{listed(unfit)} needs another kind of study than is simulated. Leave it out.")
     return chosen or [
         m for m in analysis.methods if m.in_all and m.passes[0] <= scenario.samples <= (m.passes[1] or np.inf)
     ]

@@ -13,7 +13,8 @@ from recapture.analyses.result import Result
 from recapture.analyses.run import Run, estimator, one_source
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
-from recapture.errors import InputError, quoted
+from recapture.catalogue.options import POOLING
+from recapture.errors import InputError, listed, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Findings
@@ -80,11 +81,29 @@ def _suits(method: Method, catches: Catches) -> Array:
     )
 
 
+def _is_pooled(run: Run, study: Catches) -> bool:
+    given = [option.flag for option in POOLING if option.name in run.given]
+    if run.asked is None:
+        return bool(given) or (len(study.passes) > 1 and not study.uneven.any())
+    pooled = any(method.family for method in run.asked)
+    if given and not pooled:
+        raise InputError(f"{listed(given)} can be used only with --method pooled. Give that too, or leave it out.")
+    return pooled
+
+
 def _findings(run: Run, study: Catches) -> list[Findings]:
+    pooling = None
+    if _is_pooled(run, study):
+        from recapture.analyses.pooling import Pooling
+
+        pooling = Pooling(run)
     groups = run.sound_groups()
     sound = study.take(groups)
     findings = []
-    for method in run.methods:
+    for method in run.asked or run.analysis.methods:
+        if method.family:
+            findings += pooling.findings(study) if pooling else []
+            continue
         chosen = np.arange(len(groups)) if run.asked else np.flatnonzero(_suits(method, sound))
         if not len(chosen):
             continue
@@ -112,17 +131,24 @@ def removal(
     species: str | None = None,
     alpha: float | None = None,
     beta: float | None = None,
+    capture: Names | None = None,
+    random: str | None = None,
+    average: bool = False,
+    c_hat: float | None = None,
+    fix: Names | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Abundance, density and biomass from catches that fall as animals are removed.
 
     `data` is a file, a DataFrame, or the catch of each pass. `area`, `reach_length`, `effort` and `passes` are numbers
     or the names of columns. `alpha` and `beta` set Carle and Strub's prior, 1 and 1 by default.
+    For the pooled method, `capture` is a formula and `random` the column of sites.
     """
     labels = {"site": site, "date": date, "species": species}
     measures = {"area": area, "reach_length": reach_length, "effort": effort, "size_classes": size_classes}
     own = {"catches": catches, "method": method, "visit": visit, "passes": passes, "alpha": alpha, "beta": beta}
-    run = Run("removal", {**own, **measures, **labels, **options})
+    pooling = {"capture": capture, "random": random, "average": average, "c_hat": c_hat, "fix": fix}
+    run = Run("removal", {**own, **pooling, **measures, **labels, **options})
     if catches is not None:
         one_source(data, "--catches")
     if isinstance(data, pd.Series) and any(data.index.names):

@@ -78,6 +78,16 @@ class Result:
         """The likelihood models that were fitted, best first."""
         return tidy.records_frame(self._outcome, "models")
 
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The best model's coefficients, on the link scale."""
+        return tidy.records_frame(self._outcome, "coefficients")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of the coefficients, in their order; NaN between those of different groups or methods."""
+        return tidy.covariance_frame(self._outcome)
+
     def get(self, parameter: str, /, **where: Any) -> Estimate:
         """The one estimate that matches, as in `get("survival", occasion=2)` or `get("abundance", site="A")`.
 

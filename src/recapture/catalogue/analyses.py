@@ -10,8 +10,8 @@ from recapture.catalogue.options import Option
 class Method:
     """`estimator` is "module:function" under `recapture.estimators`; `reference` is a key of references.toml.
 
-    A command with nothing to choose has one method, with no estimator.
-    The other fields say which data the method suits, for `--method all`.
+    A likelihood model has a `family` under `recapture.models` in its place. A lone method named as its command
+    is no choice. The other fields say which data the method suits, for `--method all`.
     """
 
     name: str
@@ -22,6 +22,7 @@ class Method:
     takes_effort: bool = False
     with_replacement: bool = False
     in_all: bool = True
+    family: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Analysis:
         names = ", ".join(method.name for method in self.methods)
         method = Option("method", "NAMES", f"One or more of {names}; or all. The first is the default.")
         marking = () if self.name == "removal" else options.MARKING
-        return (*[method] * bool(self.methods[0].estimator), *self.own_options, *options.READING, *marking)
+        return (*[method] * (self.methods[0].name != self.name), *self.own_options, *options.READING, *marking)
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)
@@ -90,8 +91,9 @@ _REMOVAL = Analysis(
         Method("burnham", "Burnham (MicroFish)", "removal.maximum_likelihood:burnham", "Van Deventer and Platts 1983"),
         Method("moran", "Moran", "removal.maximum_likelihood:moran", "Moran 1951"),
         Method("schnute", "Schnute", "removal.maximum_likelihood:schnute", "Schnute 1983", (3, None)),
+        Method("pooled", "Pooled across sites", "", "Huggins 1989", in_all=False, family="pooled:PooledRemoval"),
     ),
-    (*options.REMOVAL, *options.ESTIMATING),
+    (*options.REMOVAL, *options.POOLING, *options.ESTIMATING),
     (
         "No animals entered or left the site between passes.",
         "Every animal had the same chance of capture, whatever its size.",
@@ -196,6 +198,69 @@ _TWO_ZONE = Analysis(
     "two-zones",
     compact=False,
 )
+_MODELLED = "Animals with the same covariates had the same chances of capture and survival, as the formulas say."
+_CJS = Analysis(
+    "cjs",
+    "Survival models",
+    "I followed marked individuals, and want to know what their survival depends on",
+    "How many survive",
+    (Method("cjs", "Cormack-Jolly-Seber", "", "Lebreton et al. 1992", family="cjs:CormackJollySeber"),),
+    (options.SURVIVAL, options.CAPTURE, *options.MODELLING),
+    (_MODELLED, "Animals that left stayed away, and count as dead.", _MARKS),
+    "birds",
+    main="survival",
+    compact=False,
+    drawn=("survival", "capture"),
+    advanced=True,
+)
+_POPAN = Analysis(
+    "popan",
+    "Open-population models",
+    "I followed marked individuals, and want the number that were ever there",
+    "How many there are, how many join and how many in all",
+    (Method("popan", "POPAN", "", "Schwarz and Arnason 1996", family="popan:Popan"),),
+    (options.SURVIVAL, options.CAPTURE, options.ENTRY, *options.MODELLING),
+    (*_CJS.assumptions, "Unmarked animals were as easy to catch as marked ones, in a study area that did not change."),
+    "birds",
+    compact=False,
+    advanced=True,
+)
+_MULTISTATE = Analysis(
+    "multistate",
+    "Movement models",
+    "I followed marked individuals among several areas or states",
+    "How many survive and where they move",
+    (Method("multistate", "Arnason-Schwarz", "", "Schwarz et al. 1993", family="multistate:Multistate"),),
+    (options.SURVIVAL, options.CAPTURE, options.TRANSITION, *options.MODELLING),
+    (*_CJS.assumptions, "Each state was recorded rightly, and a move depended on the present state alone."),
+    "three-ponds",
+    main="survival",
+    compact=False,
+    drawn=("survival", "capture", "transition"),
+    advanced=True,
+)
+_CLOSED_MODELS = Analysis(
+    "closed",
+    "Closed-population models",
+    "I trapped marked individuals for a short while, and some may be easier to catch",
+    "How many there are",
+    (
+        Method("full", "Full likelihood", "", "Otis et al. 1978", family="closed:FullLikelihood"),
+        Method("huggins", "Huggins", "", "Huggins 1989", family="closed:Huggins"),
+        Method("mixture", "Two-class mixture", "", "Pledger 2000", family="closed:Mixture"),
+        Method("jackknife", "Jackknife", "heterogeneity:jackknife", "Burnham and Overton 1979"),
+        Method("chao", "Chao", "heterogeneity:chao", "Chao 1987"),
+    ),
+    (options.CAPTURE, *options.MODELLING),
+    (
+        _CLOSED,
+        "Capture varied only in the ways that the method and its formula allow.",
+        "Marks were not lost or overlooked.",
+    ),
+    "mice",
+    drawn=("abundance", "capture"),
+    advanced=True,
+)
 _GOF = Analysis(
     "gof",
     "Goodness of fit",
@@ -210,5 +275,18 @@ _GOF = Analysis(
 )
 
 ANALYSES = {
-    analysis.name: analysis for analysis in (_REMOVAL, _TWO_SAMPLE, _SCHNABEL, _JACKSON, _JOLLY_SEBER, _TWO_ZONE, _GOF)
+    analysis.name: analysis
+    for analysis in (
+        _REMOVAL,
+        _TWO_SAMPLE,
+        _SCHNABEL,
+        _JACKSON,
+        _JOLLY_SEBER,
+        _TWO_ZONE,
+        _CJS,
+        _POPAN,
+        _MULTISTATE,
+        _CLOSED_MODELS,
+        _GOF,
+    )
 }

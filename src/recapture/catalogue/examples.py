@@ -30,8 +30,10 @@ EXAMPLES = {
         Example("large-release", "jackson", "One release of 1,558 animals, a lecture exercise"),
         Example("capsids", "jolly-seber", "Black-kneed capsids on 13 occasions (Jolly 1965)"),
         Example("five-days", "jolly-seber", "Five daily samples, a lecture exercise"),
-        Example("birds", "gof", "Simulated birds with sex and mass; survival near 0.7, capture 0.6"),
+        Example("birds", "cjs", "Simulated birds with sex and mass; survival near 0.7, capture 0.6"),
         Example("two-zones", "two-zone", "Two zones sampled three times (Arnason 1972)"),
+        Example("three-ponds", "multistate", "Simulated newts; survival 0.8, capture 0.5, 0.1 move to each other pond"),
+        Example("mice", "closed", "A simulated 150 mice on six nights; the heavier are easier to catch"),
     )
 }
 

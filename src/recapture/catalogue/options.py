@@ -67,6 +67,44 @@ REMOVAL = (
     Option("beta", "1", "The second parameter of that prior."),
 )
 
+
+def _formula(name: str, what: str, default: str = "~1") -> Option:
+    return Option(
+        name,
+        "FORMULA",
+        f"What {what} depends on, such as ~sex+time; by default {default}. Give several to compare them.",
+        repeats=True,
+    )
+
+
+SURVIVAL, CAPTURE = _formula("survival", "survival"), _formula("capture", "capture")
+ENTRY = _formula("entry", "the share that enters in each interval", "~time")
+TRANSITION = _formula("transition", "movement", "a constant for each pair of states")
+AVERAGE = Option("average", "", "Average the estimates of all the models, by their AICc weights.")
+C_HAT = Option("c_hat", "NUMBER|gof", "Overdispersion: widens the intervals and ranks by QAICc. 'gof' estimates it.")
+FIX = Option("fix", "RULE", 'Hold a parameter at a value, as in "capture[time=3]=0". Repeatable.', repeats=True)
+MODELLING = (
+    AVERAGE,
+    C_HAT,
+    FIX,
+    Option("occasions", "FILE", "A table of covariates, with one row an occasion."),
+    Option(
+        "predict", "NAME=A,B", "Report at these values of a covariate, as in mass=15,20 or mass=15:25.", repeats=True
+    ),
+    *ESTIMATING,
+)
+POOLING = (
+    Option(
+        "capture",
+        "FORMULA",
+        "For --method pooled: what capture depends on, such as ~species+pass. Repeatable.",
+        repeats=True,
+    ),
+    Option("random", "COLUMN", "For --method pooled: the column of sites, each with a random effect on capture."),
+    AVERAGE,
+    C_HAT,
+    FIX,
+)
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 LAYOUTS = ("removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone", "histories")
 CONVERTING = (

@@ -239,6 +239,7 @@ class Reading:
     def flag(self, rows: Array, column: Column | None, describe: Callable[[int], str]) -> None:
         """Record a fault for each group that has one of these rows, given as a mask or as positions."""
         positions = np.flatnonzero(rows) if rows.dtype == bool else rows
+        positions = positions[self.group[positions] >= 0]
         for row in positions[np.unique(self.group[positions], return_index=True)[1]].tolist():
             if int(self.group[row]) not in self.faults:
                 self.faults[int(self.group[row])] = self.table.error(describe(row), row, column)

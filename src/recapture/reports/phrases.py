@@ -152,6 +152,8 @@ class Phrases:
         parts = [" and ".join(parts) + " at the start"] if parts else []
         if not parts and (span := self._span(rows, "abundance")):
             parts.append(f"abundance was {span}")
+        if span := self._span(rows, "superpopulation"):
+            parts.append(f"the number ever present was {span}")
         if span := self._span(rows, "survival"):
             parts.append(f"survival was {span}")
         main = [row for row in rows if row["parameter"] in ("abundance", "survival")]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from recapture import limits
 from recapture._version import __version__
 from recapture.arrays import Array, distinct
 from recapture.notes import wordings
@@ -70,6 +71,21 @@ def records_frame(outcome: Outcome, kind: str) -> pd.DataFrame:
     frame = pd.DataFrame(flat).drop(columns=["group", "formulas", "covariance"], errors="ignore")
     group = np.array([-1 if record["group"] is None else record["group"] for record in records], int)
     return with_groups(outcome, group, {name: frame[name] for name in frame.columns})
+
+
+def covariance_frame(outcome: Outcome) -> pd.DataFrame:
+    records = outcome.records("coefficients")
+    limits.require(
+        len(records) ** 2, limits.ARRAY_CELLS, "Cells of the covariance matrix", "Analyse fewer groups at once."
+    )
+    matrix, start = np.full((len(records), len(records)), np.nan), 0
+    for found in outcome.findings:
+        end = start + len(found.coefficients)
+        for row, record in enumerate(found.coefficients, start):
+            matrix[row, start:end] = record["covariance"]
+        start = end
+    names = [f"{record['parameter']}:{record['term']}" for record in records]
+    return pd.DataFrame(matrix, names, names)
 
 
 def _number_texts(values: Array, missing: str, infinite: str) -> list[str]:
@@ -170,7 +186,8 @@ def json_chunks(outcome: Outcome) -> Iterator[str]:
     def section(name: str, records: Any) -> str:
         """`records` are pairs of a group and its other fields."""
         lines = [
-            f'\n  {{"group": {"{}" if group is None else keys[group]}, {json_text(rest)[1:]}' for group, rest in records
+            f'\n  {{"group": {"{}" if group is None or group < 0 else keys[group]}, {json_text(rest)[1:]}'
+            for group, rest in records
         ]
         return f',\n "{name}": [{",".join(lines)}]'
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,13 @@ from recapture.errors import counted, listed
 from recapture.notes import wordings
 from recapture.outcome import Outcome
 from recapture.readers import vocabulary
-from recapture.reports.phrases import Phrases, Row
+from recapture.reports.phrases import Phrases, Row, significant
 from recapture.studies.catches import Catches
 from recapture.studies.samples import TwoSamples
 
 # Past these, a summary and the first groups stand in for the whole.
 MOST_ROWS, MOST_SECTIONS, FIRST_ROWS, FIRST_SECTIONS = 200, 12, 20, 2
-_NOTES_IN_FULL, _MOST_ANSWERS = 2, 6
+_NOTES_IN_FULL, _MOST_ANSWERS, _MOST_COEFFICIENTS = 2, 6, 40
 
 
 @dataclass(frozen=True)
@@ -225,12 +226,51 @@ _TEST_TITLES = {
     "constant_capture": "Capture is the same on every pass",
     "proportional_recaptures": "The marked share follows a line through the origin",
     "straight_line": "The marked share falls at a steady rate",
+    "shared_capture": "The series share the modelled capture",
     "3.SR": "3.SR (transients)",
     "3.Sm": "3.Sm (timing of recapture)",
     "2.CT": "2.CT (trap response)",
     "2.CL": "2.CL (lasting response)",
     "total": "Total",
 }
+
+
+def model_grids(outcome: Outcome, group: int | None) -> list[Grid]:
+    """Each method's table of models, and its best model's coefficients."""
+    grids = []
+    for found in outcome.findings_by_group.get(group, ()):
+        if not (models := found.models):
+            continue
+        criterion = "AICc" if models[0]["c_hat"] == 1 else "QAICc"
+        method = f" ({Phrases(outcome).method(found.method)})" * (len(outcome.methods) > 1)
+
+        def number(name: str, digits: int = 2) -> Callable[[Row], str]:
+            return lambda row: f"{row[name]:,.{digits}f}" if math.isfinite(row[name]) else "-"
+
+        columns = [
+            (name.capitalize(), False, [model["formulas"][name] for model in models]) for name in models[0]["formulas"]
+        ]
+        columns += [
+            _column("Parameters", models, lambda row: row["parameters"]),
+            _column("-2 log L", models, number("neg2_log_likelihood")),
+        ]
+        columns += [_column(criterion, models, number("aicc"))]
+        columns += [_column("Delta", models, number("delta_aicc")), _column("Weight", models, number("weight", 3))] * (
+            len(models) > 1
+        )
+        columns += [_column("Note", models, lambda row: "" if row["converged"] else "did not converge", False)]
+        use = "averaged" if outcome.options.get("average") else "from the first"
+        grids.append(
+            Grid.of(f"Models{method}; the estimates are {use}" if len(models) > 1 else f"Model{method}", columns)
+        )
+        if len(terms := found.coefficients) <= _MOST_COEFFICIENTS:
+            columns = [_column(name.capitalize(), terms, itemgetter(name), False) for name in ("parameter", "term")]
+            columns += [
+                (header, True, [significant(term[name]) if math.isfinite(term[name]) else "-" for term in terms])
+                for header, name in (("Coefficient", "estimate"), ("SE", "se"))
+            ]
+            grids.append(Grid.of("Coefficients, on the link scale", columns))
+    return grids
 
 
 def _fit_verdict(outcome: Outcome, group: int) -> str:
@@ -255,7 +295,7 @@ def _section(say: Phrases, group: int, rows: list[Row]) -> Section:
         own, title = ([row for row in rows if row["method"] == method], say.method(method) * (len(outcome.methods) > 1))
         jolly = outcome.command == "jolly-seber" and own[0]["occasion"]
         section.grids += _by_occasion(say, own, title) if jolly else [_quantities(say, own, title)]
-    section.grids += _tests(outcome, [group])
+    section.grids += [*_tests(outcome, [group, -1]), *model_grids(outcome, group)]
     return section
 
 
@@ -359,6 +399,7 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     answers = [(outcome.groups.label(g), say.answer(own[g])) for g in shown if own[g] and 1 < size <= _MOST_ANSWERS]
     if compact:
         sections[0].grids += [_one_line_each(say, rows)] if rows else _tests(outcome, shown, labelled=True)
+        sections[0].grids += [*_tests(outcome, [-1]), *model_grids(outcome, None)]
     else:
         sections += [_section(say, group, own[group]) for group in shown]
     names = table["interval"].dropna().unique().tolist()

@@ -54,7 +54,7 @@ def _chart(say: Phrases, group: int | None) -> Chart:
     if group is not None and outcome.command in _OF_ONE_STUDY:
         chart: Chart = _OF_ONE_STUDY[outcome.command](say, outcome.study.take(np.array([group])), own)
         return chart
-    if analysis.compact:
+    if analysis.compact and len(outcome.methods) > 1:
         return open_studies.comparison(say, [row for row in rows if row["parameter"] == "abundance"], "abundance")
     return open_studies.over_time(say, own, analysis.drawn)
 

@@ -38,6 +38,53 @@ def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
     return ", ".join(filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, *levels]))
 
 
+def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool, covariate: str) -> None:
+    """Predictions along a covariate, with a band for their interval."""
+    series: dict[str, list[Row]] = {}
+    for row in rows:
+        rest = {**row, "covariates": {name: value for name, value in row["covariates"].items() if name != covariate}}
+        name = ", ".join(
+            filter(None, [_series_name(say, rest, grouped), f"occasion {row['occasion']}" * bool(row["occasion"])])
+        )
+        series.setdefault(name, []).append(row)
+    for name, part in list(series.items())[: len(SERIES)]:
+        colour, marker = SERIES[_series_number(names, name) % len(SERIES)]
+        values = [row["covariates"][covariate] for row in part]
+        axes.fill_between(
+            values,
+            [row["lower"] for row in part],
+            [row["upper"] for row in part],
+            color=colour,
+            alpha=0.15,
+            linewidth=0,
+        )
+        axes.plot(values, [row["estimate"] for row in part], color=colour, marker=marker, markersize=4)
+    axes.set_ylim(0, 1.03)
+    label(
+        axes,
+        say.title(rows[0]["parameter"]) + f" (the first {len(SERIES)} series)" * (len(series) > len(SERIES)),
+        literal(covariate),
+    )
+
+
+def _series_number(names: list[str], name: str) -> int:
+    """Its place in the figure's key, which it joins if it is new."""
+    if name and name not in names:
+        names.append(name)
+    return names.index(name) if name else 0
+
+
+def _predicted_along(rows: list[Row]) -> str | None:
+    """The numeric covariate that takes the most values, if any takes several."""
+    numeric = [name for name, value in rows[0]["covariates"].items() if not isinstance(value, str)]
+    sizes = {name: len({row["covariates"].get(name) for row in rows}) for name in numeric}
+    return (
+        max(sizes, key=sizes.__getitem__)
+        if max(sizes.values(), default=0) > 2 and rows[0]["parameter"] not in COUNTS
+        else None
+    )
+
+
 def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
     parameter = rows[0]["parameter"]
     top = (
@@ -58,13 +105,11 @@ def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped:
         # Survival and recruits belong to the interval after their occasion.
         shift = 0.5 * (parameter in ("survival", "recruits", "transition"))
         for position, name in enumerate(own[: len(SERIES)]):
-            if name and name not in names:
-                names.append(name)
             part = [row for row in rows if _series_name(say, row, grouped) == name]
             places = [
                 row["occasion"] + shift + 0.09 * (position - (min(len(own), len(SERIES)) - 1) / 2) for row in part
             ]
-            series = names.index(name) if name else 0
+            series = _series_number(names, name)
             axes.plot(
                 places,
                 [row["estimate"] for row in part],
@@ -101,14 +146,24 @@ def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Cha
     names: list[str] = []
     grouped = len({row["group"] for row in rows}) > 1
     for panel, part in zip(axes, parts):
-        _panel(panel, say, part, names, grouped)
-    timed = [panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None]
+        if covariate := _predicted_along(part):
+            _curves(panel, say, part, names, grouped, covariate)
+        else:
+            _panel(panel, say, part, names, grouped)
+    timed = [
+        panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None and not _predicted_along(part)
+    ]
     for panel in timed:
         panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
     for panel in timed[-1:]:
         panel.set_xlabel("Occasion")
     add_key(figure, [row for part in parts for row in part], say.level, names)
     return figure
+
+
+def _place_name(say: Phrases, row: Row, rows: list[Row]) -> str:
+    method = say.method(row["method"]) * (len({other["method"] for other in rows}) > 1)
+    return ", ".join(filter(None, [_series_name(say, row, True), method]))
 
 
 def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
@@ -145,7 +200,7 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     )
     axes.set_yticks(
         range(len(rows) * named),
-        [literal(_series_name(say, row, True) or say.method(row["method"]), 44) for row in rows if named],
+        [literal(_place_name(say, row, rows), 44) for row in rows if named],
     )
     axes.set_ylabel("" if named else "Groups, in order")
     axes.grid(axis="x", linewidth=0.3)

@@ -1,0 +1,187 @@
+"""The likelihood models of capture histories."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from recapture import progress
+from recapture.analyses.arguments import Names, Numbers, Options
+from recapture.analyses.modelling import ModelSet, covariate_columns, family_of, predictions
+from recapture.analyses.result import Result
+from recapture.analyses.run import Run, estimator
+from recapture.arrays import Array
+from recapture.catalogue.analyses import Method
+from recapture.errors import InputError, nearest, quoted
+from recapture.estimators.goodness_of_fit import open_population_tests
+from recapture.findings import Findings, Rows
+from recapture.models import inference, selection
+from recapture.models.animals import BUILT_IN, Animals, HistoryFamily
+from recapture.models.engine import Fit
+from recapture.models.quantities import Reporting
+from recapture.models.variables import Variable
+from recapture.notes import Remark
+from recapture.readers import covariates, layouts
+from recapture.studies.histories import Histories
+
+
+class ModelOptions(Options, total=False):
+    """The keywords that every likelihood model takes."""
+
+    occasions: Any
+    fix: Names | None
+    average: bool
+    c_hat: float | Literal["gof"] | None
+    predict: Mapping[str, Numbers] | Names | None
+
+
+class _Fitting:
+    """One call's histories, with the covariates that its formulas name."""
+
+    def __init__(self, run: Run, data: Any) -> None:
+        self.run = run
+        modelled = [method for method in run.analysis.methods if method.family]
+        family = family_of(modelled[0])
+        self.set, self.predict = ModelSet(run, family.defaults), predictions(run.given.get("predict"))
+        reading = run.read(data)
+        study = layouts.animals(reading, with_states=family.with_states)
+        self.conditions: dict[str, Array] = {}
+        if "occasions" in run.given:
+            self.conditions, paths = covariates.occasion_values(
+                run.given["occasions"], reading, int(study.occasions.max()), self.set.names()
+            )
+            run.other_inputs += paths
+        columns = covariate_columns(
+            reading, [name for name in self.set.names() if name not in self.conditions], BUILT_IN
+        )
+        self.study = replace(
+            study,
+            covariates={name: covariates.animal_values(reading, study, column) for name, column in columns.items()},
+        )
+        numeric = [name for name, values in self.study.covariates.items() if values.dtype != object]
+        for name in self.predict:
+            if name not in numeric:
+                raise InputError(
+                    f"--predict: {quoted(name)} is not a numeric covariate of the animals in any formula."
+                    f" {nearest(name, numeric)}"
+                )
+
+    def _c_hat(self, study: Histories, findings: Findings) -> float:
+        if self.set.c_hat is not None:
+            return self.set.c_hat
+        if self.run.analysis.name == "closed":
+            raise InputError("--c-hat gof is for open populations. Give a number.")
+        findings.checks, findings.remarks = open_population_tests(study, findings.groups)
+        total = findings.checks[-1]
+        c_hat = float(np.fmax(total.statistic[0] / total.df[0], 1))
+        findings.remarks.append(Remark("c_hat", {"c_hat": c_hat}, int(findings.groups[0])))
+        return c_hat
+
+    def findings(self, method: Method, group: int, quiet: bool) -> Findings:
+        study, family, models = self.study.take(np.array([group])), family_of(method), self.set
+        traits = {name: Variable.from_cells(values, "animal") for name, values in study.covariates.items()}
+        conditions = {name: Variable.from_cells(values, "occasion") for name, values in self.conditions.items()}
+        built: dict[frozenset[str], HistoryFamily] = {}
+
+        def family_for(formulas: Any) -> HistoryFamily:
+            names = models.names(None if family.same_classes or models.average else [formulas])
+            key = frozenset(
+                name for name in names if name in traits or (family.by_cohort and name in ("age", "caught_before"))
+            )
+            if key not in built:
+                built[key] = family(Animals.of(study, traits, conditions, list(key)))
+            return built[key]
+
+        numeric = {
+            name: trait.values for name, trait in traits.items() if trait.levels is None and not models.is_factor(name)
+        }
+        at = {name: [float(np.average(values, weights=study.count))] for name, values in numeric.items()} | self.predict
+        shared = {name: models.names(parameter=name) for name in family.defaults} if models.average else None
+        findings = Findings(method.name, np.array([group]))
+        c_hat = self._c_hat(study, findings)
+        for name, values in self.predict.items():
+            if name in numeric and (min(values) < numeric[name].min() or max(values) > numeric[name].max()):
+                facts = {"name": quoted(name), "least": numeric[name].min(), "most": numeric[name].max()}
+                findings.remarks.append(Remark("beyond_the_data", facts, group))
+
+        def rows_of(fit: Fit) -> list[Rows]:
+            assert isinstance(fit.model.family, HistoryFamily)
+            quantities = fit.model.family.quantities(fit.model, fit.theta, Reporting(at, shared))
+            return inference.estimates(fit, quantities, self.run.settings, c_hat, quiet)
+
+        if (
+            not family.same_classes
+            and not (
+                study.count * ((study.first < study.final) | (~study.lost & (study.final < study.occasions[0] - 1)))
+            ).any()
+        ):
+            raise self.run.reading.table.error("no animal was released before the last occasion. Check the histories.")
+        return selection.conclude(
+            findings, models.fit_all(family_for, quiet), rows_of, self.run.settings, c_hat, models.average
+        )
+
+
+def _analyse(command: str, data: Any, given: dict[str, Any]) -> Result:
+    run = Run(command, given)
+    with np.errstate(all="ignore"):
+        fitting = _Fitting(run, data)
+        findings, groups = [], run.sound_groups()
+        for method in run.methods:
+            if not method.family:
+                findings.append(
+                    Findings(method.name, groups, estimator(method)(fitting.study.take(groups), run.settings))
+                )
+                continue
+            for done, group in enumerate(groups.tolist(), 1):
+                try:
+                    findings.append(fitting.findings(method, group, quiet=len(groups) > 1))
+                except InputError as error:
+                    # With `all`, a method that does not suit the formulas is passed over.
+                    if run.asked:
+                        run.reading.faults.setdefault(group, error)
+                if len(groups) > 1:
+                    progress.report("Fitting groups", done, len(groups))
+        run.sound_groups()
+    return run.result(findings, fitting.study)
+
+
+def cjs(
+    data: Any = None, *, survival: Names | None = None, capture: Names | None = None, **options: Unpack[ModelOptions]
+) -> Result:
+    """Survival and capture in an open population (Cormack-Jolly-Seber).
+
+    Each of `survival` and `capture` is a formula, such as "~sex + time", or a list of them to compare.
+    """
+    return _analyse("cjs", data, {"survival": survival, "capture": capture, **options})
+
+
+def popan(
+    data: Any = None,
+    *,
+    survival: Names | None = None,
+    capture: Names | None = None,
+    entry: Names | None = None,
+    **options: Unpack[ModelOptions],
+) -> Result:
+    """Abundance, recruits and the superpopulation of an open population (Schwarz and Arnason's POPAN)."""
+    return _analyse("popan", data, {"survival": survival, "capture": capture, "entry": entry, **options})
+
+
+def multistate(
+    data: Any = None,
+    *,
+    survival: Names | None = None,
+    capture: Names | None = None,
+    transition: Names | None = None,
+    **options: Unpack[ModelOptions],
+) -> Result:
+    """Survival, capture and movement among any number of zones or states (Arnason-Schwarz)."""
+    return _analyse("multistate", data, {"survival": survival, "capture": capture, "transition": transition, **options})
+
+
+def closed(
+    data: Any = None, *, method: Names | None = None, capture: Names | None = None, **options: Unpack[ModelOptions]
+) -> Result:
+    """Abundance of a closed population, where capture may vary by occasion, by response or by animal."""
+    return _analyse("closed", data, {"method": method, "capture": capture, **options})

@@ -1,0 +1,78 @@
+"""The pooled method of the removal analysis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from recapture.analyses.modelling import ModelSet, covariate_columns
+from recapture.analyses.run import Run
+from recapture.errors import InputError
+from recapture.estimators.intervals import chi_square, p_phrases
+from recapture.estimators.removal.common import survey_rows
+from recapture.findings import Findings
+from recapture.models import selection
+from recapture.models.formulas import Formula
+from recapture.models.pooled import PooledRemoval
+from recapture.models.pooled_estimates import series_rows, shared_capture_check
+from recapture.models.variables import Variable
+from recapture.readers import covariates
+from recapture.studies.catches import Catches
+
+_BUILT_IN = ("pass", "trend")
+
+
+class Pooling:
+    """Made before any method runs, since a covariate that is missing is a fault of its series."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, reading = run, run.reading
+        self.set = ModelSet(run, {"capture": "~1"})
+        if self.set.c_hat is None:
+            raise InputError("--c-hat gof is for open populations. Give a number.")
+        self.c_hat = self.set.c_hat
+        keys = reading.groups.keys
+        made_up = [name for name in self.set.names() if name in keys and name not in reading.table.names]
+        columns = covariate_columns(reading, [name for name in self.set.names() if name not in made_up], _BUILT_IN)
+        self.values = {name: covariates.series_values(reading, column) for name, column in columns.items()}
+        self.values |= {name: keys[name] for name in made_up}
+        site = run.given.get("random")
+        self.sites = (
+            None
+            if site is None
+            else keys[site]
+            if site in keys
+            else covariates.series_values(reading, reading.named(site, "--random"))
+        )
+
+    def findings(self, study: Catches) -> list[Findings]:
+        groups = self.run.sound_groups()
+        catches, settings = study.take(groups), self.run.settings
+        traits = {name: Variable.from_cells(values[groups], "animal") for name, values in self.values.items()}
+        family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
+        fits = self.set.fit_all(lambda _: family)
+
+        def by_pass(formulas: Mapping[str, Formula]) -> bool:
+            return any(
+                name in _BUILT_IN and name not in traits
+                for name in self.set.names(None if self.set.average else [formulas])
+            )
+
+        found = Findings("pooled", groups)
+        selection.conclude(
+            found,
+            fits,
+            lambda fit: series_rows(fit, settings, self.c_hat, by_pass(fit.model.formulas)),
+            settings,
+            self.c_hat,
+            self.set.average,
+        )
+        whole = Findings("pooled", np.array([-1]))
+        if self.sites is None:
+            best = next(
+                fit for fit in fits if fit.model.formulas["capture"].text == found.models[0]["formulas"]["capture"]
+            )
+            statistic, df = shared_capture_check(best)
+            whole.checks = [check := chi_square("shared_capture", statistic / self.c_hat, df)]
+            found.rows[0].warn("capture_not_shared", check.failed[0], p=p_phrases(check.p_value)[0])
+        return [replace(found, rows=[*found.rows, *survey_rows(catches, found.rows[0])]), whole]

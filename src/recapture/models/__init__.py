@@ -1,0 +1,1 @@
+"""The likelihood models: one engine, under thin families. As with the estimators, callers silence NumPy."""

@@ -1,0 +1,77 @@
+"""The model of Cormack (1964), Jolly (1965) and Seber (1965): survival and capture, given each first capture."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from recapture.arrays import Array
+from recapture.models.animals import Animals, HistoryFamily
+from recapture.models.engine import Model
+from recapture.models.parts import Rates
+from recapture.models.quantities import Quantity, Reporting, chances
+from recapture.models.variables import Grid
+
+
+class Recaptures:
+    """All that the likelihood needs of the histories: four counts for each interval and class.
+
+    Through an interval, `alive` animals are known to have lived; `caught` of them were caught at its end; `vanished`
+    animals were released at its start and never seen again. `at_large` were released before its end.
+    """
+
+    def __init__(self, animals: Animals) -> None:
+        histories = animals.histories
+        self.first, self.lost = animals.count(histories.first), animals.count(histories.final, histories.lost)
+        final, captures = animals.count(histories.final), animals.captures()
+        self.alive = (self.first - final).cumsum(axis=0)[:-1]
+        self.caught = (captures - self.first)[1:]
+        self.missed = self.alive - self.caught
+        self.vanished = (final - self.lost)[:-1]
+        self.at_large = self.alive + 0.3 * self.vanished.cumsum(axis=0)
+        self.releases = float((captures - self.lost)[:-1].sum())
+        self.durations = np.diff(histories.times[0])[:, None]
+        # Start from a survival of about 0.7 over a typical interval, whatever the unit of time.
+        self.start = float(-np.log(np.expm1(0.35 / np.median(self.durations))))
+
+    def log_likelihood(self, survival: Rates, log_p: Array, log_q: Array) -> tuple[float, Array, Array]:
+        """Its value, and its derivatives with respect to the log-odds of survival and of capture."""
+        log_phi, p, q = self.durations * survival.log_p, np.exp(log_p), np.exp(log_q)
+        phi, dies = np.exp(log_phi), -np.expm1(log_phi)
+        shape = self.alive.shape
+        unseen = np.broadcast_to(phi * q, shape)
+        # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
+        never = np.ones((shape[0] + 1, shape[1]))
+        for step in reversed(range(shape[0])):
+            never[step] = dies[step] + unseen[step] * never[step + 1]
+        np.maximum(never, 1e-300, out=never)
+        pull = self.vanished / never[:-1]
+        for step in range(1, shape[0]):
+            pull[step] += pull[step - 1] * unseen[step - 1]
+        height = (
+            self.alive * log_phi + self.caught * log_p + self.missed * log_q + self.vanished * np.log(never[:-1])
+        ).sum()
+        hidden = pull * unseen * never[1:]
+        by_survival = (self.alive + hidden - pull * phi) * (self.durations * survival.q)
+        return height, by_survival, self.caught * q - (self.missed + hidden) * p
+
+
+class CormackJollySeber(HistoryFamily):
+    defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1"}
+
+    def __init__(self, animals: Animals) -> None:
+        super().__init__(animals)
+        self.counts = counts = Recaptures(animals)
+        self.sample_size = counts.releases
+        self.grids = [
+            Grid("survival", animals.variables(np.s_[:-1], 2, aged=True), counts.at_large, counts.start),
+            Grid("capture", animals.variables(np.s_[1:], 2, aged=True), counts.at_large),
+        ]
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+        capture = rates["capture"]
+        height, by_survival, by_capture = self.counts.log_likelihood(rates["survival"], capture.log_p, capture.log_q)
+        return height, {"survival": by_survival, "capture": by_capture}
+
+    def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
+        return [chances(model, name, reporting) for name in self.defaults]

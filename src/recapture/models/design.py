@@ -1,0 +1,185 @@
+"""From a formula and the values of its variables to a design matrix."""
+
+import operator
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from recapture import limits
+from recapture.arrays import Array
+from recapture.errors import InputError, listed, quoted
+from recapture.models.formulas import Formula, Value
+from recapture.models.variables import Variable, Variables
+
+# A chance near one half gives a quarter of a unit of information an animal; most give a little less.
+INFORMATION = 0.2
+_OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "&": np.logical_and,
+    "|": np.logical_or,
+}
+_FUNCTIONS: dict[str, Callable[[Array], Array]] = {
+    "I": np.asarray,
+    "log": np.log,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+}
+
+
+def _independent(weighted: Array) -> list[int]:
+    """The columns that the earlier ones do not already span."""
+    columns = np.asarray(np.linalg.qr(weighted, mode="r")).T
+    basis, kept = np.zeros((min(columns.shape), columns.shape[1])), list[int]()
+    for position, column in enumerate(columns):
+        rest, known = column, basis[: len(kept)]
+        for _ in range(2):
+            rest = rest - (known @ rest) @ known
+        if np.linalg.norm(rest) > 1e-9 * np.linalg.norm(column) and len(kept) < len(basis):
+            basis[len(kept)] = rest / np.linalg.norm(rest)
+            kept.append(position)
+    return kept
+
+
+class Design:
+    """A formula's columns, as R's treatment contrasts give them, less those that the data make redundant.
+
+    The optimiser works on `to_coefficients`' input, in which the likelihood curves about equally in all directions.
+    Levels and scales are settled by the rows that the design is made from, and stay for any rows it is later given.
+    """
+
+    def __init__(self, formula: Formula, rows: Variables, weight: Array) -> None:
+        self.formula, self._weight = formula, weight
+        self._settled: dict[Value, Any] = {}
+        self._codings = self._choose_codings(rows, len(weight))
+        full = self._columns(rows, len(weight))
+        if not np.isfinite(full).all():
+            raise self._error("it gives a missing or infinite value, such as the log of zero. Check the covariates")
+        weighted = full * np.sqrt(INFORMATION * weight)[:, None]
+        self._kept = _independent(weighted) if len(weight) else []
+        self.to_coefficients, self._aliases = np.zeros((0, 0)), np.zeros((0, full.shape[1]))
+        if self._kept:
+            orthogonal, triangle = np.linalg.qr(weighted[:, self._kept])
+            self.to_coefficients = np.linalg.inv(triangle)
+            self._aliases = self.to_coefficients @ (orthogonal.T @ weighted)
+        self.matrix = full[:, self._kept] @ self.to_coefficients
+        self.names = np.array(self._column_names(), object)[self._kept].tolist()
+
+    def _error(self, why: str) -> InputError:
+        return InputError(f"The formula {quoted(self.formula.text)} cannot be used: {why}.")
+
+    def _numbers(self, value: Value, rows: Variables) -> Array:
+        found = None if value.kind == "text" else self._evaluate(value, rows)
+        if found is None or (
+            found.levels is not None and not all(isinstance(level, int | float) for level in found.levels)
+        ):
+            raise self._error(f"{value} is not a number. Compare words with ==, as in I(sex == 'male')")
+        return np.asarray(found.values if found.levels is None else np.array(found.levels)[found.values], float)
+
+    def _compared_with_text(self, value: Value, rows: Variables) -> Array:
+        other, text = sorted(value.parts, key=lambda part: part.kind == "text")
+        if other.kind == "text":
+            raise self._error("it compares two texts. Leave the quotation marks off the name")
+        variable = self._evaluate(other, rows)
+        if (
+            variable.levels is not None
+            and not variable.holding(np.arange(len(variable.levels))).equals(text.word).any()
+        ):
+            raise self._error(f"{other} is never {text}. Its levels are {listed(map(quoted, variable.levels))}")
+        return np.asarray(variable.equals(text.word) == (value.word == "=="))
+
+    def _evaluate(self, value: Value, rows: Variables) -> Variable:
+        if value.kind == "name":
+            return rows[value.word]
+        if value.kind == "number":
+            return Variable(np.array(float(value.word)))
+        if value.kind == "operator" and value.word in ("==", "!=") and any(part.kind == "text" for part in value.parts):
+            return Variable(self._compared_with_text(value, rows).astype(float))
+        if value.word in ("factor", "C") and value.kind == "call" and value.parts[0].kind != "text":
+            inner = self._evaluate(value.parts[0], rows)
+            if inner.levels is not None:
+                return inner
+            levels = self._settled.setdefault(value, np.unique(inner.values))
+            codes = np.searchsorted(levels, inner.values)
+            codes = np.where(np.append(levels, np.nan)[codes] == inner.values, codes, -1)
+            return Variable(codes, Variable(levels).labels.tolist())
+        parts = [self._numbers(part, rows) for part in value.parts]
+        if value.kind == "operator":
+            return Variable(np.asarray(_OPERATIONS[value.word](*parts), float))
+        if value.word == "scale":
+            if value not in self._settled:
+                share = self._weight / self._weight.sum()
+                mean = (share * parts[0]).sum()
+                self._settled[value] = mean, np.sqrt((share * (parts[0] - mean) ** 2).sum()) or 1.0
+            mean, spread = self._settled[value]
+            return Variable((parts[0] - mean) / spread)
+        return Variable(_FUNCTIONS[value.word if value.word in _FUNCTIONS else "I"](parts[0]))
+
+    def _choose_codings(self, rows: Variables, size: int) -> list[list[tuple[Value, list[tuple[int, Any]] | None]]]:
+        """For each term's values, the levels that get a column. The first has none if a simpler term covers it."""
+        present = {frozenset(term) for term in self.formula.terms}
+        codings, width = [], 0.0
+        for term in self.formula.terms:
+            coding: list[tuple[Value, list[tuple[int, Any]] | None]] = []
+            for value in term:
+                found = self._evaluate(value, rows)
+                if found.levels is None:
+                    coding.append((value, None))
+                    continue
+                used = np.unique(found.values).tolist()[frozenset(term) - {value} in present :]
+                coding.append((value, [(code, found.levels[code]) for code in used]))
+            codings.append(coding)
+            width += np.prod([float(len(levels)) for _, levels in coding if levels is not None])
+        remedy = "Use fewer terms, or factors with fewer levels."
+        limits.require(width, limits.COEFFICIENTS, f"Coefficients of {quoted(self.formula.text)}", remedy)
+        limits.require(
+            width * size,
+            limits.DESIGN_CELLS,
+            f"Rows x coefficients of {quoted(self.formula.text)}",
+            f"{remedy} Or round the covariates.",
+        )
+        return codings
+
+    def _columns(self, rows: Variables, size: int) -> Array:
+        blocks = []
+        for coding in self._codings:
+            block = np.ones((size, 1))
+            for value, levels in coding:
+                values = np.broadcast_to(self._evaluate(value, rows).values, size)[:, None]
+                columns = (
+                    values if levels is None else np.where(values < 0, np.nan, values == [code for code, _ in levels])
+                )
+                block = (block[:, :, None] * columns[:, None, :]).reshape(size, block.shape[1] * columns.shape[1])
+            blocks.append(block)
+        return np.hstack(blocks)
+
+    def _column_names(self) -> list[str]:
+        return [
+            ":".join(parts) or "intercept"
+            for coding in self._codings
+            for parts in product(
+                *(
+                    [str(value)] if levels is None else [f"{value}[{level}]" for _, level in levels]
+                    for value, levels in coding
+                )
+            )
+        ]
+
+    def matrix_for(self, rows: Variables, size: int) -> tuple[Array, Array]:
+        """The matrix of other rows, and which of them the data can speak of."""
+        full = self._columns(rows, size)
+        gap = np.abs(full[:, self._kept] @ self._aliases - full)
+        known = np.asarray((gap <= 1e-6 * (1 + np.abs(full))).all(axis=1))
+        return np.where(known[:, None], full[:, self._kept], 0) @ self.to_coefficients, known

@@ -1,0 +1,211 @@
+"""The engine under every family: the likelihood in the coefficients, its summit, and its curvature there."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from recapture import limits
+from recapture.arrays import Array
+from recapture.errors import InputError
+from recapture.models.design import INFORMATION
+from recapture.models.formulas import Fix, Formula, parse
+from recapture.models.optimiser import Summit, climb
+from recapture.models.parts import CERTAIN, Part, Rates
+from recapture.models.variables import Grid
+
+# In the optimiser's units the curvature is of order one, so that below this a direction is flat.
+_FLAT = 1e-5
+# A predictor beyond this, in a direction that is flat, has run to its boundary.
+EDGE = 6.0
+_PULLED_IN = 3.5
+_SAME_SUMMIT = 0.01
+
+
+class Family(ABC):
+    """A kind of model, with one study's data. `grids` holds its parameters.
+
+    `own_formulas` are for the parameters that the user does not model. `restarts` random starts guard against local
+    summits, `sample_size` is AICc's, and `animals` were seen.
+    """
+
+    grids: Sequence[Grid]
+    sample_size: float
+    animals: float
+    own_formulas: ClassVar[dict[str, str]] = {}
+    restarts = 0
+
+    @abstractmethod
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+        """Its value, and its derivative with respect to each parameter's linear predictor in each cell."""
+
+    def adapted(self, formula: Formula) -> Formula:
+        """The user's formula as this family fits it."""
+        return formula
+
+
+class Model:
+    """A family with a formula for each parameter. `theta` holds all their coefficients, in the optimiser's units."""
+
+    def __init__(self, family: Family, formulas: Mapping[str, Formula], fixes: Sequence[Fix] = ()) -> None:
+        self.family, self.formulas = family, formulas
+        every = {name: parse(text) for name, text in family.own_formulas.items()} | {
+            name: family.adapted(found) for name, found in formulas.items()
+        }
+        self.parts = {grid.name: Part(grid, every[grid.name], fixes) for grid in family.grids}
+        ends = np.cumsum([0, *(part.size for part in self.parts.values())])
+        self.slices = {name: slice(start, end) for name, start, end in zip(self.parts, ends, ends[1:])}
+        self.size = int(ends[-1])
+        limits.require(
+            self.size,
+            limits.COEFFICIENTS,
+            "Coefficients of the model",
+            "Use fewer terms, such as trend in place of time.",
+        )
+
+    @cached_property
+    def cost(self) -> int:
+        """Roughly how much arithmetic one evaluation takes."""
+        return sum(
+            part.grid.weight.size + part.matrix.size // 20 + 300 * len(part.grid.weight) for part in self.parts.values()
+        )
+
+    @cached_property
+    def small_steps(self) -> Array:
+        """For each coefficient, a step that moves no predictor by more than a millionth."""
+        largest = [np.abs(part.matrix).max(axis=0, initial=0) for part in self.parts.values()]
+        return np.asarray(1e-6 / np.concatenate(largest))
+
+    def predictors(self, theta: Array) -> dict[str, Array]:
+        return {name: part.predictor(theta[..., self.slices[name]]) for name, part in self.parts.items()}
+
+    def rates(self, theta: Array) -> dict[str, Rates]:
+        return {name: Rates(rows, self.parts[name].index) for name, rows in self.predictors(theta).items()}
+
+    def _by_row(self, theta: Array) -> tuple[float, dict[str, Array]]:
+        height, slopes = self.family.log_likelihood(self.rates(theta))
+        return float(height), {name: part.by_row(slopes[name]) for name, part in self.parts.items()}
+
+    def objective(self, theta: Array) -> tuple[float, Array]:
+        height, slopes = self._by_row(theta)
+        return height, np.concatenate([slopes[name] @ part.matrix for name, part in self.parts.items()])
+
+    def reach(self, step: Array) -> float:
+        return max(
+            float(np.abs(part.matrix @ step[self.slices[name]]).max(initial=0)) for name, part in self.parts.items()
+        )
+
+    def nearest_to(self, departures: Mapping[str, Array]) -> Array:
+        """The coefficients that best give these departures of the predictors from their offsets."""
+        return np.concatenate(
+            [(INFORMATION * part.weight * departures[name]) @ part.matrix for name, part in self.parts.items()]
+        )
+
+    def departures(self, theta: Array) -> dict[str, Array]:
+        return {name: part.matrix @ theta[self.slices[name]] for name, part in self.parts.items()}
+
+    def pulled_in(self, theta: Array) -> Array:
+        """Nearby coefficients with no chance at its boundary, from which it could not move."""
+        return self.nearest_to(
+            {name: np.clip(rows, -_PULLED_IN, _PULLED_IN) for name, rows in self.departures(theta).items()}
+        )
+
+    def check_fixes(self) -> None:
+        slopes = self._by_row(np.zeros(self.size))[1] if any(part.fixes for part in self.parts.values()) else {}
+        for name, slope in slopes.items():
+            part = self.parts[name]
+            if unmatched := part.unmatched_fixes():
+                where = ", ".join(f"{variable}={value}" for variable, value in unmatched[0].where)
+                raise InputError(f"--fix: this model has no {name} where {where}. Check the occasion or the level.")
+            if (np.abs(slope[np.abs(part.offset) == CERTAIN]) > 1e-4).any():
+                raise InputError(
+                    f"--fix makes some of the histories impossible, through {name}. Check the occasion and the value."
+                )
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`flat` holds the directions in which the likelihood does not curve, and `covariance` leaves them out.
+
+    `parameters` counts those that the data determine, at a boundary or not.
+    `summits` are the heights that the starts reached.
+    """
+
+    model: Model
+    theta: Array
+    height: float
+    covariance: Array
+    flat: Array
+    parameters: int
+    converged: bool
+    summits: Sequence[float]
+
+    def is_flat(self, gradients: Array) -> Array:
+        """Whether each quantity, given its gradient, changes along a flat direction."""
+        return np.asarray(np.linalg.norm(gradients @ self.flat, axis=-1) > 2e-3 * np.linalg.norm(gradients, axis=-1))
+
+    @property
+    def summit_found_once(self) -> bool:
+        return len(self.summits) > 2 and sum(height > self.height - _SAME_SUMMIT for height in self.summits) == 1
+
+    @property
+    def several_summits(self) -> bool:
+        return len(self.summits) > 2 and min(self.summits) < self.height - _SAME_SUMMIT
+
+
+def _curvature(model: Model, summit: Summit) -> tuple[Array, Array]:
+    """The eigenvalues and directions of the information, from differences of the exact gradient."""
+    rows = [
+        (summit.slope - model.objective(summit.theta + step * axis)[1]) / step
+        for step, axis in zip(model.small_steps, np.eye(model.size))
+    ]
+    information = np.nan_to_num(np.reshape(rows, (model.size, model.size)))
+    values, directions = np.linalg.eigh((information + information.T) / 2)
+    return values, directions
+
+
+def _confounded(model: Model, theta: Array, flat: Array) -> int:
+    """How many flat directions move a predictor that is not at a boundary."""
+    if not flat.size:
+        return 0
+    moved = [
+        (part.matrix @ flat[model.slices[name]] * np.sqrt(INFORMATION * part.weight)[:, None])[np.abs(rows) < EDGE]
+        for (name, part), rows in zip(model.parts.items(), model.departures(theta).values())
+    ]
+    return int((np.linalg.svd(np.vstack([*moved, np.zeros(flat.shape[1])]), compute_uv=False) > 0.03).sum())
+
+
+def fit(model: Model, seed: int) -> Fit:
+    model.check_fixes()
+    rng, start = np.random.default_rng(seed), np.zeros(model.size)
+    starts = [start]
+    for _ in range(model.family.restarts if model.size else 0):
+        noise = rng.standard_normal(model.size)
+        starts.append(noise * 2.5 / model.reach(noise))
+    summits = [climb(model.objective, start, model.reach) for start in starts]
+
+    def highest(*others: Summit) -> Summit:
+        """An earlier summit wins a near tie, so that rounding does not choose among equals."""
+        top = max(np.nan_to_num(other.height, nan=-np.inf) for other in others)
+        return next((other for other in others if other.height > top - 1e-7), others[0])
+
+    best = highest(*summits)
+    if max(np.abs(rows).max(initial=0) for rows in model.departures(best.theta).values()) > EDGE:
+        best = highest(best, climb(model.objective, model.pulled_in(best.theta), model.reach))
+    values, directions = _curvature(model, best)
+    if values.min(initial=0) < -100 * _FLAT:
+        # This is a saddle, not a summit.
+        away = directions[:, 0] / model.reach(directions[:, 0])
+        best = highest(best, *(climb(model.objective, best.theta + sign * away, model.reach) for sign in (1, -1)))
+        values, directions = _curvature(model, best)
+    curved = values > _FLAT
+    covariance = directions[:, curved] / values[curved] @ directions[:, curved].T
+    converged = (
+        np.isfinite(best.height) and np.abs(best.slope).max(initial=0) < 1e-2 and values.min(initial=0) > -100 * _FLAT
+    )
+    parameters = model.size - _confounded(model, best.theta, directions[:, ~curved])
+    heights = [summit.height for summit in summits]
+    return Fit(model, best.theta, best.height, covariance, directions[:, ~curved], parameters, bool(converged), heights)

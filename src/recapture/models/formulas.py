@@ -1,0 +1,206 @@
+"""Formulas, parsed by a small grammar into plain data. Nothing in a formula is ever run as code.
+
+formula  = ["~"] sum
+sum      = ["-"] product {("+" | "-") product}
+product  = joint {"*" joint}
+joint    = unit {":" unit}
+unit     = "0" | "1" | name | function "(" value ")" | "(" sum ")"
+value    = arithmetic with + - * / ^, comparisons, & and |, over names, numbers, quoted text and functions
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NoReturn, TypeAlias
+
+from recapture.errors import InputError, listed, quoted
+
+FUNCTIONS = ("I", "factor", "C", "log", "exp", "sqrt", "abs", "scale")
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>[0-9]+\.?[0-9]*|\.[0-9]+)|(?P<name>[^\W\d][\w.]*)|`(?P<ticked>[^`]+)`"""
+    r"""|(?P<text>"[^"]*"|'[^']*')|(?P<sign>[=!<>]=|\*\*|[-+*/^:()<>&|]))"""
+)
+# From the loosest to the tightest.
+_OPERATORS = (("|",), ("&",), ("==", "!=", "<", "<=", ">", ">="), ("+", "-"), ("*", "/"))
+_LONGEST, _DEEPEST, _MOST_TERMS = 400, 12, 200
+
+
+@dataclass(frozen=True)
+class Value:
+    """`kind` is name, number, text, call or operator; `word` is the name, the digits, the text or the sign."""
+
+    kind: str
+    word: str
+    parts: tuple["Value", ...] = ()
+
+    def names(self) -> Iterator[str]:
+        if self.kind == "name":
+            yield self.word
+        for part in self.parts:
+            yield from part.names()
+
+    def __str__(self) -> str:
+        if self.kind == "operator":
+            return f" {self.word} ".join(f"({part})" if part.kind == "operator" else str(part) for part in self.parts)
+        return f"{self.word}({self.parts[0]})" if self.parts else repr(self.word) if self.kind == "text" else self.word
+
+
+# The product of some values. The empty one is the intercept.
+Term: TypeAlias = tuple[Value, ...]
+_NO_INTERCEPT: Term = (Value("number", "0"),)
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    terms: tuple[Term, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for term in self.terms for value in term for name in value.names()))
+
+
+def _union(terms: list[Term]) -> list[Term]:
+    first: dict[frozenset[Value], Term] = {}
+    for term in terms:
+        first.setdefault(frozenset(term), tuple(dict.fromkeys(term)))
+    return list(first.values())
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text, self.depth = text, 0
+        if len(text) > _LONGEST:
+            self.fail(f"it is longer than {_LONGEST} characters")
+        body, position = text.strip().removeprefix("~").strip(), 0
+        self.tokens: list[tuple[str, str]] = []
+        while position < len(body):
+            if not (found := _TOKEN.match(body, position)):
+                self.fail(f"{quoted(body[position:].strip()[0])} is not allowed")
+            self.tokens.append((found.lastgroup or "", found[found.lastgroup or ""]))
+            position = found.end()
+        self.tokens.reverse()
+
+    def fail(self, why: str) -> NoReturn:
+        raise InputError(
+            f"The formula {quoted(self.text)} cannot be used: {why}. Join names with + * and :, as in ~sex + time;"
+            f" the functions are {listed(FUNCTIONS)}. Put a name with spaces between `backticks`."
+        )
+
+    def take(self, *signs: str) -> str:
+        found = bool(self.tokens) and self.tokens[-1][0] == "sign" and self.tokens[-1][1] in signs
+        return self.tokens.pop()[1] if found else ""
+
+    def enter(self) -> None:
+        self.depth += 1
+        if self.depth > _DEEPEST:
+            self.fail("it is nested too deeply")
+
+    def leave(self) -> None:
+        self.depth -= 1
+        if not self.take(")"):
+            self.fail(f"{quoted(self.tokens[-1][1])} is out of place" if self.tokens else "a bracket is not closed")
+
+    def sum(self, terms: list[Term]) -> list[Term]:
+        sign = self.take("-") or "+"
+        while sign:
+            found = self.product()
+            gone = (
+                {frozenset(term) for term in found}
+                if sign == "-"
+                else {frozenset()}
+                if _NO_INTERCEPT in found
+                else set()
+            )
+            added = [term for term in found if sign == "+" and term != _NO_INTERCEPT]
+            terms = _union([term for term in (*terms, *added) if frozenset(term) not in gone])
+            sign = self.take("+", "-")
+        return terms
+
+    def _crossed(self, sign: str, operand: Callable[[], list[Term]]) -> list[Term]:
+        terms = operand()
+        while self.take(sign):
+            other = operand()
+            if _NO_INTERCEPT in (*terms, *other):
+                self.fail("0 can only stand alone")
+            if (len(terms) + 1) * (len(other) + 1) > _MOST_TERMS:
+                self.fail(f"it has more than {_MOST_TERMS} terms")
+            terms = _union([*(terms + other) * (sign == "*"), *(a + b for a in terms for b in other)])
+        return terms
+
+    def product(self) -> list[Term]:
+        return self._crossed("*", lambda: self._crossed(":", self.unit))
+
+    def unit(self) -> list[Term]:
+        if self.take("("):
+            self.enter()
+            terms = self.sum([])
+            self.leave()
+            return terms
+        value = self.atom()
+        if value.kind == "number" and value.word in ("0", "1"):
+            return [_NO_INTERCEPT if value.word == "0" else ()]
+        if not any(value.names()):
+            self.fail(f"{value} is not a name")
+        return [(value,)]
+
+    def atom(self) -> Value:
+        if not self.tokens or self.tokens[-1][0] == "sign":
+            self.fail(
+                f"{quoted(self.tokens[-1][1])} is out of place" if self.tokens else "a name is missing at its end"
+            )
+        kind, word = self.tokens.pop()
+        if kind == "name" and self.take("("):
+            if word not in FUNCTIONS:
+                self.fail(f"there is no function {quoted(word)}")
+            return Value("call", word, (self.bracketed(),))
+        return Value({"ticked": "name"}.get(kind, kind), word[1:-1] if kind == "text" else word)
+
+    def bracketed(self) -> Value:
+        self.enter()
+        value = self.value(0)
+        self.leave()
+        return value
+
+    def value(self, level: int) -> Value:
+        if level == len(_OPERATORS):
+            return self.signed()
+        left = self.value(level + 1)
+        while sign := self.take(*_OPERATORS[level]):
+            left = Value("operator", sign, (left, self.value(level + 1)))
+        return left
+
+    def signed(self, powers: bool = True) -> Value:
+        negative = self.take("-")
+        value = self.bracketed() if self.take("(") else self.atom()
+        if powers and self.take("^", "**"):
+            value = Value("operator", "^", (value, self.signed(powers=False)))
+        return Value("operator", "-", (Value("number", "0"), value)) if negative else value
+
+
+def parse(text: str) -> Formula:
+    parser = _Parser(text)
+    terms = parser.sum([()])
+    if parser.tokens:
+        parser.fail(f"{quoted(parser.tokens[-1][1])} is out of place")
+    if not terms:
+        parser.fail("it has no terms")
+    return Formula("~" + text.strip().removeprefix("~").strip(), tuple(sorted(terms, key=len)))
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A parameter held at a value, wherever each of these variables has the value given."""
+
+    parameter: str
+    where: tuple[tuple[str, str], ...]
+    value: float
+
+
+def parse_fix(text: str) -> Fix:
+    found = re.fullmatch(r"\s*(\w+)\s*(?:\[([^\[\]]*)\])?\s*=\s*([01]|[01]?\.[0-9]+)\s*", text[:_LONGEST])
+    pairs = [part.partition("=") for part in found[2].split(",")] if found and found[2] else []
+    if not found or float(found[3]) > 1 or not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise InputError(f'--fix takes the form "capture[time=3]=0", with a value from 0 to 1; it is {quoted(text)}.')
+    where = tuple(({"occasion": "time"}.get(name.strip(), name.strip()), value.strip()) for name, _, value in pairs)
+    return Fix(found[1], where, float(found[3]))

@@ -1,0 +1,57 @@
+"""Climbing a log-likelihood whose exact gradient is known.
+
+This is BFGS with a cap on each step. The cap keeps a chance from leaping to 0 or 1, where the likelihood is too flat
+to climb back. SciPy's optimisers have no such cap, and take longer to import than most fits take to run.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from recapture.arrays import Array
+
+Objective = Callable[[Array], tuple[float, Array]]
+
+_LONGEST_STEP = 2.5
+_MOST_STEPS = 600
+
+
+@dataclass(frozen=True)
+class Summit:
+    theta: Array
+    height: float
+    slope: Array
+
+
+def climb(objective: Objective, start: Array, reach: Callable[[Array], float], tolerance: float = 1e-6) -> Summit:
+    """`reach` gives the largest change that a step makes to any linear predictor."""
+    theta, (height, slope) = start, objective(start)
+    inverse, fresh = np.eye(len(theta)), True
+    for _ in range(_MOST_STEPS + 2 * len(theta)):
+        if not np.abs(slope).max(initial=0) > tolerance:
+            break
+        direction = inverse @ slope
+        step = direction * min(1, _LONGEST_STEP / max(reach(direction), 1e-300))
+        for _ in range(25):
+            trial_height, trial_slope = objective(theta + step)
+            gain = trial_height - height
+            # Near the top the gain is lost in rounding, and a flatter slope must vouch for the step.
+            level = gain > -1e-13 * (1 + abs(height)) and abs(trial_slope @ step) < 0.95 * (slope @ step)
+            if (gain > 1e-4 * (slope @ step) or level) and np.isfinite(trial_slope).all():
+                break
+            step = step * (np.clip(0.5 * (slope @ step) / (slope @ step - gain), 0.1, 0.5) if gain < 0 else 0.3)
+        else:
+            if fresh:
+                break
+            inverse, fresh = np.eye(len(theta)), True
+            continue
+        change = slope - trial_slope
+        theta, height, slope, fresh = theta + step, trial_height, trial_slope, False
+        if (curving := step @ change) > 1e-10 * np.linalg.norm(step) * np.linalg.norm(change):
+            image = inverse @ change
+            half = step * ((1 + change @ image / curving) / (2 * curving)) - image / curving
+            inverse += np.column_stack([half, step]) @ np.stack([step, half])
+        else:
+            inverse *= 2
+    return Summit(theta, height, slope)

@@ -1,0 +1,109 @@
+"""Removal series that share a model of capture, by the likelihood given each series' total catch.
+
+A random effect adds a normal deviate to the log-odds of all the series at one site. It is integrated out by adaptive
+Gauss-Hermite quadrature. Its standard deviation enters as a signed number, so that zero is no boundary.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from recapture import limits
+from recapture.arrays import Array, distinct, tally
+from recapture.models.engine import Family
+from recapture.models.parts import Rates
+from recapture.models.variables import Grid, Variable, Variables
+from recapture.studies.catches import Catches
+
+SPREAD = "site_sd"
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+
+
+@dataclass(frozen=True)
+class SiteEffects:
+    """Near its best effect, a site's log-likelihood is `score` u - `information` u²/2."""
+
+    effect: Array
+    score: Array
+    information: Array
+    cell_information: Array
+
+
+class PooledRemoval(Family):
+    """Series with the same covariates and site form a class. Arrays are (pass, class, quadrature node)."""
+
+    own_formulas: ClassVar[dict[str, str]] = {SPREAD: "~1"}
+
+    def __init__(self, catches: Catches, traits: Variables, sites: Array | None) -> None:
+        self.catches, self.random = catches, sites is not None
+        sites = np.zeros(len(catches.passes), np.intp) if sites is None else distinct(sites)[0]
+        self.kind, leaders = distinct(sites, *(trait.values for trait in traits.values()))
+        self.site, k = sites[leaders], int(catches.passes.max())
+        shape = (k, len(leaders))
+        limits.require(
+            k * len(leaders) * (1 + self.random * len(_NODES)),
+            limits.GRID_CELLS,
+            "Passes x sites x covariate values",
+            "Pool fewer series at once.",
+        )
+        self.caught = np.stack([np.bincount(self.kind, catch, len(leaders)) for catch in catches.catch.T[:k]])[
+            ..., None
+        ]
+        self.escaped = self.caught[::-1].cumsum(axis=0)[::-1] - self.caught
+        # The animals of the series that ended with each pass.
+        self.ended = tally((catches.passes - 1, self.kind), shape, catches.total)[..., None]
+        self.animals = float(catches.total.sum())
+        self.sample_size = float(catches.total @ catches.passes)
+        made = tally((catches.passes - 1, self.kind), shape)[::-1].cumsum(axis=0)[::-1] > 0
+        variables = {
+            "pass": Variable(np.arange(k)[:, None], range(1, k + 1), "occasion"),
+            "trend": Variable(np.arange(k, dtype=float)[:, None], of="occasion"),
+            **{name: trait.holding(trait.values[leaders][None]) for name, trait in traits.items()},
+        }
+        self.grids = [Grid("capture", variables, (self.caught + self.escaped)[..., 0] / 2 + 0.1 * made)]
+        if self.random:
+            self.grids = [*self.grids, Grid(SPREAD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
+
+    def _terms(self, eta: Array) -> tuple[Array, Array]:
+        """Each class's log-likelihood, and each cell's derivative."""
+        log_p = special.log_expit(eta)
+        log_q, p = np.broadcast_to(log_p - eta, (len(self.caught), *eta.shape[1:])), np.exp(log_p)
+        found = np.maximum(-np.expm1(np.where(eta < -20, -p, log_q).cumsum(axis=0)), 1e-300)
+        heights = (self.caught * log_p + self.escaped * log_q - self.ended * np.log(found)).sum(axis=0)
+        missed = (self.ended * (1 - found) / found)[::-1].cumsum(axis=0)[::-1]
+        return heights, self.caught * (1 - p) - (self.escaped + missed) * p
+
+    def _by_site(self, values: Array) -> Array:
+        return np.column_stack([np.bincount(self.site, column) for column in values.T])
+
+    def site_effects(self, eta: Array, spread: float) -> SiteEffects:
+        """Each site's most probable effect, by Newton's method."""
+        effect, nudge = np.zeros(self.site.max() + 1), 1e-4
+        for _ in range(40):
+            slopes = self._terms(eta[..., None] + effect[self.site, None] + [0, nudge])[1]
+            cells = np.maximum(slopes[..., 0] - slopes[..., 1], 0) / nudge
+            score, nudged = self._by_site(slopes.sum(axis=0)).T
+            information = np.maximum(score - nudged, 0) / nudge
+            step = np.clip((spread**2 * score - effect) / (1 + spread**2 * information), -1, 1)
+            if np.abs(step).max() < 1e-5:
+                break
+            effect += step
+        return SiteEffects(effect + step, score + information * effect, information, cells)
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+        eta = rates["capture"].eta
+        if not self.random:
+            heights, slopes = self._terms(eta[..., None])
+            return heights.sum(), {"capture": slopes[..., 0]}
+        spread = float(rates[SPREAD].eta[0]) or 1e-12
+        sites = self.site_effects(eta, spread)
+        width = 1 / np.sqrt(1 + spread**2 * sites.information[:, None])
+        nodes = sites.effect[:, None] / spread + width * _NODES
+        heights, slopes = self._terms(eta[..., None] + spread * nodes[self.site])
+        logs = self._by_site(heights) + np.log(width * _NODE_WEIGHTS / np.sqrt(2 * np.pi)) + (_NODES**2 - nodes**2) / 2
+        totals = special.logsumexp(logs, axis=1, keepdims=True)
+        slopes *= np.exp(logs - totals)[self.site]
+        return totals.sum(), {"capture": slopes.sum(axis=2), SPREAD: np.array([(slopes * nodes[self.site]).sum()])}

@@ -1,0 +1,130 @@
+"""Schwarz and Arnason's (1996) form of the Jolly-Seber model, in which a superpopulation enters bit by bit."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from recapture.arrays import Array
+from recapture.models import unseen
+from recapture.models.animals import Animals, HistoryFamily
+from recapture.models.cjs import Recaptures
+from recapture.models.engine import Model
+from recapture.models.parts import Rates
+from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
+from recapture.models.variables import Grid
+
+
+class Popan(HistoryFamily):
+    """The likelihood is that of the first captures, times that of Cormack, Jolly and Seber."""
+
+    defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "entry": "~time"}
+    own_formulas: ClassVar[dict[str, str]] = {unseen.NAME: unseen.FORMULA}
+    same_classes = True
+
+    def __init__(self, animals: Animals) -> None:
+        super().__init__(animals)
+        animals.require_groups("Cut it into a few classes, or use `recapture cjs`.")
+        self.counts = counts = Recaptures(animals)
+        self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), animals.captures(), counts.releases
+        present = np.broadcast_to(self.captures.mean(axis=0), self.captures.shape)
+        between = animals.variables(np.s_[:-1], 2)
+        self.grids = [
+            Grid("survival", between, present[1:], counts.start),
+            Grid("capture", animals.variables(np.s_[:], 2), 2 * present),
+            Grid("entry", between, np.broadcast_to(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
+            unseen.grid(self.seen),
+        ]
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+        counts, first, survival = self.counts, self.counts.first, rates["survival"]
+        log_p, log_q = (np.broadcast_to(logs, first.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q))
+        height, by_survival, by_recapture = counts.log_likelihood(survival, log_p[1:], log_q[1:])
+        p, q, phi = np.exp(log_p), np.exp(log_q), np.exp(counts.durations * survival.log_p)
+        entry = np.exp(log_shares(np.broadcast_to(rates["entry"].eta, counts.alive.shape), axis=0))
+
+        # The share of the superpopulation that is alive and unmarked as each sample starts.
+        waiting, carried = entry.copy(), q[:-1] * phi
+        for step in range(1, len(first)):
+            waiting[step] += waiting[step - 1] * carried[step - 1]
+        np.maximum(waiting, 1e-300, out=waiting)
+        found = (waiting * p).sum(axis=0)
+        missed = (waiting[:-1] * q[:-1] * (1 - phi)).sum(axis=0) + waiting[-1] * q[-1]
+        never = np.exp(rates[unseen.NAME].eta)
+        rest, by_unseen = unseen.log_likelihood(
+            never, self.seen, np.where(found < 0.5, np.log1p(-found), np.log(missed))
+        )
+        height += rest + (first * (np.log(waiting) + log_p)).sum()
+
+        pull = first / waiting - never / missed * p
+        for step in reversed(range(len(first) - 1)):
+            pull[step] += pull[step + 1] * carried[step]
+        onward = pull[1:] * waiting[:-1] * carried
+        by_capture = (first - never / missed * waiting * p) * q
+        by_capture[:-1] -= onward * p[:-1]
+        by_capture[1:] += by_recapture
+        return height, {
+            "survival": by_survival + onward * counts.durations * survival.q,
+            "capture": by_capture,
+            "entry": (entry * (pull - (pull * entry).sum(axis=0)))[1:],
+            unseen.NAME: by_unseen,
+        }
+
+    def _sizes(self, model: Model, theta: Array) -> tuple[Array, Array]:
+        """The animals that enter by each occasion, and those alive on it, as (stack, class, occasion)."""
+        shape, predictors = (len(theta), *self.counts.alive.shape), model.predictors(theta)
+        survival, entry = (
+            np.broadcast_to(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
+        )
+        phi = np.exp(self.counts.durations * special.log_expit(survival))
+        entered = (self.seen + np.exp(unseen.logarithms(model, theta)))[:, None] * np.exp(log_shares(entry, axis=1))
+        alive = entered.copy()
+        for step in range(shape[1]):
+            alive[:, step + 1] += np.maximum(alive[:, step] - self.counts.lost[step], 0) * phi[:, step]
+        return entered.transpose(0, 2, 1), alive.transpose(0, 2, 1)
+
+    def _entry(self, model: Model, reporting: Reporting) -> Quantity:
+        rows, width = reporting.rows(model, "entry", "time"), self.sorted.occasions - 1
+        variables = model.parts["entry"].grid.variables
+        timed = any(
+            variables[name].of == "occasion" for name in (*model.parts["entry"].names, *reporting.names("entry"))
+        )
+        kept = np.s_[:: 1 if timed else width]
+        labels = {name: values[kept] for name, values in rows.labels.items() if timed or name != "time"}
+        every = shares(model, "entry", rows, width)
+        return Quantity(
+            "entry",
+            lambda theta: every(theta)[..., 1:].reshape(len(theta), -1)[:, kept],
+            labels,
+            known=rows.known[kept],
+            fixed=rows.fixed[kept],
+        )
+
+    def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
+        k, classes = self.sorted.occasions, self.sorted.labels()
+
+        def by_occasion(name: str, part: int, start: int, **details: Any) -> Quantity:
+            labels = {key: np.repeat(values, k - start) for key, values in classes.items()}
+            labels["time"] = np.tile(np.arange(1, k + 1 - start), self.sorted.classes)
+            return Quantity(
+                name,
+                lambda theta: np.log(self._sizes(model, theta)[part][..., start:]).reshape(len(theta), -1),
+                labels,
+                count=True,
+                **details,
+            )
+
+        known_alive = self.captures + np.vstack([np.zeros(self.sorted.classes), self.counts.missed])
+        entry = model.parts["entry"]
+        closed = ~np.broadcast_to(entry.free[entry.index], self.counts.alive.shape).T.ravel()
+        return [
+            by_occasion("abundance", 1, 0, least=known_alive.T.ravel()),
+            Quantity(
+                "superpopulation", lambda theta: unseen.logarithms(model, theta), classes, True, self.seen, self.seen
+            ),
+            chances(model, "survival", reporting),
+            by_occasion("recruits", 0, 1, fixed=closed),
+            chances(model, "capture", reporting),
+            self._entry(model, reporting),
+        ]

@@ -1,0 +1,92 @@
+"""What a fitted model reports: chances and numbers of animals, each a function of the coefficients."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from recapture.arrays import Array
+from recapture.models.engine import Model
+from recapture.models.parts import Shown
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`linked` takes a stack of coefficients, and gives each row's log-odds or, for a `count`, its logarithm.
+
+    A count is `seen` plus the exponential, and is at least `least`. `scatter` is variance that the coefficients do
+    not carry. `gradient` is given where `linked` is linear. `known` rows are those that the design can speak of.
+    """
+
+    parameter: str
+    linked: Callable[[Array], Array]
+    labels: Mapping[str, Array]
+    count: bool = False
+    seen: Array | float = 0.0
+    least: Array | float = 0.0
+    scatter: Array | float = 0.0
+    gradient: Array | None = None
+    known: Array | bool = True
+    fixed: Array | bool = False
+
+    def from_link(self, values: Array) -> Array:
+        return np.asarray(self.seen + np.exp(values) if self.count else special.expit(values))
+
+
+@dataclass(frozen=True)
+class Reporting:
+    """Where to report. `at` gives the values of animals' numeric covariates.
+
+    To average models, all must report the same rows, so `shared` names the variables that any of them uses.
+    """
+
+    at: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    shared: Mapping[str, Sequence[str]] | None = None
+
+    def names(self, parameter: str) -> Sequence[str]:
+        return self.shared.get(parameter, ()) if self.shared else ()
+
+    def rows(self, model: Model, parameter: str, *always: str) -> Shown:
+        """The last of the variables that are `always` shown varies fastest."""
+        fastest = always[-1] if always else "time"
+        return model.parts[parameter].shown(
+            [*self.names(parameter), *always], self.at, fastest, merge=not (always or self.shared)
+        )
+
+
+def chances(model: Model, parameter: str, reporting: Reporting, name: str | None = None) -> Quantity:
+    """A parameter with a logit link."""
+    rows = reporting.rows(model, parameter)
+    gradient = np.zeros((len(rows.offset), model.size))
+    gradient[:, model.slices[parameter]] = rows.matrix
+    return Quantity(
+        name or parameter,
+        lambda theta: theta @ gradient.T + rows.offset,
+        rows.labels,
+        gradient=gradient,
+        known=rows.known,
+        fixed=rows.fixed,
+    )
+
+
+def log_shares(eta: Array, axis: int = -1) -> Array:
+    """The multinomial logit: log shares along an axis, with that of the reference category put first."""
+    reference = np.zeros_like(np.take(eta, [0], axis))
+    every = np.concatenate([reference, eta], axis)
+    every = every - every.max(axis, keepdims=True)
+    return np.asarray(every - np.log(np.exp(every).sum(axis, keepdims=True)))
+
+
+def shares(model: Model, parameter: str, rows: Shown, width: int) -> Callable[[Array], Array]:
+    """The log-odds of a multinomial parameter whose rows come `width` at a time, as (stack, set, 1 + width)."""
+
+    def linked(theta: Array) -> Array:
+        eta = theta[:, model.slices[parameter]] @ rows.matrix.T + rows.offset
+        logs = log_shares(eta.reshape(len(theta), -1, width))
+        # The largest share's complement is summed from the others, which keeps its digits.
+        largest = np.arange(width + 1) == logs.argmax(axis=-1)[..., None]
+        others = special.logsumexp(np.where(largest, -np.inf, logs), axis=-1, keepdims=True)
+        return np.asarray(logs - np.where(largest, others, np.log1p(-np.exp(logs))))
+
+    return linked

@@ -1,0 +1,69 @@
+"""The variables that formulas name, and the grid of cells over which a parameter varies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recapture.arrays import Array
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Numbers, or a factor's codes with its `levels`. It is `of` an animal, an occasion or a cell."""
+
+    values: Array
+    levels: Sequence[Any] | None = None
+    of: str = "cell"
+
+    @classmethod
+    def from_cells(cls, cells: Array, of: str) -> "Variable":
+        if cells.dtype != object:
+            return cls(cells, None, of)
+        codes, levels = pd.factorize(cells, sort=True)
+        return cls(codes, levels.tolist(), of)
+
+    def holding(self, values: Array) -> "Variable":
+        return replace(self, values=values)
+
+    @property
+    def labels(self) -> Array:
+        """What a reader sees of each value."""
+        if self.levels is not None:
+            return np.asarray(np.array(self.levels, object)[self.values])
+        return np.array(
+            [int(value) if value % 1 == 0 else value for value in self.values.ravel().tolist()], object
+        ).reshape(self.values.shape)
+
+    def equals(self, text: str) -> Array:
+        if self.levels is not None:
+            return np.asarray(
+                np.array([str(level).casefold() == text.casefold() for level in self.levels])[self.values]
+            )
+        try:
+            return np.asarray(self.values == float(text))
+        except ValueError:
+            return np.zeros(self.values.shape, bool)
+
+
+Variables = Mapping[str, Variable]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of one parameter. `weight` is roughly the animals that inform each, and 0 for a cell that is not used.
+
+    Every variable broadcasts to its shape. `shift` is added to the linear predictor, to make a good start of zero.
+    """
+
+    name: str
+    variables: Variables
+    weight: Array
+    shift: Array | float = 0.0
+
+
+def along(values: Array, axis: int, dimensions: int) -> Array:
+    """Lay one-dimensional values along an axis of a grid."""
+    return np.reshape(values, [-1 if position == axis else 1 for position in range(dimensions)])
