@@ -1,15 +1,13 @@
-from itertools import product
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from populations import RATES, SIZES, ZONE_HISTORIES, expected_zone_histories
 from support import assert_honest, codes, printed, values
 
 import recapture as rc
 
 ARNASON = rc.example("two-zones")
-HISTORIES = ["".join(history) for history in product("0AB", repeat=3)][1:]
 
 
 def test_the_whole_of_figure_7():
@@ -40,43 +38,21 @@ def test_restricted_migration_has_no_rates_of_movement():
     assert values(result, "survival", "status") == ["not_estimable"] * 2
 
 
-RATES, CAPTURE, SIZES = np.array([[0.5, 0.2], [0.1, 0.7]]), np.array([0.4, 0.3]), np.array([8, 12])
-
-
-def expected(scale, settle=False):
-    """Expected counts of each history. With `settle`, an animal that has moved stays."""
-    counts = dict.fromkeys(HISTORIES, 0.0)
-    for path in product((0, 1), (0, 1, None), (0, 1, None)):
-        rates = np.column_stack([RATES, 1 - RATES.sum(axis=1)])
-        later = np.column_stack([0.8 * np.eye(2), [0.2, 0.2]]) if settle and path[0] != path[1] else rates
-        step = [2 if zone is None else zone for zone in path]
-        chance = rates[step[0], step[1]] * (later[step[1], step[2]] if path[1] is not None else path[2] is None)
-        for seen in product((0, 1), repeat=3):
-            odds = [
-                (1 - s) if zone is None else CAPTURE[zone] if s else 1 - CAPTURE[zone] for zone, s in zip(path, seen)
-            ]
-            if any(seen) and all(odds):
-                counts["".join("AB"[zone] if s else "0" for zone, s in zip(path, seen))] += (
-                    scale * SIZES[path[0]] * chance * np.prod(odds)
-                )
-    return {"ch": HISTORIES, "freq": [round(count) for count in counts.values()]}
-
-
 def test_expected_counts_give_the_truth():
-    result = rc.two_zone(expected(1e7))
+    result = rc.two_zone(expected_zone_histories(1e7))
     assert values(result, "survival_transition") == pytest.approx(RATES.ravel(), rel=1e-5)
     assert values(result) == pytest.approx([*SIZES * 1e7, *SIZES @ RATES * 1e7], rel=1e-5)
 
 
 def test_an_animal_that_came_back_refutes_partial_migration():
-    assert "return_migration" in codes(rc.two_zone(expected(100), method="partial"))
-    assert "return_migration" not in codes(rc.two_zone(expected(100, settle=True), method="partial"))
+    assert "return_migration" in codes(rc.two_zone(expected_zone_histories(100), method="partial"))
+    assert "return_migration" not in codes(rc.two_zone(expected_zone_histories(100, settle=True), method="partial"))
 
 
 def test_standard_errors_match_the_scatter_of_simulated_studies():
-    rng, chances = np.random.default_rng(1), np.array(expected(1e7)["freq"]) / 2e8
+    rng, chances = np.random.default_rng(1), np.array(expected_zone_histories(1e7)["freq"]) / 2e8
     counts = rng.multinomial(20_000, [*chances, 1 - chances.sum()], 300)[:, :-1]
-    data = {"study": np.repeat(range(300), 26), "ch": HISTORIES * 300, "freq": counts.ravel()}
+    data = {"study": np.repeat(range(300), 26), "ch": ZONE_HISTORIES * 300, "freq": counts.ravel()}
     table = rc.two_zone(data, by="study", interval="classic").estimates
     for _, rows in table.fillna({"to_state": ""}).groupby(["parameter", "occasion", "state", "to_state"]):
         assert rows.se.mean() == pytest.approx(rows.estimate.std(), rel=0.17)
@@ -84,6 +60,6 @@ def test_standard_errors_match_the_scatter_of_simulated_studies():
 
 @given(st.lists(st.integers(-1, 4), min_size=26, max_size=26), st.sampled_from(["recommended", "classic"]))
 def test_any_histories_get_an_honest_answer(counts, interval):
-    result = rc.two_zone({"ch": [*HISTORIES, "A0B"], "freq": [*counts, 1]}, method="all", interval=interval)
+    result = rc.two_zone({"ch": [*ZONE_HISTORIES, "A0B"], "freq": [*counts, 1]}, method="all", interval=interval)
     assert_honest(result)
     assert "few_recaptures" in codes(result)

@@ -55,6 +55,12 @@ class Recaptures:
         by_survival = (self.alive + hidden - pull * phi) * (self.durations * survival.q)
         return height, by_survival, self.caught * q - (self.missed + hidden) * p
 
+    def exhaustive_summary(self, survival: Rates, log_p: Array, log_q: Array) -> Array:
+        """The log chances of surviving an interval and being caught, and of surviving it and being missed."""
+        used, log_phi = self.at_large > 0, self.durations * survival.log_p
+        caught, missed = (np.broadcast_to(log_phi + logs, used.shape) for logs in (log_p, log_q))
+        return np.concatenate([caught[used], missed[:-1][used[:-1]]])
+
 
 class CormackJollySeber(HistoryFamily):
     defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1"}
@@ -72,6 +78,9 @@ class CormackJollySeber(HistoryFamily):
         capture = rates["capture"]
         height, by_survival, by_capture = self.counts.log_likelihood(rates["survival"], capture.log_p, capture.log_q)
         return height, {"survival": by_survival, "capture": by_capture}
+
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
+        return self.counts.exhaustive_summary(rates["survival"], rates["capture"].log_p, rates["capture"].log_q)
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [chances(model, name, reporting) for name in self.defaults]

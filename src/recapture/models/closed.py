@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, before, distinct, tally
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
@@ -71,6 +71,14 @@ class FullLikelihood(_Closed):
         slope[..., 0] -= never * rates["capture"].p[..., 0]
         return height + rest, {"capture": slope, unseen.NAME: by_unseen}
 
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
+        """The log of the expected first captures, and of the chances of recapture."""
+        log_p, log_q = (
+            np.broadcast_to(logs, self.caught.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q)
+        )
+        first = np.log(self.seen + np.exp(rates[unseen.NAME].eta)) + before(log_q[..., 0].T).T + log_p[..., 0]
+        return np.concatenate([first.ravel(), log_p[..., 1][self.weight[..., 1] > 0]])
+
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [self._abundance(model), chances(model, "capture", reporting)]
 
@@ -132,9 +140,9 @@ class Mixture(_Closed):
         self.was_caught = np.vstack([histories.caught[first], np.zeros((animals.classes, k), bool)])[..., None]
         gone = histories.lost[first, None] & (np.arange(k) > histories.final[first, None])
         self.at_risk = np.vstack([~gone, np.ones((animals.classes, k), bool)])[..., None]
-        before = self.was_caught[..., 0].cumsum(axis=1) > self.was_caught[..., 0]
+        marked = self.was_caught[..., 0].cumsum(axis=1) > self.was_caught[..., 0]
         kind = np.r_[animals.kind[first], np.arange(animals.classes)]
-        self.cells = np.broadcast_arrays(np.arange(k), kind[:, None], before.astype(np.intp))
+        self.cells = np.broadcast_arrays(np.arange(k), kind[:, None], marked.astype(np.intp))
 
     def adapted(self, formula: Formula) -> Formula:
         return (

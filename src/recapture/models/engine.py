@@ -42,6 +42,14 @@ class Family(ABC):
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         """Its value, and its derivative with respect to each parameter's linear predictor in each cell."""
 
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array | None:
+        """Values that together fix the distribution of the data (Catchpole and Morgan 1997), if the family has them.
+
+        They show confounding that the curvature hides: at a boundary, or where abundance seems to be determined only
+        because it is a whole number.
+        """
+        return None
+
     def adapted(self, formula: Formula) -> Formula:
         """The user's formula as this family fits it."""
         return formula
@@ -126,12 +134,17 @@ class Model:
                 )
 
 
+def _changes_along(directions: Array, gradients: Array) -> Array:
+    return np.asarray(np.linalg.norm(gradients @ directions, axis=-1) > 2e-3 * np.linalg.norm(gradients, axis=-1))
+
+
 @dataclass(frozen=True)
 class Fit:
     """`flat` holds the directions in which the likelihood does not curve, and `covariance` leaves them out.
 
     `parameters` counts those that the data determine, at a boundary or not.
     `summits` are the heights that the starts reached.
+    `redundant` holds the directions in which the model itself does not change, at the `typical` coefficients.
     """
 
     model: Model
@@ -142,14 +155,20 @@ class Fit:
     parameters: int
     converged: bool
     summits: Sequence[float]
+    typical: Array
+    redundant: Array
+
+    def is_redundant(self, gradients: Array) -> Array:
+        """Whether each quantity, given its gradient at `typical`, is one that no data could determine."""
+        return _changes_along(self.redundant, gradients)
 
     def is_flat(self, gradients: Array) -> Array:
         """Whether each quantity, given its gradient, changes along a flat direction."""
-        return np.asarray(np.linalg.norm(gradients @ self.flat, axis=-1) > 2e-3 * np.linalg.norm(gradients, axis=-1))
+        return _changes_along(self.flat, gradients)
 
     @property
     def summit_found_once(self) -> bool:
-        return len(self.summits) > 2 and sum(height > self.height - _SAME_SUMMIT for height in self.summits) == 1
+        return len(self.summits) > 2 and sum(height > self.height - _SAME_SUMMIT for height in self.summits) < 2
 
     @property
     def several_summits(self) -> bool:
@@ -176,6 +195,18 @@ def _confounded(model: Model, theta: Array, flat: Array) -> int:
         for (name, part), rows in zip(model.parts.items(), model.departures(theta).values())
     ]
     return int((np.linalg.svd(np.vstack([*moved, np.zeros(flat.shape[1])]), compute_uv=False) > 0.03).sum())
+
+
+def _redundant(model: Model, theta: Array) -> Array:
+    summary = model.family.exhaustive_summary
+    if (base := summary(model.rates(theta))) is None or not 0 < len(base) * model.size <= limits.DESIGN_CELLS:
+        return np.zeros((model.size, 0))
+    changes = np.array([summary(model.rates(theta + step)) for step in np.diag(model.small_steps)]) - base
+    # Each value is scaled to the same sensitivity, so that only exact dependence leaves a direction unseen.
+    changes /= model.small_steps[:, None]
+    changes /= np.maximum(np.linalg.norm(changes, axis=0), 1e-300)
+    values, directions = np.linalg.eigh(changes @ changes.T)
+    return np.asarray(directions[:, values < 1e-9])
 
 
 def fit(model: Model, seed: int) -> Fit:
@@ -206,6 +237,14 @@ def fit(model: Model, seed: int) -> Fit:
     converged = (
         np.isfinite(best.height) and np.abs(best.slope).max(initial=0) < 1e-2 and values.min(initial=0) > -100 * _FLAT
     )
-    parameters = model.size - _confounded(model, best.theta, directions[:, ~curved])
-    heights = [summit.height for summit in summits]
-    return Fit(model, best.theta, best.height, covariance, directions[:, ~curved], parameters, bool(converged), heights)
+    flat, typical = directions[:, ~curved], model.pulled_in(best.theta)
+    if model.size:
+        noise = rng.standard_normal(model.size)
+        typical = typical + noise * 0.5 / model.reach(noise)
+    redundant = _redundant(model, typical) if flat.size or model.family.own_formulas else flat
+    parameters = model.size - max(_confounded(model, best.theta, flat), redundant.shape[1])
+    # The plain start counts only where it did best: for a mixture it is a saddle.
+    heights = [summit.height for summit in summits[int(summits[0].height < best.height - _SAME_SUMMIT) :]]
+    return Fit(
+        model, best.theta, best.height, covariance, flat, parameters, bool(converged), heights, typical, redundant
+    )

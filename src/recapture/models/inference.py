@@ -22,15 +22,13 @@ _PROFILE_BUDGET = 1_500_000
 _LOGIT_END, _LOG_FLOOR = 12.0, -7.0
 
 
-def _gradients(quantity: Quantity, fit: Fit) -> Array:
+def _gradients(quantity: Quantity, fit: Fit, theta: Array) -> Array:
     """By central differences, as (row, coefficient)."""
     if quantity.gradient is not None:
         return quantity.gradient
     steps = fit.model.small_steps * 10
     blocks = np.array_split(np.diag(steps), max(len(steps) // 50, 1))
-    changes = [
-        quantity.linked(fit.theta + block) - quantity.linked(fit.theta - block) for block in blocks if len(block)
-    ]
+    changes = [quantity.linked(theta + block) - quantity.linked(theta - block) for block in blocks if len(block)]
     return (
         np.nan_to_num(np.vstack(changes).T / (2 * steps))
         if changes
@@ -54,7 +52,7 @@ class _Assessed:
 
     @classmethod
     def of(cls, quantity: Quantity, fit: Fit, settings: Settings, c_hat: float) -> "_Assessed":
-        value, gradients = quantity.linked(fit.theta[None])[0], _gradients(quantity, fit)
+        value, gradients = quantity.linked(fit.theta[None])[0], _gradients(quantity, fit, fit.theta)
         variance = (gradients @ fit.covariance * gradients).sum(axis=1) + quantity.scatter / np.exp(
             2 * value
         ) * quantity.count
@@ -64,6 +62,8 @@ class _Assessed:
         runaway = quantity.count & loose & (value > np.log(_RUNAWAY * fit.model.family.animals))
         at_boundary = loose & ((value < -3) if quantity.count else (np.abs(value) > EDGE))
         confounded = (flat & free & ~at_boundary & ~runaway) | ~np.asarray(quantity.known)
+        if fit.redundant.size:
+            confounded |= fit.is_redundant(_gradients(quantity, fit, fit.typical)) & free
         spread = np.where(at_boundary | runaway, np.inf, spread * free)
         half = intervals.normal_quantile(settings) * spread
         return cls(
@@ -80,7 +80,7 @@ class _Assessed:
 
     def wanting_profiles(self) -> Array:
         if np.any(self.quantity.scatter):
-            return np.flatnonzero(self.at_boundary | self.runaway)
+            return np.flatnonzero((self.at_boundary | self.runaway) & ~self.confounded)
         return np.flatnonzero(
             (self.spread > (_WALD_FOR_COUNTS if self.quantity.count else _WALD_FOR_CHANCES)) & ~self.confounded
         )
@@ -137,7 +137,9 @@ class _Assessed:
         rows.warn("fixed", np.asarray(quantity.fixed))
         interior = np.isfinite(estimate) & ~self.at_boundary
         if quantity.parameter in ("abundance", "superpopulation"):
-            intervals.judge_size(rows, np.asarray(quantity.least), (np.asarray(0), only(interior, upper)))
+            # Abundance here is an expected number, which may fall a little short of the animals known to be alive.
+            least = np.where(estimate > quantity.least - 0.5, np.fmin(estimate, quantity.least), quantity.least)
+            intervals.judge_size(rows, least, (np.asarray(0), only(interior, upper)))
         elif not quantity.count:
             rows.warn("imprecise-chance", interior & (upper - lower > 0.7))
         return rows
@@ -171,7 +173,7 @@ def coefficients(fit: Fit, settings: Settings, c_hat: float) -> list[dict[str, o
         back[model.slices[name], model.slices[name]] = part.design.to_coefficients
         terms += [(name, term) for term in part.design.names]
     values = back @ (fit.theta + np.concatenate([part.origin for part in model.parts.values()]))
-    known = ~fit.is_flat(back)
+    known = ~fit.is_flat(back) & ~fit.is_redundant(back)
     covariance = only(known[:, None] & known, c_hat * back @ fit.covariance @ back.T)
     errors, z = np.sqrt(np.diag(covariance)), intervals.normal_quantile(settings)
     return [

@@ -1,7 +1,7 @@
 """Climbing a log-likelihood whose exact gradient is known.
 
 This is BFGS with a cap on each step. The cap keeps a chance from leaping to 0 or 1, where the likelihood is too flat
-to climb back. SciPy's optimisers have no such cap, and take longer to import than most fits take to run.
+to climb back. SciPy's BFGS has no such cap, and takes longer to import than most fits take to run.
 """
 
 from collections.abc import Callable

@@ -28,6 +28,7 @@ class Popan(HistoryFamily):
         animals.require_groups("Cut it into a few classes, or use `recapture cjs`.")
         self.counts = counts = Recaptures(animals)
         self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), animals.captures(), counts.releases
+        self.orderings = special.gammaln(counts.first + 1).sum()
         present = np.broadcast_to(self.captures.mean(axis=0), self.captures.shape)
         between = animals.variables(np.s_[:-1], 2)
         self.grids = [
@@ -37,25 +38,37 @@ class Popan(HistoryFamily):
             unseen.grid(self.seen),
         ]
 
+    def _unmarked(self, rates: Mapping[str, Rates]) -> tuple[Array, Array, Array, Array, Array]:
+        """The logs of capture and of its complement; survival; the share of the superpopulation that enters by each
+        occasion; and the share that is alive and unmarked as each sample starts.
+        """
+        counts, capture = self.counts, rates["capture"]
+        log_p, log_q = (np.broadcast_to(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
+        phi = np.exp(counts.durations * rates["survival"].log_p)
+        entry = np.exp(log_shares(np.broadcast_to(rates["entry"].eta, counts.alive.shape), axis=0))
+        waiting, carried = entry.copy(), np.exp(log_q[:-1]) * phi
+        for step in range(1, len(waiting)):
+            waiting[step] += waiting[step - 1] * carried[step - 1]
+        return log_p, log_q, phi, entry, np.maximum(waiting, 1e-300)
+
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
+        log_p, log_q, _, _, waiting = self._unmarked(rates)
+        first = np.log(waiting * (self.seen + np.exp(rates[unseen.NAME].eta))) + log_p
+        return np.concatenate([first.ravel(), self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])])
+
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         counts, first, survival = self.counts, self.counts.first, rates["survival"]
-        log_p, log_q = (np.broadcast_to(logs, first.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q))
+        log_p, log_q, phi, entry, waiting = self._unmarked(rates)
         height, by_survival, by_recapture = counts.log_likelihood(survival, log_p[1:], log_q[1:])
-        p, q, phi = np.exp(log_p), np.exp(log_q), np.exp(counts.durations * survival.log_p)
-        entry = np.exp(log_shares(np.broadcast_to(rates["entry"].eta, counts.alive.shape), axis=0))
-
-        # The share of the superpopulation that is alive and unmarked as each sample starts.
-        waiting, carried = entry.copy(), q[:-1] * phi
-        for step in range(1, len(first)):
-            waiting[step] += waiting[step - 1] * carried[step - 1]
-        np.maximum(waiting, 1e-300, out=waiting)
+        p, q = np.exp(log_p), np.exp(log_q)
+        carried = q[:-1] * phi
         found = (waiting * p).sum(axis=0)
         missed = (waiting[:-1] * q[:-1] * (1 - phi)).sum(axis=0) + waiting[-1] * q[-1]
         never = np.exp(rates[unseen.NAME].eta)
         rest, by_unseen = unseen.log_likelihood(
             never, self.seen, np.where(found < 0.5, np.log1p(-found), np.log(missed))
         )
-        height += rest + (first * (np.log(waiting) + log_p)).sum()
+        height += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
 
         pull = first / waiting - never / missed * p
         for step in reversed(range(len(first) - 1)):

@@ -176,6 +176,7 @@ def _one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
 
     def beside(parameter: str, header: str) -> tuple[str, bool, list[str]]:
         others = [found.get((row["group"], row["method"], parameter)) for row in sizes]
+        others = [None if row and row["covariates"] else row for row in others]
         return _column(
             header,
             others,

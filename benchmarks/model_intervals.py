@@ -1,0 +1,147 @@
+"""Coverage of the likelihood models' intervals, and pooled removal against Carle-Strub. Prints docs tables.
+
+python benchmarks/model_intervals.py [PART ...] [--replicates 1000] [--jobs 2]
+"""
+
+import argparse
+import sys
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy.special import expit, logit
+from tables import markdown, share
+
+import recapture as rc
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+import populations
+
+
+# Each study gives its data, its options, and the truth of (parameter, occasion, state, to_state).
+def cjs(rng, size, survival, capture, formula):
+    data = populations.open_population(rng, [size] + [size // 4] * 5, survival, capture)[0]
+    truth = {("survival", 2 if formula == "~time" else None): survival, ("capture", None): capture}
+    return rc.cjs, data, {"survival": formula}, truth
+
+
+def popan(rng, size, survival, capture):
+    entering = rng.multinomial(size, [0.4] + [0.12] * 5)
+    data, _, sizes = populations.open_population(rng, entering, survival, capture)
+    truth = {
+        ("superpopulation", None): size,
+        ("abundance", 3): sizes[2],
+        ("recruits", 2): entering[2],
+        ("survival", None): survival,
+    }
+    return rc.popan, data, {"entry": "~1"}, truth
+
+
+def multistate(rng, size, move):
+    data = populations.moving_population(rng, size, 5, [0.8] * 2, [0.5] * 2, [[1 - move, move], [move, 1 - move]])
+    return rc.multistate, data, {}, {("survival", None): 0.8, ("transition", None, "A", "B"): move}
+
+
+def closed(rng, method, size, capture):
+    mass = rng.normal(0, 1, size)
+    differences = {"huggins": 0.5 * mass, "mixture": np.where(mass > 0, 0.8, -0.8), "full": 0 * mass}.get(
+        method, 0.5 * mass
+    )
+    data, seen = populations.closed_population(rng, logit(capture) + differences, 6)
+    options = {"method": method, **({"capture": "~mass"} if method == "huggins" else {})}
+    return rc.closed, {**data, "mass": mass[seen]}, options, {("abundance", None): size}
+
+
+SETTINGS = {
+    "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
+    "popan": [(popan, *values) for values in product((100, 600), (0.6, 0.9), (0.3, 0.7))],
+    "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
+    **{
+        f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]
+        for method in ("full", "huggins", "mixture", "jackknife", "chao")
+    },
+}
+
+
+def held(setting, replicates):
+    """The coverage of each parameter, by kind of interval."""
+    rng, hits = np.random.default_rng(1), []
+    for _ in range(replicates):
+        function, data, options, truth = setting[0](rng, *setting[1:])
+        for kind in ("recommended", "classic"):
+            result = function(data, interval=kind, **options)
+            for (parameter, *place), true in truth.items():
+                found = result.get(
+                    parameter, **{name: value for name, value in zip(("occasion", "state", "to_state"), place) if value}
+                )
+                hits.append(
+                    {
+                        "parameter": parameter,
+                        "kind": kind,
+                        "held": found.lower is not None and found.lower <= true <= found.upper,
+                    }
+                )
+    return pd.DataFrame(hits).groupby(["parameter", "kind"], sort=False).held.mean()
+
+
+def coverage(name, replicates, jobs):
+    rates = pd.concat(Parallel(jobs)(delayed(held)(setting, replicates) for setting in SETTINGS[name]), axis=1)
+    for parameter in rates.index.unique("parameter"):
+        cells = [
+            f"{share(rates.loc[parameter, kind].min())} / {share(rates.loc[parameter, kind].median())}"
+            for kind in ("recommended", "classic")
+        ]
+        print(f"| {name} | {parameter} | {rates.shape[1]} | {' | '.join(cells)} |", flush=True)
+
+
+def surveys(spread, replicates):
+    """Surveys of 30 sites with a median of 20 fish, capture 0.5 and three passes; six sites get one pass only."""
+    rng, records = np.random.default_rng(1), []
+    methods = {
+        "Carle-Strub": {},
+        "pooled": {"method": "pooled"},
+        "pooled, --random": {"method": "pooled", "random": "site"},
+    }
+    for _ in range(replicates):
+        sizes = np.ceil(rng.lognormal(3, 0.8, 30)).astype(int)
+        data = pd.DataFrame(
+            populations.removal_series(rng, sizes, expit(spread * rng.standard_normal(30))), dtype=float
+        )
+        data.loc[24:, ["pass2", "pass3"]] = np.nan
+        for name, options in methods.items():
+            found = rc.removal(data, by="site", **options).estimates.query("parameter == 'abundance'")
+            measures = {
+                "error": found.estimate / sizes - 1,
+                "held": (found.lower <= sizes) & (sizes <= found.upper),
+                "width": (found.upper - found.lower) / sizes,
+            }
+            records.append(pd.DataFrame({"passes": [3] * 24 + [1] * 6, "method": name, **measures}))
+    return [
+        {
+            "sd between sites": spread,
+            "passes": passes,
+            "method": name,
+            "bias": f"{part.error.mean():+.0%}",
+            "error": f"{np.sqrt((part.error**2).mean()):.0%}",
+            "coverage": share(part.held.mean()),
+            "width": f"{part.width.median():.0%}",
+        }
+        for (passes, name), part in pd.concat(records).groupby(["passes", "method"], sort=False)
+        if part.error.notna().any()
+    ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=[*SETTINGS, "pooled"], help="; ".join([*SETTINGS, "pooled"]))
+    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--jobs", type=int, default=2)
+    given = parser.parse_args()
+    for part in given.parts:
+        if part == "pooled":
+            found = Parallel(given.jobs)(delayed(surveys)(spread, given.replicates // 4) for spread in (0, 0.3, 0.6))
+            print(markdown([row for rows in found for row in rows]), flush=True)
+        else:
+            coverage(part, given.replicates, given.jobs)
