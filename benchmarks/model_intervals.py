@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit, logit
+from scipy import special
 from tables import markdown, share
 
 import recapture as rc
@@ -27,7 +27,7 @@ def cjs(rng, size, survival, capture, formula):
     return rc.cjs, data, {"survival": formula}, truth
 
 
-def popan(rng, size, survival, capture):
+def popan(rng, size, survival, capture, formula):
     entering = rng.multinomial(size, [0.4] + [0.12] * 5)
     data, _, sizes = populations.open_population(rng, entering, survival, capture)
     truth = {
@@ -36,7 +36,7 @@ def popan(rng, size, survival, capture):
         ("recruits", 2): entering[2],
         ("survival", None): survival,
     }
-    return rc.popan, data, {"entry": "~1"}, truth
+    return rc.popan, data, {"entry": formula}, truth
 
 
 def multistate(rng, size, move):
@@ -49,14 +49,14 @@ def closed(rng, method, size, capture):
     differences = {"huggins": 0.5 * mass, "mixture": np.where(mass > 0, 0.8, -0.8), "full": 0 * mass}.get(
         method, 0.5 * mass
     )
-    data, seen = populations.closed_population(rng, logit(capture) + differences, 6)
+    data, seen = populations.closed_population(rng, special.logit(capture) + differences, 6)
     options = {"method": method, **({"capture": "~mass"} if method == "huggins" else {})}
     return rc.closed, {**data, "mass": mass[seen]}, options, {("abundance", None): size}
 
 
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
-    "popan": [(popan, *values) for values in product((100, 600), (0.6, 0.9), (0.3, 0.7))],
+    "popan": [(popan, *values) for values in product((100, 600), (0.6, 0.9), (0.3, 0.7), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]
@@ -107,7 +107,7 @@ def surveys(spread, replicates):
     for _ in range(replicates):
         sizes = np.ceil(rng.lognormal(3, 0.8, 30)).astype(int)
         data = pd.DataFrame(
-            populations.removal_series(rng, sizes, expit(spread * rng.standard_normal(30))), dtype=float
+            populations.removal_series(rng, sizes, special.expit(spread * rng.standard_normal(30))), dtype=float
         )
         data.loc[24:, ["pass2", "pass3"]] = np.nan
         for name, options in methods.items():

@@ -1,4 +1,4 @@
-from recapture.cli.main import main
+from recapture.cli.main import start
 
 if __name__ == "__main__":
-    main()
+    start()

@@ -18,13 +18,19 @@ def first_rows(codes: Array, size: int) -> Array:
 
 def distinct(*columns: Array) -> tuple[Array, Array]:
     """Number the distinct rows in order of appearance. Returns each row's number and each number's first row."""
-    codes, size = np.zeros(len(columns[0]), np.intp), min(len(columns[0]), 1)
+    codes, size = np.zeros(len(columns[0]), np.int64), 1
     for column in columns:
-        own, values = pd.factorize(column, use_na_sentinel=False)
-        if size > 1:
-            own, values = pd.factorize(codes * len(values) + own)
-        codes, size = own, len(values)
-    return codes, first_rows(codes, size)
+        if column.dtype.kind in "bi" and len(column) and (span := int(column.max()) - int(column.min()) + 1) < 2**31:
+            own = column.astype(np.int64) - int(column.min())
+        else:
+            own, values = pd.factorize(column, use_na_sentinel=False)
+            span = len(values)
+        if size * span >= 2**62:
+            codes, values = pd.factorize(codes)
+            size = len(values)
+        codes, size = codes * span + own, size * span
+    codes, values = pd.factorize(codes)
+    return codes, first_rows(codes, len(values))
 
 
 def tally(index: tuple[Array, ...], shape: tuple[int, ...], weights: Array | None = None) -> Array:
@@ -43,6 +49,15 @@ def before(values: Array) -> Array:
 def following(values: Array) -> Array:
     """Each entry's successor along the last axis; NaN for the last."""
     return np.concatenate([values[..., 1:], np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
+
+
+def spread(values: Array, shape: tuple[int, ...]) -> Array:
+    """The values broadcast to a shape, for reading. On small arrays this is several times as quick as NumPy's view."""
+    if values.shape == shape:
+        return values
+    full = np.empty(shape, values.dtype)
+    full[...] = values
+    return full
 
 
 def only(condition: Array, values: Array | float) -> Array:

@@ -7,6 +7,7 @@ from support import codes, refusal, text, values
 
 import recapture as rc
 from recapture import limits
+from recapture.readers import delimited
 
 CLEAN = "site,area,pass1,pass2,pass3\nPré,728.5,40,18,7\nMill,1200,1010,120,20\n"
 
@@ -128,6 +129,15 @@ def test_the_output_says_which_column_played_which_role():
 def test_limits(monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     assert "past the limit of 2" in refusal(rc.removal, text(CLEAN))
+
+
+@given(st.lists(st.lists(st.text("ab é€1 ", max_size=20), min_size=3, max_size=3), min_size=1, max_size=9))
+def test_the_quick_way_to_split_agrees_with_the_general_one(monkeypatch, rows):
+    content, found = "".join(";".join(row) + "\n" for row in rows), []
+    for threshold in (0, 10**9):
+        monkeypatch.setattr(delimited, "_LONG_TEXT", threshold)
+        found.append([column.cells.tolist() for column in delimited.split(content, ";", "a.csv")])
+    assert found[0] == found[1]
 
 
 PIECES = [

@@ -1,5 +1,6 @@
 """The entry point, and how a run ends."""
 
+import gc
 import io
 import os
 import sys
@@ -23,6 +24,15 @@ def _abandon_output() -> None:
     """Python flushes standard output as it exits, which would fail again."""
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def start() -> None:
+    """The `recapture` command. Collecting garbage often, and once more at the end, would add a fifth to a short run."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main() -> None:

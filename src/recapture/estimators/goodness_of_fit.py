@@ -6,7 +6,7 @@ Each test is a sum, over occasions, of tests of tables with two rows.
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from recapture import limits
 from recapture.arrays import Array, tally
@@ -33,7 +33,7 @@ def _fisher(table: Array) -> float:
     logs = np.r_[0, np.log(steps).cumsum()]
     weights = np.exp(logs - logs.max())
     p_value = weights[weights <= weights[int(table[0, 0] - cell[0])] * (1 + 1e-7)].sum() / weights.sum()
-    return float(special.chdtri(1, np.clip(p_value, 1e-300, 1)))
+    return float(scipy.special.chdtri(1, np.clip(p_value, 1e-300, 1)))
 
 
 def _pooled(table: Array) -> Array:

@@ -1,9 +1,11 @@
 """Building blocks of intervals, and the cautions that any abundance or probability may earn."""
 
-import numpy as np
-from scipy import special
+from statistics import NormalDist
 
-from recapture.arrays import Array, only
+import numpy as np
+import scipy
+
+from recapture.arrays import Array, distinct, only
 from recapture.estimators.solving import Curve, boundary, first_integer, peak
 from recapture.findings import Check, Rows, Settings
 
@@ -11,12 +13,12 @@ DRAWS = 2000
 
 
 def normal_quantile(settings: Settings) -> float:
-    return float(special.ndtri(1 - settings.tail))
+    return NormalDist().inv_cdf(1 - settings.tail)
 
 
 def student_quantile(df: Array, settings: Settings) -> Array:
     values, index = np.unique(df, return_inverse=True)
-    return only(df > 0, special.stdtrit(np.maximum(values, 1), 1 - settings.tail)[index])
+    return only(df > 0, scipy.special.stdtrit(np.maximum(values, 1), 1 - settings.tail)[index])
 
 
 def likelihood_drop(settings: Settings) -> float:
@@ -81,7 +83,8 @@ def uncaught(rng: np.random.Generator, caught: Array, chance: Array) -> Array:
 
 def chi_square(test: str, statistic: Array, df: Array) -> Check:
     statistic = only((df > 0) & np.isfinite(statistic), statistic)
-    return Check(test, statistic, df, special.chdtrc(np.maximum(df, 1), statistic))
+    same, first = distinct(df, statistic)
+    return Check(test, statistic, df, scipy.special.chdtrc(np.maximum(df[first], 1), statistic[first])[same])
 
 
 def p_phrases(p_value: Array) -> Array:

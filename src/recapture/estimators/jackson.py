@@ -1,7 +1,7 @@
 """Jackson's (1939) positive method: the marked share, traced back to the time of release."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from recapture.arrays import Array, only
 from recapture.estimators import intervals
@@ -34,7 +34,7 @@ class _BinomialModel:
 
     def support(self, a: Array, b: Array) -> Array:
         eta = self.log_share(a, b)
-        return np.asarray((self.marked * eta + special.xlogy(self.unmarked, -np.expm1(eta))).sum(axis=1))
+        return np.asarray((self.marked * eta + scipy.special.xlogy(self.unmarked, -np.expm1(eta))).sum(axis=1))
 
     def _rising(self, a: Array, b: Array, along: Array | float) -> Array:
         return np.asarray(((self.marked - self.unmarked / np.expm1(-self.log_share(a, b))) * along).sum(axis=1) > 0)

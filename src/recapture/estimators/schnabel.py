@@ -4,7 +4,7 @@ C animals are caught in a sample, R of them marked, when M marked animals are at
 """
 
 import numpy as np
-from scipy import special
+import scipy
 
 from recapture.arrays import Array, only
 from recapture.estimators import intervals
@@ -17,7 +17,7 @@ from recapture.studies.samples import Samples
 def _log_falling(size: Array, count: Array) -> Array:
     """log(size! / (size - count)!), through the beta function, which keeps its digits at large sizes."""
     some = np.maximum(count, 1)
-    return np.where(count > 0, special.gammaln(some) - special.betaln(some, size - some + 1), 0)
+    return np.where(count > 0, scipy.special.gammaln(some) - scipy.special.betaln(some, size - some + 1), 0)
 
 
 def hypergeometric_support(size: Array, study: Samples) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from recapture.arrays import Array, distinct, only
 from recapture.estimators import intervals
@@ -18,7 +18,7 @@ _EXACT_UP_TO = 300
 
 def _binomial_tail(m: Array, n1: Array, n2: Array, size: Array) -> Array:
     """The chance of at least m marked animals in n2 draws with replacement."""
-    inner = special.betainc(np.maximum(m, 1), np.maximum(n2 - m + 1, 1), np.minimum(n1 / size, 1))
+    inner = scipy.special.betainc(np.maximum(m, 1), np.maximum(n2 - m + 1, 1), np.minimum(n1 / size, 1))
     return np.where(m <= 0, 1.0, np.where(m > n2, 0.0, inner))
 
 
@@ -27,7 +27,7 @@ def _hypergeometric_tail(m: Array, n1: Array, n2: Array, size: Array) -> Array:
     share = n1 / size
     spread = np.sqrt(n2 * share * (1 - share) * (size - n2) / (size - 1))
     z, skew = (m - 0.5 - n2 * share) / spread, (1 - 2 * share) * (1 - 2 * n2 / size) / spread
-    tail = special.ndtr(-z) + np.nan_to_num(skew / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+    tail = scipy.special.ndtr(-z) + np.nan_to_num(skew / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
     smallest = np.minimum(m, np.minimum(n1, n2) - m)
     for exact, reach in ((smallest <= 20, 45), ((smallest > 20) & (smallest <= _EXACT_UP_TO), 130)):
         x = m[exact, None] + np.arange(-reach, reach + 1)

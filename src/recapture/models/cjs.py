@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, spread
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.parts import Rates
@@ -39,7 +39,7 @@ class Recaptures:
         log_phi, p, q = self.durations * survival.log_p, np.exp(log_p), np.exp(log_q)
         phi, dies = np.exp(log_phi), -np.expm1(log_phi)
         shape = self.alive.shape
-        unseen = np.broadcast_to(phi * q, shape)
+        unseen = spread(phi * q, shape)
         # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
         never = np.ones((shape[0] + 1, shape[1]))
         for step in reversed(range(shape[0])):
@@ -58,7 +58,7 @@ class Recaptures:
     def exhaustive_summary(self, survival: Rates, log_p: Array, log_q: Array) -> Array:
         """The log chances of surviving an interval and being caught, and of surviving it and being missed."""
         used, log_phi = self.at_large > 0, self.durations * survival.log_p
-        caught, missed = (np.broadcast_to(log_phi + logs, used.shape) for logs in (log_p, log_q))
+        caught, missed = (spread(log_phi + logs, used.shape) for logs in (log_p, log_q))
         return np.concatenate([caught[used], missed[:-1][used[:-1]]])
 
 

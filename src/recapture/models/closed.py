@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, before, distinct, tally
+from recapture.arrays import Array, before, distinct, spread, tally
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
@@ -47,7 +47,7 @@ class _Closed(HistoryFamily):
     def _captures(self, capture: Rates) -> tuple[float, Array, Array]:
         """The log-likelihood of the animals seen, its derivative, and each class's log chance of never being caught."""
         height = (self.caught * capture.log_p + self.missed * capture.log_q).sum()
-        log_missed = np.broadcast_to(capture.log_q, self.caught.shape)[..., 0].sum(axis=0)
+        log_missed = spread(capture.log_q, self.caught.shape)[..., 0].sum(axis=0)
         return height, self.caught * capture.q - self.missed * capture.p, log_missed
 
     def _abundance(self, model: Model) -> Quantity:
@@ -73,9 +73,7 @@ class FullLikelihood(_Closed):
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         """The log of the expected first captures, and of the chances of recapture."""
-        log_p, log_q = (
-            np.broadcast_to(logs, self.caught.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q)
-        )
+        log_p, log_q = (spread(logs, self.caught.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q))
         first = np.log(self.seen + np.exp(rates[unseen.NAME].eta)) + before(log_q[..., 0].T).T + log_p[..., 0]
         return np.concatenate([first.ravel(), log_p[..., 1][self.weight[..., 1] > 0]])
 
@@ -98,7 +96,7 @@ class Huggins(_Closed):
         }
         level, first = distinct(np.zeros(animals.classes, int), *factors.values())
         members = self.seen[:, None] * (level[:, None] == np.arange(len(first)))
-        index = np.broadcast_to(part.index, self.caught.shape)[..., 0]
+        index = spread(part.index, self.caught.shape)[..., 0]
 
         def odds(theta: Array) -> Array:
             """Of an animal of each class being missed."""
@@ -154,7 +152,7 @@ class Mixture(_Closed):
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         capture, share, shape = rates["capture"], rates["mixture_share"], (*self.caught.shape, 2)
         log_p, log_q, p = (
-            np.broadcast_to(values, shape)[tuple(self.cells)] for values in (capture.log_p, capture.log_q, capture.p)
+            spread(values, shape)[tuple(self.cells)] for values in (capture.log_p, capture.log_q, capture.p)
         )
         logs = (np.where(self.was_caught, log_p, log_q) * self.at_risk).sum(axis=1) + np.r_[share.log_p, share.log_q]
         total = np.logaddexp(logs[:, 0], logs[:, 1])

@@ -21,7 +21,6 @@ from recapture.models.variables import Grid
 _FLAT = 1e-5
 # A predictor beyond this, in a direction that is flat, has run to its boundary.
 EDGE = 6.0
-_PULLED_IN = 3.5
 _SAME_SUMMIT = 0.01
 
 
@@ -115,11 +114,9 @@ class Model:
     def departures(self, theta: Array) -> dict[str, Array]:
         return {name: part.matrix @ theta[self.slices[name]] for name, part in self.parts.items()}
 
-    def pulled_in(self, theta: Array) -> Array:
+    def pulled_in(self, theta: Array, most: float = 3.5) -> Array:
         """Nearby coefficients with no chance at its boundary, from which it could not move."""
-        return self.nearest_to(
-            {name: np.clip(rows, -_PULLED_IN, _PULLED_IN) for name, rows in self.departures(theta).items()}
-        )
+        return self.nearest_to({name: np.clip(rows, -most, most) for name, rows in self.departures(theta).items()})
 
     def check_fixes(self) -> None:
         slopes = self._by_row(np.zeros(self.size))[1] if any(part.fixes for part in self.parts.values()) else {}
@@ -157,6 +154,12 @@ class Fit:
     summits: Sequence[float]
     typical: Array
     redundant: Array
+
+    @cached_property
+    def step_scales(self) -> Array:
+        """The covariance, with no direction much looser than is usual: a first guess for climbs nearby."""
+        values, directions = np.linalg.eigh(self.covariance + 10 * self.flat @ self.flat.T)
+        return np.asarray(directions * np.minimum(values, 50) @ directions.T)
 
     def is_redundant(self, gradients: Array) -> Array:
         """Whether each quantity, given its gradient at `typical`, is one that no data could determine."""

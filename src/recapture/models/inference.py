@@ -121,6 +121,10 @@ class _Assessed:
         lower, upper = only(bounded, np.fmin(back(self.lower), estimate)), np.fmax(back(self.upper), estimate)
         lower, upper = (np.where(quantity.fixed, estimate, end) for end in (lower, upper))
         if quantity.count and settings.recommended:
+            if np.any(quantity.luck):
+                extra = intervals.normal_quantile(settings) * np.sqrt(quantity.luck)
+                lower = np.where(self.runaway, lower, estimate - np.hypot(estimate - lower, extra))
+                upper = np.where(self.runaway, upper, estimate + np.hypot(upper - estimate, extra))
             lower, upper = (
                 np.maximum(np.floor(lower + 1e-9), quantity.least),
                 np.maximum(np.ceil(upper - 1e-9), quantity.least),

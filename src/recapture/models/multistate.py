@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, distinct, spread, tally
 from recapture.errors import InputError
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
@@ -90,7 +90,7 @@ class Multistate(HistoryFamily):
     def _moves(self, eta: Array) -> Array:
         """The chance of each state from each, as (..., state, to state)."""
         states = len(self.names)
-        found = np.exp(log_shares(np.broadcast_to(eta, (*eta.shape[:2], states, states - 1))))
+        found = np.exp(log_shares(spread(eta, (*eta.shape[:2], states, states - 1))))
         moves = np.empty_like(found)
         moves[..., np.arange(states)[:, None], np.column_stack([np.arange(states), self.others])] = found
         return moves
@@ -99,8 +99,8 @@ class Multistate(HistoryFamily):
         releases, survival, capture = self.releases, rates["survival"], rates["capture"]
         shape = releases.vanished.shape
         log_phi, moves = self.durations * survival.log_p, self._moves(rates["transition"].eta)
-        phi, p, q = np.exp(log_phi), np.broadcast_to(capture.p, shape), np.broadcast_to(capture.q, shape)
-        step = np.broadcast_to(phi[..., None] * moves, (*shape, shape[2]))
+        phi, p, q = np.exp(log_phi), spread(capture.p, shape), spread(capture.q, shape)
+        step = spread(phi[..., None] * moves, (*shape, shape[2]))
         by_step, by_capture = np.zeros(step.shape), np.zeros(shape)
 
         # Forward through each release's time unseen, rescaled at every step so that nothing underflows.

@@ -24,10 +24,16 @@ class Summit:
     slope: Array
 
 
-def climb(objective: Objective, start: Array, reach: Callable[[Array], float], tolerance: float = 1e-6) -> Summit:
-    """`reach` gives the largest change that a step makes to any linear predictor."""
+def climb(
+    objective: Objective,
+    start: Array,
+    reach: Callable[[Array], float],
+    tolerance: float = 1e-6,
+    guess: Array | None = None,
+) -> Summit:
+    """`reach` gives the largest change that a step makes to any predictor; `guess` is at the inverse information."""
     theta, (height, slope) = start, objective(start)
-    inverse, fresh = np.eye(len(theta)), True
+    inverse, fresh = np.eye(len(theta)) if guess is None else guess.copy(), guess is None
     for _ in range(_MOST_STEPS + 2 * len(theta)):
         if not np.abs(slope).max(initial=0) > tolerance:
             break

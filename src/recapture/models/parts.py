@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from recapture import limits
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, spread
 from recapture.errors import InputError, nearest, quoted
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
@@ -53,8 +53,10 @@ class Rates:
 
 
 def _summed_to(values: Array, shape: tuple[int, ...]) -> Array:
+    if values.shape == shape:
+        return values
     axes = tuple(axis for axis, length in enumerate(shape) if length == 1 and values.shape[axis] > 1)
-    return np.broadcast_to(values.sum(axis=axes, keepdims=True) if axes else values, shape)
+    return spread(values.sum(axis=axes, keepdims=True), shape)
 
 
 def _distinct_cells(

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array
+from recapture.arrays import Array, spread
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
@@ -29,12 +29,12 @@ class Popan(HistoryFamily):
         self.counts = counts = Recaptures(animals)
         self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), animals.captures(), counts.releases
         self.orderings = special.gammaln(counts.first + 1).sum()
-        present = np.broadcast_to(self.captures.mean(axis=0), self.captures.shape)
+        present = spread(self.captures.mean(axis=0), self.captures.shape)
         between = animals.variables(np.s_[:-1], 2)
         self.grids = [
             Grid("survival", between, present[1:], counts.start),
             Grid("capture", animals.variables(np.s_[:], 2), 2 * present),
-            Grid("entry", between, np.broadcast_to(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
+            Grid("entry", between, spread(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
             unseen.grid(self.seen),
         ]
 
@@ -43,9 +43,9 @@ class Popan(HistoryFamily):
         occasion; and the share that is alive and unmarked as each sample starts.
         """
         counts, capture = self.counts, rates["capture"]
-        log_p, log_q = (np.broadcast_to(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
+        log_p, log_q = (spread(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
         phi = np.exp(counts.durations * rates["survival"].log_p)
-        entry = np.exp(log_shares(np.broadcast_to(rates["entry"].eta, counts.alive.shape), axis=0))
+        entry = np.exp(log_shares(spread(rates["entry"].eta, counts.alive.shape), axis=0))
         waiting, carried = entry.copy(), np.exp(log_q[:-1]) * phi
         for step in range(1, len(waiting)):
             waiting[step] += waiting[step - 1] * carried[step - 1]
@@ -88,7 +88,7 @@ class Popan(HistoryFamily):
         """The animals that enter by each occasion, and those alive on it, as (stack, class, occasion)."""
         shape, predictors = (len(theta), *self.counts.alive.shape), model.predictors(theta)
         survival, entry = (
-            np.broadcast_to(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
+            spread(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
         )
         phi = np.exp(self.counts.durations * special.log_expit(survival))
         entered = (self.seen + np.exp(unseen.logarithms(model, theta)))[:, None] * np.exp(log_shares(entry, axis=1))
@@ -130,14 +130,18 @@ class Popan(HistoryFamily):
 
         known_alive = self.captures + np.vstack([np.zeros(self.sorted.classes), self.counts.missed])
         entry = model.parts["entry"]
-        closed = ~np.broadcast_to(entry.free[entry.index], self.counts.alive.shape).T.ravel()
+        closed = ~spread(entry.free[entry.index], self.counts.alive.shape).T.ravel()
+        # The real numbers are binomial about the expected ones. A free entry in each interval would follow them.
+        entered, alive = (part[0] for part in self._sizes(model, theta[None]))
+        smoothed = max(1 - entry.size / max((~closed).sum(), 1), 0)
+        lucks = [smoothed * part * (1 - part / entered.sum(axis=1, keepdims=True)) for part in (alive, entered)]
         return [
-            by_occasion("abundance", 1, 0, least=known_alive.T.ravel()),
+            by_occasion("abundance", 1, 0, least=known_alive.T.ravel(), luck=np.maximum(lucks[0], 0).ravel()),
             Quantity(
                 "superpopulation", lambda theta: unseen.logarithms(model, theta), classes, True, self.seen, self.seen
             ),
             chances(model, "survival", reporting),
-            by_occasion("recruits", 0, 1, fixed=closed),
+            by_occasion("recruits", 0, 1, fixed=closed, luck=lucks[1][:, 1:].ravel()),
             chances(model, "capture", reporting),
             self._entry(model, reporting),
         ]

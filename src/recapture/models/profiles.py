@@ -11,43 +11,58 @@ from recapture.models.optimiser import climb
 # A quantity's value on the link scale, with its gradient.
 Linked = Callable[[Array], tuple[float, Array]]
 
+_LONGEST_STRIDE = 3.0
+_CLOSE_ENOUGH = 0.03
 
-def _point(fit: Fit, quantity: Linked, target: float, stiffness: float, start: Array) -> tuple[float, float, Array]:
-    """Climb with the quantity tied to a target by a spring. Wherever it comes to rest is a point of the profile."""
+
+def _point(fit: Fit, quantity: Linked, target: float, stiffness: float, near: Array) -> tuple[float, float, Array]:
+    """Climb with the quantity tied to a target by a spring. Wherever it comes to rest is a point of the profile.
+
+    Returns the quantity's value there, the root of the log-likelihood's fall, and the coefficients.
+    """
     model = fit.model
 
     def objective(theta: Array) -> tuple[float, Array]:
         (height, slope), (value, gradient) = model.objective(theta), quantity(theta)
         return height - stiffness * (value - target) ** 2 / 2, slope - stiffness * (value - target) * gradient
 
-    theta = climb(objective, start, model.reach, tolerance=2e-3).theta
-    return quantity(theta)[0], max(fit.height - model.objective(theta)[0], 0), theta
+    start = model.pulled_in(near, 5)
+    gradient = quantity(start)[1]
+    image = fit.step_scales @ gradient
+    inverse = fit.step_scales - np.outer(image, image) / (1 / stiffness + gradient @ image)
+    summit = climb(objective, start, model.reach, 1e-2, inverse)
+    value = quantity(summit.theta)[0]
+    fall = fit.height - summit.height - stiffness * (value - target) ** 2 / 2
+    return value, float(np.sqrt(max(fall, 0))), summit.theta
 
 
 def limit(fit: Fit, quantity: Linked, best: float, spread: float, end: float, drop: float) -> float:
-    """Where the profile has fallen by `drop`, between `best` and `end` on the link scale; `end` if it never does."""
-    side, wanted = np.sign(end - best), np.sqrt(drop)
+    """Where the profile has fallen by `drop`, between `best` and `end` on the link scale; `end` if it never does.
+
+    The root of the fall is close to linear, except near a boundary, where the clips keep the search moving.
+    """
+    side, wanted, scale = np.sign(end - best), np.sqrt(drop), min(spread, 1)
     inside, outside = (best, 0.0), None
-    theta, step = fit.theta, float(np.clip(spread * np.sqrt(2 * drop), 0.02, 3))
-    for _ in range(24):
+    theta, stride = fit.theta, min(spread * np.sqrt(2 * drop), _LONGEST_STRIDE)
+    for attempt in range(24):
         if outside is None:
-            target = inside[0] + side * min(step, abs(end - inside[0]))
-            step *= 1.6
+            target = inside[0] + side * min(stride, abs(end - inside[0]))
         else:
-            # The root of the fall is close to linear, except near a boundary, where the clip keeps the search moving.
             share = (wanted - inside[1]) / (outside[1] - inside[1])
-            if abs(outside[0] - inside[0]) < 1e-3 * min(spread, 1):
+            if abs(outside[0] - inside[0]) < 1e-2 * scale:
                 return float(inside[0] + share * (outside[0] - inside[0]))
-            target = inside[0] + np.clip(share, 0.1, 0.9) * (outside[0] - inside[0])
-        value, fall, theta = _point(fit, quantity, target, 100 / min(spread, 1) ** 2, fit.model.pulled_in(theta))
-        root = np.sqrt(fall)
-        if abs(root - wanted) < 0.02:
-            other = outside if outside and root < wanted else inside
-            return float(value + (wanted - root) * (value - other[0]) / (root - other[1]))
+            margin = 0.2 if attempt > 2 else 0
+            target = inside[0] + np.clip(share, margin, 1 - margin) * (outside[0] - inside[0])
+        value, root, theta = _point(fit, quantity, target, 100 / scale**2, theta)
+        other = outside if outside and root < wanted else inside
+        further = (wanted - root) * (value - other[0]) / (root - other[1]) if root != other[1] else side * np.inf
+        if abs(root - wanted) < _CLOSE_ENOUGH and abs(further) < 0.3 * scale:
+            return float(value + further)
         if root > wanted:
             outside = (value, root)
         elif outside is None and side * (target - end) > -1e-9:
             return end
         else:
             inside = (value, root)
+            stride = min(side * further + 0.02 * scale, _LONGEST_STRIDE) if side * further > 0 else _LONGEST_STRIDE
     return outside[0] if outside else end

@@ -16,7 +16,8 @@ class Quantity:
     """`linked` takes a stack of coefficients, and gives each row's log-odds or, for a `count`, its logarithm.
 
     A count is `seen` plus the exponential, and is at least `least`. `scatter` is variance that the coefficients do
-    not carry. `gradient` is given where `linked` is linear. `known` rows are those that the design can speak of.
+    not carry. `luck` is the variance of the real number about the expected one, which only the recommended
+    interval takes in. `gradient` is given where `linked` is linear. The design can speak of the `known` rows.
     """
 
     parameter: str
@@ -26,6 +27,7 @@ class Quantity:
     seen: Array | float = 0.0
     least: Array | float = 0.0
     scatter: Array | float = 0.0
+    luck: Array | float = 0.0
     gradient: Array | None = None
     known: Array | bool = True
     fixed: Array | bool = False
@@ -72,7 +74,7 @@ def chances(model: Model, parameter: str, reporting: Reporting, name: str | None
 
 def log_shares(eta: Array, axis: int = -1) -> Array:
     """The multinomial logit: log shares along an axis, with that of the reference category put first."""
-    reference = np.zeros_like(np.take(eta, [0], axis))
+    reference = np.zeros_like(eta.take([0], axis))
     every = np.concatenate([reference, eta], axis)
     every = every - every.max(axis, keepdims=True)
     return np.asarray(every - np.log(np.exp(every).sum(axis, keepdims=True)))
@@ -86,7 +88,7 @@ def shares(model: Model, parameter: str, rows: Shown, width: int) -> Callable[[A
         logs = log_shares(eta.reshape(len(theta), -1, width))
         # The largest share's complement is summed from the others, which keeps its digits.
         largest = np.arange(width + 1) == logs.argmax(axis=-1)[..., None]
-        others = special.logsumexp(np.where(largest, -np.inf, logs), axis=-1, keepdims=True)
+        others = np.log((np.exp(logs) * ~largest).sum(axis=-1, keepdims=True))
         return np.asarray(logs - np.where(largest, others, np.log1p(-np.exp(logs))))
 
     return linked

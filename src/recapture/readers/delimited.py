@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from recapture import limits
+from recapture.arrays import Array, distinct
 from recapture.errors import InputError
 from recapture.readers.table import Column
 
@@ -17,6 +18,8 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 _QUOTED = re.compile(r'"[^"\n]*"')
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _SAMPLE_LINES = 300
+_LONG_TEXT, _LONG_CELL = 100_000, 64
+_FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], "<u8")
 
 
 def _fields(line: str, separator: str) -> int:
@@ -90,11 +93,40 @@ def _check_quotes(text: str, separator: str, source: str) -> int:
     )
 
 
+def _column_from_bytes(data: Array, starts: Array, ends: Array) -> Column:
+    """Cells are compared eight bytes at a time, and only the distinct ones become text."""
+    words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    lengths = ends - starts
+    parts = [
+        words[starts + offset] & _FIRST_BYTES[np.clip(lengths - offset, 0, 8)]
+        for offset in range(0, max(lengths.max(), 1), 8)
+    ]
+    codes, first = distinct(*(part.view(np.int64) for part in parts))
+    cells = np.column_stack([*(part[first] for part in parts), np.full(len(first), ord("\n"), "<u8")])
+    labels = cells.tobytes().replace(b"\x00", b"").decode().split("\n")[:-1]
+    return Column.coded("", codes, np.array(labels, object))
+
+
+def _split_plain(text: str, separator: str) -> list[Column] | None:
+    """The quick way, several times as fast, for a long table with no quotes, no long cells and no uneven rows."""
+    if len(text) < _LONG_TEXT or separator == " " or '"' in text:
+        return None
+    data = np.frombuffer(text.rstrip("\n").encode("utf-8", "replace") + b"\n" + bytes(_LONG_CELL + 8), np.uint8)
+    ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
+    breaks = np.flatnonzero(data[ends] == ord("\n"))
+    width, starts = breaks[0] + 1, np.r_[0, ends[:-1] + 1]
+    if width > limits.COLUMNS or (np.diff(breaks) != width).any() or (ends - starts).max() > _LONG_CELL:
+        return None
+    return [_column_from_bytes(data, starts[position::width], ends[position::width]) for position in range(width)]
+
+
 def split(text: str, separator: str, source: str) -> list[Column]:
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     rows = text.count("\n")
     limits.require(rows, limits.ROWS, f"{source}, rows", "Split the file.")
+    if plain := _split_plain(text, separator):
+        return plain
     width = _widest_line(text, separator)
     if '"' in text and any(line.count('"') % 2 for line in text.split("\n")):
         width = max(width, _check_quotes(text, separator, source))

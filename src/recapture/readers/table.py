@@ -39,7 +39,10 @@ class Column:
 
     @classmethod
     def of(cls, name: str, cells: Any) -> "Column":
-        codes, labels = pd.factorize(np.asarray(cells, dtype=object))
+        return cls.coded(name, *pd.factorize(np.asarray(cells, dtype=object)))
+
+    @classmethod
+    def coded(cls, name: str, codes: Array, labels: Array) -> "Column":
         raw = labels.tolist()
         column, clean = cls(name, codes, labels), tidy(raw)
         return column if clean == raw else column.relabelled(clean)

@@ -65,6 +65,11 @@ def _role_words(role: str, tier: str) -> frozenset[str]:
     return frozenset(map(key, _entries()["roles"][role].get(tier, ())))
 
 
+@cache
+def _every_role_word() -> frozenset[str]:
+    return frozenset(word for role in roles() for tier in ("words", "maybe") for word in _role_words(role, tier))
+
+
 def _readings(header: str) -> Iterator[str]:
     """The header's key, then its keys with units and filler words taken off either end."""
     tokens = _tokens(_BRACKETS.sub(" ", header[:_LONGEST]))
@@ -132,4 +137,5 @@ def is_header_word(text: str) -> bool:
     found = numbered(text)
     if found and found[0] and any(found[0] in series_stems(kind) for kind in ("catch", "effort", "history", "last")):
         return True
-    return any(fit(text, role) for role in roles()) or key(text) in ranks("ordinals")
+    possible = not _reading_set(text).isdisjoint(_every_role_word())
+    return (possible and any(fit(text, role) for role in roles())) or key(text) in ranks("ordinals")
