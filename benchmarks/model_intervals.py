@@ -56,7 +56,7 @@ def closed(rng, method, size, capture):
 
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
-    "popan": [(popan, *values) for values in product((100, 600), (0.6, 0.9), (0.3, 0.7), ("~1", "~time"))],
+    "popan": [(popan, *values) for values in product((150, 600), (0.6, 0.9), (0.3, 0.7), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]

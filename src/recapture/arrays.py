@@ -46,6 +46,22 @@ def before(values: Array) -> Array:
     return earlier
 
 
+def recurrence(gain: Array, carry: Array) -> Array:
+    """x[0] = gain[0] and x[t] = gain[t] + carry[t - 1] x[t - 1], along the first axis."""
+    found = np.array(gain, float)
+    if len(found) < 24 or found[0].size > 100:
+        for step in range(1, len(found)):
+            found[step] += carry[step - 1] * found[step - 1]
+        return found
+    # A long, thin array is quicker in a few passes, each of which doubles the steps taken in.
+    factor, reach = np.concatenate([np.zeros((1, *carry.shape[1:])), carry]), 1
+    while reach < len(found):
+        found[reach:] += factor[reach:] * found[:-reach]
+        factor[reach:] *= factor[:-reach]
+        reach *= 2
+    return found
+
+
 def following(values: Array) -> Array:
     """Each entry's successor along the last axis; NaN for the last."""
     return np.concatenate([values[..., 1:], np.full((*values.shape[:-1], 1), np.nan)], axis=-1)

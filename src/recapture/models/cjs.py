@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from recapture.arrays import Array, spread
+from recapture.arrays import Array, recurrence, spread
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.parts import Rates
@@ -41,13 +41,9 @@ class Recaptures:
         shape = self.alive.shape
         unseen = spread(phi * q, shape)
         # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
-        never = np.ones((shape[0] + 1, shape[1]))
-        for step in reversed(range(shape[0])):
-            never[step] = dies[step] + unseen[step] * never[step + 1]
-        np.maximum(never, 1e-300, out=never)
-        pull = self.vanished / never[:-1]
-        for step in range(1, shape[0]):
-            pull[step] += pull[step - 1] * unseen[step - 1]
+        ends = np.vstack([spread(dies, shape), np.ones(shape[1])])
+        never = np.maximum(recurrence(ends[::-1], unseen[::-1])[::-1], 1e-300)
+        pull = recurrence(self.vanished / never[:-1], unseen[:-1])
         height = (
             self.alive * log_phi + self.caught * log_p + self.missed * log_q + self.vanished * np.log(never[:-1])
         ).sum()

@@ -133,14 +133,15 @@ class Mixture(_Closed):
             unseen.grid(self.seen),
         ]
         same, first = distinct(animals.kind, histories.lost, *np.packbits(histories.caught, axis=1).T)
-        self.count = np.bincount(same, histories.count)
-        # The distinct histories, and after them one of no captures for each class.
-        self.was_caught = np.vstack([histories.caught[first], np.zeros((animals.classes, k), bool)])[..., None]
-        gone = histories.lost[first, None] & (np.arange(k) > histories.final[first, None])
-        self.at_risk = np.vstack([~gone, np.ones((animals.classes, k), bool)])[..., None]
-        marked = self.was_caught[..., 0].cumsum(axis=1) > self.was_caught[..., 0]
-        kind = np.r_[animals.kind[first], np.arange(animals.classes)]
-        self.cells = np.broadcast_arrays(np.arange(k), kind[:, None], marked.astype(np.intp))
+        self.count, self.kind, self.first = (
+            np.bincount(same, histories.count),
+            animals.kind[first],
+            histories.first[first],
+        )
+        self.end = np.where(histories.lost[first], histories.final[first], k - 1)
+        history, occasion = np.nonzero(histories.caught[first])
+        again = occasion > self.first[history]
+        self.recaptures = history[again], occasion[again]
 
     def adapted(self, formula: Formula) -> Formula:
         return (
@@ -151,18 +152,27 @@ class Mixture(_Closed):
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         capture, share, shape = rates["capture"], rates["mixture_share"], (*self.caught.shape, 2)
-        log_p, log_q, p = (
-            spread(values, shape)[tuple(self.cells)] for values in (capture.log_p, capture.log_q, capture.p)
-        )
-        logs = (np.where(self.was_caught, log_p, log_q) * self.at_risk).sum(axis=1) + np.r_[share.log_p, share.log_q]
+        kind, first, end, (history, occasion) = self.kind, self.first, self.end, self.recaptures
+        # A history is a run of misses, with the log-odds added for each capture; in each hidden class.
+        odds, misses = spread(capture.eta, shape), spread(capture.log_q, shape).cumsum(axis=0)
+        logs = misses[first, kind, 0] + odds[first, kind, 0] + misses[end, kind, 1] - misses[first, kind, 1]
+        np.add.at(logs, history, odds[occasion, kind[history], 1])
+        logs = np.vstack([logs, misses[-1, :, 0]]) + np.r_[share.log_p, share.log_q]
         total = np.logaddexp(logs[:, 0], logs[:, 1])
         never, seen = np.exp(rates[unseen.NAME].eta), len(self.count)
         rest, by_unseen = unseen.log_likelihood(never, self.seen, total[seen:])
         members = np.r_[self.count, never][:, None] * np.exp(logs - total[:, None])
-        residuals = (self.was_caught - p) * self.at_risk * members[:, None, :]
-        by_capture = np.stack(
-            [tally(tuple(self.cells), shape[:3], residuals[..., hidden]) for hidden in range(2)], axis=3
-        )
+
+        caught, at_risk = np.zeros(shape), np.zeros(shape)
+        for hidden, own in enumerate(members.T):
+            new, ending = (tally((when, kind), shape[:2], own[:seen]) for when in (first, end))
+            caught[..., 0, hidden], caught[..., 1, hidden] = (
+                new,
+                tally((occasion, kind[history]), shape[:2], own[history]),
+            )
+            at_risk[..., 0, hidden] = new[::-1].cumsum(axis=0)[::-1] + own[seen:]
+            at_risk[..., 1, hidden] = (ending - new)[::-1].cumsum(axis=0)[::-1]
+        by_capture = caught - at_risk * capture.p
         by_share = members[:, 0].sum() * share.q - members[:, 1].sum() * share.p
         return self.count @ total[:seen] + rest, {
             "capture": by_capture,

@@ -28,7 +28,8 @@ class Family(ABC):
     """A kind of model, with one study's data. `grids` holds its parameters.
 
     `own_formulas` are for the parameters that the user does not model. `restarts` random starts guard against local
-    summits, `sample_size` is AICc's, and `animals` were seen.
+    summits, `sample_size` is AICc's, and `animals` were seen. The likelihood loops over at most
+    `longest_loop` occasions.
     """
 
     grids: Sequence[Grid]
@@ -36,6 +37,7 @@ class Family(ABC):
     animals: float
     own_formulas: ClassVar[dict[str, str]] = {}
     restarts = 0
+    longest_loop = 24
 
     @abstractmethod
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
@@ -77,7 +79,8 @@ class Model:
     def cost(self) -> int:
         """Roughly how much arithmetic one evaluation takes."""
         return sum(
-            part.grid.weight.size + part.matrix.size // 20 + 300 * len(part.grid.weight) for part in self.parts.values()
+            part.grid.weight.size + part.matrix.size // 20 + 300 * min(len(part.grid.weight), self.family.longest_loop)
+            for part in self.parts.values()
         )
 
     @cached_property

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from recapture import limits
 from recapture.arrays import Array, distinct, spread, tally
 from recapture.errors import InputError
 from recapture.models.animals import Animals, HistoryFamily
@@ -54,6 +55,7 @@ class Multistate(HistoryFamily):
     defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "transition": "~0 + state:to_state"}
     with_states = True
     restarts = 4
+    longest_loop = limits.OCCASIONS
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, spread
+from recapture.arrays import Array, recurrence, spread
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
@@ -46,9 +46,7 @@ class Popan(HistoryFamily):
         log_p, log_q = (spread(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
         phi = np.exp(counts.durations * rates["survival"].log_p)
         entry = np.exp(log_shares(spread(rates["entry"].eta, counts.alive.shape), axis=0))
-        waiting, carried = entry.copy(), np.exp(log_q[:-1]) * phi
-        for step in range(1, len(waiting)):
-            waiting[step] += waiting[step - 1] * carried[step - 1]
+        waiting = recurrence(entry, np.exp(log_q[:-1]) * phi)
         return log_p, log_q, phi, entry, np.maximum(waiting, 1e-300)
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
@@ -70,9 +68,7 @@ class Popan(HistoryFamily):
         )
         height += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
 
-        pull = first / waiting - never / missed * p
-        for step in reversed(range(len(first) - 1)):
-            pull[step] += pull[step + 1] * carried[step]
+        pull = recurrence((first / waiting - never / missed * p)[::-1], carried[::-1])[::-1]
         onward = pull[1:] * waiting[:-1] * carried
         by_capture = (first - never / missed * waiting * p) * q
         by_capture[:-1] -= onward * p[:-1]
@@ -92,9 +88,9 @@ class Popan(HistoryFamily):
         )
         phi = np.exp(self.counts.durations * special.log_expit(survival))
         entered = (self.seen + np.exp(unseen.logarithms(model, theta)))[:, None] * np.exp(log_shares(entry, axis=1))
-        alive = entered.copy()
-        for step in range(shape[1]):
-            alive[:, step + 1] += np.maximum(alive[:, step] - self.counts.lost[step], 0) * phi[:, step]
+        # Animals that were not released never have the chance to survive.
+        gain = np.concatenate([entered[:, :1], entered[:, 1:] - self.counts.lost[:-1] * phi], axis=1)
+        alive = np.maximum(recurrence(gain.swapaxes(0, 1), phi.swapaxes(0, 1)).swapaxes(0, 1), entered)
         return entered.transpose(0, 2, 1), alive.transpose(0, 2, 1)
 
     def _entry(self, model: Model, reporting: Reporting) -> Quantity:
