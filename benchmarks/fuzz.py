@@ -94,10 +94,8 @@ def fuzz(parser, seconds):
         except rc.InputError as error:
             outcome = re.sub(r"'.*'|\d+", "", str(error))[:60]
         except Exception as error:
-            outcome = (
-                f"{type(error).__name__} at"
-                f" {[frame for frame in traceback.extract_tb(error.__traceback__) if 'recapture' in frame.filename][-1]}"
-            )
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "recapture" in frame.filename]
+            outcome = f"{type(error).__name__} at {frames[-1]}"
             if outcome not in outcomes:
                 failures += 1
                 print(f"{parser}: {outcome}: {error}\n    {text!r}", flush=True)

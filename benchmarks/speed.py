@@ -2,9 +2,10 @@
 
 python benchmarks/speed.py [workloads] [groups] [start-up]
 
-Memory is measured with os.wait4, which Windows lacks.
+Memory is measured with os.wait4, which Windows lacks. Set EVERY_SIZE=1 to fit 10,000 groups with the slowest models too.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -56,6 +57,7 @@ def with_covariates(rng, animals, occasions):
 
 
 SET = "--survival ~1 --survival ~sex --survival ~time --survival ~sex+mass --survival ~time+mass --survival ~sex*time"
+SLOW_BY_GROUP = ("popan", "multistate")
 MOVES = 0.6 * np.eye(4) + 0.1
 WORKLOADS = {
     "200,000 removal series": (series, "removal --by site"),
@@ -128,8 +130,8 @@ def groups(folder):
         "popan",
         "multistate",
     ):
-        row = {"command": command}
-        for count in (1000, 10_000):
+        row = {"command": command, **{f"ms a group, of {count:,}": "" for count in (100, 1000, 10_000)}}
+        for count in (1000, 10_000) if command not in SLOW_BY_GROUP or os.environ.get("EVERY_SIZE") else (100, 1000):
             seconds = timed(folder, grouped(np.random.default_rng(1), command, count), f"{command} --by site", 1)[0]
             row[f"ms a group, of {count:,}"] = f"{max(seconds - start, 0) / count * 1000:.2f}"
         yield row

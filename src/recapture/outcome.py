@@ -210,9 +210,11 @@ class Outcome:
             columns[name] = np.concatenate([np.zeros(0), *(getattr(check, name) for _, check in checks)])
         frame = pd.DataFrame(columns)
         frame = frame.dropna(subset="statistic").drop_duplicates(["group", "test"])
-        if (total := frame["test"] == "total").any():
+        if (total := frame["test"].isin(["total", "all_groups"])).any():
             frame["c_hat"] = (frame["statistic"] / frame["df"]).where(total)
-        return frame.astype({"df": int}).sort_values("group", kind="stable", ignore_index=True)
+        return frame.astype({"df": int}).sort_values(
+            "group", key=lambda group: group % (self.groups.size + 1), kind="stable", ignore_index=True
+        )
 
     @cached_property
     def findings_by_group(self) -> dict[int | None, list[Findings]]:

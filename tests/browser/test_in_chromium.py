@@ -77,7 +77,7 @@ def test_five_day_triangle_grows_with_the_occasions(page, tmp_path):
         page.click("#add-row")
         expect(page.get_by_label(f"Caught, marked or not, row {row}")).to_be_focused()
         type_in(page, cells)
-    expect(page.locator("#verdict")).to_contain_text("between 427 and 1,265")
+    expect(page.locator("#verdict")).to_contain_text("range from 427 to 1,265")
     expect(page.locator("#results")).to_contain_text("601*")
     assert values(rc.jolly_seber(save(page, "jol", tmp_path))) == pytest.approx([600.8, 427, 1265], abs=0.05)
 
@@ -103,7 +103,7 @@ def test_untidy_upload_with_roles_changed_from_the_menus(page, file):
 def test_a_file_that_needs_an_answer_gets_it_on_the_page(page, file):
     page.click("#start-schnabel")
     page.set_input_files("#upload", file("110 4 1;\n011 3 2;\n101 5 0;\n", "a.inp"))
-    expect(page.locator("#message")).to_contain_text("--groups")
+    expect(page.locator("#message")).to_contain_text("“Groups”")
     page.get_by_label("Groups").fill("sex=m,f")
     page.keyboard.press("Enter")
     expect(page.locator("#verdict")).to_contain_text("About")
@@ -112,7 +112,8 @@ def test_a_file_that_needs_an_answer_gets_it_on_the_page(page, file):
 
 def test_pasting_thousands_of_rows_and_bringing_back_the_earlier_data(page):
     page.click("#example-removal")
-    expect(page.locator("#verdict")).to_contain_text("About 115")
+    page.get_by_label("Pass 1, row 1").fill("102")
+    expect(page.locator("#verdict")).to_contain_text("About 116")
     page.click("#show-paste")
     text = "site\tp1\tp2\n" + "".join(f"s{i}\t{50 + i % 9}\t{-1 if i == 3000 else 10}\n" for i in range(5000))
     page.locator("#pasted").evaluate("(field, text) => { field.value = text }", text)
@@ -122,7 +123,7 @@ def test_pasting_thousands_of_rows_and_bringing_back_the_earlier_data(page):
     page.get_by_role("button", name="Show the cell").click()
     expect(page.get_by_label("p2, row 3002")).to_be_focused()
     page.click("#bring-back")
-    expect(page.locator("#verdict")).to_contain_text("About 115")
+    expect(page.locator("#verdict")).to_contain_text("About 116")
 
 
 def test_a_block_of_cells_pastes_into_the_form(page):

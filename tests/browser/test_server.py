@@ -78,3 +78,21 @@ def test_a_draft_that_cannot_be_read_is_kept_aside(tmp_path, file, content):
     store = Store(tmp_path)
     assert store.draft("removal").is_empty and "was kept" in store.warnings[0]
     assert [path.read_text() for path in tmp_path.iterdir()] == [content]
+
+
+def test_typed_data_outlive_a_look_at_the_example(tmp_path):
+    desk = desk_at(tmp_path)
+    for action in (
+        {"kind": "edit", "cells": [[0, 4, "9"]]},
+        {"kind": "example", "to": "removal"},
+        {"kind": "clear"},
+        {"kind": "bring-back"},
+    ):
+        desk.act(action)
+    assert desk.draft.rows[0][4] == "9"
+
+
+def test_cells_pasted_with_their_header_are_a_whole_table(tmp_path):
+    desk = desk_at(tmp_path)
+    desk.act({"kind": "paste", "row": 0, "column": 0, "text": "Site\tRun 1\tRun 2\tRun 3\nA\t40\t18\t7"})
+    assert analyse(desk.draft).view.sections[0].answer.startswith("About 69")

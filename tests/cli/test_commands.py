@@ -63,3 +63,8 @@ def test_an_input_is_never_written_over(cli, tmp_path):
 def test_text_from_a_file_cannot_steer_the_terminal(cli):
     out = cli("removal", "-", stdin=b"site,p1,p2\n\x1b[2J[red]A,9,3\nB,9,3\n").out
     assert "\x1b" not in out and "[red]A" in out
+
+
+def test_a_mistake_is_told_even_when_the_results_go_to_a_file(cli):
+    done = cli("removal", "-", "--output", "a.csv", stdin=b"p1,p2\n40,9\n12?,3\n")
+    assert done.out == "" and "1 not estimable" in done.err and "row 3, column 'p1'" in done.err

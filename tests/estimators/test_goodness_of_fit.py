@@ -33,7 +33,7 @@ def test_sparse_columns_are_pooled():
 def test_the_tests_hold_their_size_where_the_model_is_true():
     data = {"study": np.repeat(range(100), 1500), "ch": [h for seed in range(100) for h in histories(seed)]}
     tests = rc.gof(data, by="study").tests
-    assert set(tests.test) == {"3.SR", "3.Sm", "2.CT", "2.CL", "total"}
+    assert set(tests.test) == {"3.SR", "3.Sm", "2.CT", "2.CL", "total", "all_groups"}
     assert 0.02 < (tests.p_value < 0.05).mean() < 0.08
     assert tests.c_hat.mean() == pytest.approx(1, abs=0.1)
 

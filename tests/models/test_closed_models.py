@@ -42,7 +42,9 @@ def test_two_occasions_give_petersens_estimate():
 def test_capture_by_occasion_and_response_leaves_abundance_unknown():
     data, _ = closed_population(rng(), np.full(400, -0.5), 4)
     for method in ("full", "huggins"):
-        assert rc.closed(data, method=method, capture="~time*caught_before").get("abundance").status == "not_estimable"
+        result = rc.closed(data, method=method, capture="~time*caught_before")
+        assert result.get("abundance").status == result.get("capture", occasion=1).status == "not_estimable"
+        assert result.get("capture", occasion=2, caught_before=1).status == "ok"
 
 
 def test_huggins_recovers_a_covariate():
@@ -127,3 +129,18 @@ def test_any_series_get_an_honest_pooled_answer(batch, random, average):
     result = rc.removal([*batch, [3]], method="pooled", capture=["~1", "~pass"], random=random, average=average)
     assert_honest(result)
     assert not (np.array(values(result, column="lower")) < values(result, "total_catch")).any()
+
+
+@pytest.mark.parametrize("name", ["bass", "zander"])
+@pytest.mark.parametrize("catches", [[0, 0, 1], [1, 2, 3]])
+@pytest.mark.parametrize("random", [None, "site"])
+def test_a_species_whose_catches_rise_leaves_the_others_standing(name, catches, random):
+    rows = [["A", "trout", 40, 18, 7], ["B", "trout", 22, 9, 4], ["A", name, *catches]]
+    result = rc.removal(
+        pd.DataFrame(rows, columns=["site", "species", "p1", "p2", "p3"]),
+        method="pooled",
+        capture="~species",
+        random=random,
+    )
+    assert values(result, column="status") == ["ok", "ok", "not_estimable"]
+    assert values(result)[:2] == [printed("70.4"), printed("37.9")]

@@ -73,6 +73,8 @@ def test_c_hat():
     assert wide.get("survival").se == pytest.approx(2 * plain.get("survival").se)
     assert plain.models.aicc[0] - wide.models.aicc[0] == pytest.approx(0.75 * plain.models.neg2_log_likelihood[0])
     assert rc.cjs(BIRDS, c_hat="gof").models.c_hat[0] == max(rc.gof(BIRDS).tests.c_hat.iloc[-1], 1)
+    by_sex = rc.cjs(BIRDS, survival="~sex", c_hat="gof").tests.statistic.iloc[-1]
+    assert by_sex == pytest.approx(rc.gof(BIRDS, by="sex").tests.set_index("test").statistic["all_groups"])
 
 
 def test_predictions_follow_from_the_coefficients(tmp_path):
@@ -191,3 +193,23 @@ def test_any_histories_get_an_honest_answer(counts, function, average):
     )
     assert_honest(result)
     assert not any(end < 0 or end > 1 for column in ("lower", "upper") for end in values(result, "survival", column))
+
+
+@pytest.mark.parametrize("recaptured", [0, 1])
+def test_popan_without_recaptures_is_not_sure_of_abundance(recaptured):
+    result = rc.popan({"ch": ["100", "010", "001", "110"], "freq": [30, 30, 20, recaptured]})
+    found = result.get("abundance", occasion=2)
+    assert found.status != "ok" and found.upper > 300
+
+
+def test_popan_cannot_split_the_entries_round_an_unsampled_occasion():
+    padded = BIRDS.assign(ch=[history[:3] + "0" + history[3:] for history in BIRDS.ch])
+    result = rc.popan(padded, fix="capture[time=4]=0", interval="classic")
+    assert values(result, column="status")[2:5] == ["ok", "not_estimable", "ok"]
+
+
+def test_predicting_along_an_occasion_covariate_and_naming_a_lost_term():
+    floods = {"flood": [0, 1, 1, 0, 0, 0, 0]}
+    result = rc.cjs(DIPPERS, survival="~flood", occasions=floods, predict="flood=0,1")
+    assert values(result, "survival") == [printed("0.607"), printed("0.469")]
+    assert "term_dropped" in codes(rc.cjs(DIPPERS, survival="~time + flood", occasions=floods, interval="classic"))

@@ -106,3 +106,9 @@ def test_one_bad_site_leaves_the_others():
 
 def test_two_whole_studies_in_one_group_are_a_question():
     assert "Add 'species' to --by" in refusal(rc.removal, rc.example("redon"), by="site")
+
+
+def test_length_times_width_is_the_area():
+    result = rc.removal(text("Length (m),Width (m),p1,p2,p3\n50,4,40,18,7\n"))
+    assert values(result, "density") == [pytest.approx(69 / 200)]
+    assert "area_from_width" in codes(result)

@@ -17,7 +17,7 @@ Numbers: TypeAlias = str | Iterable[float]
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-class FileOptions(TypedDict, total=False):
+class TableOptions(TypedDict, total=False):
     """The keywords that say how to read the data."""
 
     by: Names | None
@@ -28,19 +28,32 @@ class FileOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     missing: Names | float | Sequence[float] | None
     dates: Literal["day-first", "month-first"] | None
+
+
+class FileOptions(TableOptions, total=False):
+    """The same, with the keywords for data on marked animals."""
+
     pool: Literal["day", "week", "month", "year"] | None
     groups: Mapping[str, Names] | Names | None
     covariates: Names | None
     intervals: Numbers | None
 
 
-class Options(FileOptions, total=False):
-    """The keywords that every analysis takes."""
+class EstimateOptions(TypedDict, total=False):
+    """The keywords that every estimate takes."""
 
     level: float
     interval: Literal["recommended", "classic", "manly"]
     legacy: bool
     seed: int
+
+
+class Options(FileOptions, EstimateOptions):
+    """For the mark-recapture analyses."""
+
+
+class CatchOptions(TableOptions, EstimateOptions):
+    """For the removal analysis."""
 
 
 def flag(name: str) -> str:

@@ -9,8 +9,8 @@ from recapture.analyses import arguments
 from recapture.analyses.arguments import FileOptions, Names, Numbers, Options
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run, one_source
-from recapture.errors import InputError, listed
-from recapture.estimators.goodness_of_fit import open_population_tests
+from recapture.errors import InputError, listed, quoted
+from recapture.estimators.goodness_of_fit import open_population_tests, over_groups
 from recapture.estimators.jackson import line_check
 from recapture.estimators.schnabel import proportionality_check
 from recapture.findings import Findings
@@ -96,4 +96,10 @@ def gof(data: Any = None, **options: Unpack[FileOptions]) -> Result:
     groups = run.sound_groups()
     with np.errstate(all="ignore"):
         checks, remarks = open_population_tests(study.take(groups), groups)
-    return run.result([Findings("gof", groups, checks=checks, remarks=remarks)], study)
+        overall = [over_groups("all_groups", checks[-1])] * (len(groups) > 1)
+    if run.read_options.groups and run.read_options.by is None:
+        reading.remark("groups_pooled", columns=listed(quoted(name) for name, _ in run.read_options.groups))
+    return run.result(
+        [Findings("gof", groups, checks=checks, remarks=remarks), Findings("gof", np.array([-1]), checks=overall)],
+        study,
+    )

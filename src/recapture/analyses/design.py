@@ -12,7 +12,7 @@ import pandas as pd
 from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.arguments import Names, Numbers
-from recapture.analyses.run import estimator
+from recapture.analyses.run import implementation
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.designs import DESIGNS, PLAN_INPUTS, PRECISION
 from recapture.errors import InputError, listed, nearest, quoted
@@ -168,7 +168,9 @@ def _methods(scenario: Scenario, asked: Any) -> list[Method]:
 def _performance(
     grid: list[tuple[dict[str, float], Scenario]], settings: Settings, options: dict[str, Any]
 ) -> pd.DataFrame:
-    work = [(scenario, {m.name: estimator(m) for m in _methods(scenario, options["method"])}) for _, scenario in grid]
+    work = [
+        (scenario, {m.name: implementation(m) for m in _methods(scenario, options["method"])}) for _, scenario in grid
+    ]
     replicates = arguments.whole(options["replicates"], "replicates", most=10**6)
     jobs = -1 if str(options["jobs"]) == "-1" else arguments.whole(options["jobs"], "jobs", most=1024)
     wanted = arguments.names(options["parameter"])

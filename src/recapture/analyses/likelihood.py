@@ -8,17 +8,18 @@ import numpy as np
 
 from recapture import progress
 from recapture.analyses.arguments import Names, Numbers, Options
-from recapture.analyses.modelling import ModelSet, covariate_columns, family_of, predictions
+from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
 from recapture.analyses.result import Result
-from recapture.analyses.run import Run, estimator
-from recapture.arrays import Array
+from recapture.analyses.run import Run, implementation
+from recapture.arrays import Array, distinct
 from recapture.catalogue.analyses import Method
 from recapture.errors import InputError, nearest, quoted
-from recapture.estimators.goodness_of_fit import open_population_tests
+from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, open_population_tests
+from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
-from recapture.models import inference, selection
-from recapture.models.animals import BUILT_IN, Animals, HistoryFamily
-from recapture.models.engine import Fit
+from recapture.models import engine, inference, selection
+from recapture.models.animals import BUILT_IN, FROM_FIRST_CAPTURE, Animals, HistoryFamily
+from recapture.models.engine import Fit, Model
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
@@ -42,7 +43,7 @@ class _Fitting:
     def __init__(self, run: Run, data: Any) -> None:
         self.run = run
         modelled = [method for method in run.analysis.methods if method.family]
-        family = family_of(modelled[0])
+        family = implementation(modelled[0])
         self.set, self.predict = ModelSet(run, family.defaults), predictions(run.given.get("predict"))
         reading = run.read(data)
         study = layouts.animals(reading, with_states=family.with_states)
@@ -59,27 +60,31 @@ class _Fitting:
             study,
             covariates={name: covariates.animal_values(reading, study, column) for name, column in columns.items()},
         )
-        numeric = [name for name, values in self.study.covariates.items() if values.dtype != object]
+        numeric = [
+            name for name, values in {**self.study.covariates, **self.conditions}.items() if values.dtype != object
+        ]
         for name in self.predict:
             if name not in numeric:
                 raise InputError(
-                    f"--predict: {quoted(name)} is not a numeric covariate of the animals in any formula."
-                    f" {nearest(name, numeric)}"
+                    f"--predict: {quoted(name)} is not a numeric covariate in any formula. {nearest(name, numeric)}"
                 )
 
     def _c_hat(self, study: Histories, findings: Findings) -> float:
         if self.set.c_hat is not None:
             return self.set.c_hat
-        if self.run.analysis.name == "closed":
-            raise InputError("--c-hat gof is for open populations. Give a number.")
-        findings.checks, findings.remarks = open_population_tests(study, findings.groups)
+        # As in RELEASE, each level of the models' factors is tested alone, and the tests are summed.
+        level, first = distinct(
+            study.study, *(values for values in study.covariates.values() if values.dtype == object)
+        )
+        levels = replace(study, study=level, occasions=study.occasions.repeat(len(first)))
+        findings.checks, findings.remarks = open_population_tests(levels, findings.groups, summed=True)
         total = findings.checks[-1]
         c_hat = float(np.fmax(total.statistic[0] / total.df[0], 1))
         findings.remarks.append(Remark("c_hat", {"c_hat": c_hat}, int(findings.groups[0])))
         return c_hat
 
     def findings(self, method: Method, group: int, quiet: bool) -> Findings:
-        study, family, models = self.study.take(np.array([group])), family_of(method), self.set
+        study, family, models = self.study.take(np.array([group])), implementation(method), self.set
         traits = {name: Variable.from_cells(values, "animal") for name, values in study.covariates.items()}
         conditions = {name: Variable.from_cells(values, "occasion") for name, values in self.conditions.items()}
         built: dict[frozenset[str], HistoryFamily] = {}
@@ -87,7 +92,7 @@ class _Fitting:
         def family_for(formulas: Any) -> HistoryFamily:
             names = models.names(None if family.same_classes or models.average else [formulas])
             key = frozenset(
-                name for name in names if name in traits or (family.by_cohort and name in ("age", "caught_before"))
+                name for name in names if name in traits or (family.by_cohort and name in FROM_FIRST_CAPTURE)
             )
             if key not in built:
                 built[key] = family(Animals.of(study, traits, conditions, list(key)))
@@ -106,20 +111,42 @@ class _Fitting:
                 findings.remarks.append(Remark("beyond_the_data", facts, group))
 
         def rows_of(fit: Fit) -> list[Rows]:
-            assert isinstance(fit.model.family, HistoryFamily)
-            quantities = fit.model.family.quantities(fit.model, fit.theta, Reporting(at, shared))
-            return inference.estimates(fit, quantities, self.run.settings, c_hat, quiet)
+            return self._rows(fit, Reporting(at, shared), c_hat, quiet)
 
-        if (
-            not family.same_classes
-            and not (
-                study.count * ((study.first < study.final) | (~study.lost & (study.final < study.occasions[0] - 1)))
-            ).any()
-        ):
+        recaptured = study.count @ (study.caught.sum(axis=1) - 1)
+        released = recaptured + study.count @ (~study.lost & (study.final < study.occasions[0] - 1))
+        if "survival" in family.defaults and not released:
             raise self.run.reading.table.error("no animal was released before the last occasion. Check the histories.")
-        return selection.conclude(
+        selection.conclude(
             findings, models.fit_all(family_for, quiet), rows_of, self.run.settings, c_hat, models.average
         )
+        for rows in findings.rows:
+            if released:
+                warn_of_few(rows, np.asarray(recaptured))
+            rows.warn("overdispersion-serious", models.c_hat is None and c_hat > SERIOUS_OVERDISPERSION, c_hat=c_hat)
+        return findings
+
+    def _rows(self, fit: Fit, reporting: Reporting, c_hat: float, quiet: bool) -> list[Rows]:
+        def rows_of(own: Fit) -> list[Rows]:
+            assert isinstance(own.model.family, HistoryFamily)
+            quantities = own.model.family.quantities(own.model, own.theta, reporting)
+            return inference.estimates(own, quantities, settings, c_hat, quiet)
+
+        settings, model = self.run.settings, fit.model
+        assert isinstance(model.family, HistoryFamily)
+        found, variant = rows_of(fit), model.family.second_opinion()
+        sure = any(
+            caution.key == "boundary"
+            for rows in found
+            if rows.parameter in ("capture", "superpopulation")
+            for caution in rows.cautions
+        )
+        if variant and sure and settings.recommended:
+            for rows, other in zip(
+                found, rows_of(engine.fit(Model(variant, model.formulas, self.set.fixes), settings.seed))
+            ):
+                inference.take_in(rows, other)
+        return found
 
 
 def _analyse(command: str, data: Any, given: dict[str, Any]) -> Result:
@@ -130,7 +157,7 @@ def _analyse(command: str, data: Any, given: dict[str, Any]) -> Result:
         for method in run.methods:
             if not method.family:
                 findings.append(
-                    Findings(method.name, groups, estimator(method)(fitting.study.take(groups), run.settings))
+                    Findings(method.name, groups, implementation(method)(fitting.study.take(groups), run.settings))
                 )
                 continue
             for done, group in enumerate(groups.tolist(), 1):

@@ -1,7 +1,6 @@
 """What the likelihood analyses share: reading formulas and their variables, and fitting a set of models."""
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from itertools import product
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.run import Run
-from recapture.catalogue.analyses import Method
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.models.engine import Fit, Model, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
@@ -19,11 +17,6 @@ from recapture.readers.table import Column
 
 _MOST_MODELS = 1000
 _POINTS_IN_A_RANGE = 21
-
-
-def family_of(method: Method) -> Any:
-    module, _, name = method.family.partition(":")
-    return getattr(import_module(f"recapture.models.{module}"), name)
 
 
 class ModelSet:
@@ -51,6 +44,8 @@ class ModelSet:
         for fix in self.fixes:
             _check_fix(fix, list(defaults))
         self.average = bool(given.get("average"))
+        if given.get("c_hat") == "gof" and "survival" not in defaults:
+            raise InputError("--c-hat gof is for open populations. Give a number.")
         self.c_hat = (
             None
             if given.get("c_hat") == "gof"
@@ -91,10 +86,8 @@ def _check_fix(fix: Fix, parameters: list[str]) -> None:
         raise InputError(
             f"--fix: this model has no parameter {quoted(fix.parameter)}. {nearest(fix.parameter, parameters)}"
         )
-    if fix.parameter in ("entry", "transition") and (fix.value or not fix.where):
-        raise InputError(
-            f"--fix: some {fix.parameter} shares can be fixed at 0, but not all, and at no other value. Check it."
-        )
+    if fix.parameter in ("entry", "transition") and fix.value:
+        raise InputError(f"--fix: {fix.parameter} can be fixed at 0, and at no other value. Check it.")
 
 
 def covariate_columns(reading: Reading, names: Sequence[str], built_in: Sequence[str]) -> dict[str, Column]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from recapture.analyses.modelling import ModelSet, covariate_columns
 from recapture.analyses.run import Run
-from recapture.errors import InputError
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
@@ -28,9 +27,7 @@ class Pooling:
     def __init__(self, run: Run) -> None:
         self.run, reading = run, run.reading
         self.set = ModelSet(run, {"capture": "~1"})
-        if self.set.c_hat is None:
-            raise InputError("--c-hat gof is for open populations. Give a number.")
-        self.c_hat = self.set.c_hat
+        self.c_hat = self.set.c_hat or 1.0
         keys = reading.groups.keys
         made_up = [name for name in self.set.names() if name in keys and name not in reading.table.names]
         columns = covariate_columns(reading, [name for name in self.set.names() if name not in made_up], _BUILT_IN)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from recapture.analyses import arguments
-from recapture.analyses.arguments import Names, Numbers, Options
+from recapture.analyses.arguments import CatchOptions, Names, Numbers
 from recapture.analyses.result import Result
-from recapture.analyses.run import Run, estimator, one_source
+from recapture.analyses.run import Run, implementation, one_source
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.options import POOLING
@@ -108,7 +108,7 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         if not len(chosen):
             continue
         catches = sound if len(chosen) == len(groups) else sound.take(chosen)
-        rows, check = estimator(method)(catches, run.settings), constant_capture_check(catches)
+        rows, check = implementation(method)(catches, run.settings), constant_capture_check(catches)
         if method.name != "schnute":
             warn_of_changing_capture(check, rows, catches)
         findings.append(Findings(method.name, groups[chosen], [*rows, *survey_rows(catches, rows[0])], [check]))
@@ -136,7 +136,7 @@ def removal(
     average: bool = False,
     c_hat: float | None = None,
     fix: Names | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[CatchOptions],
 ) -> Result:
     """Abundance, density and biomass from catches that fall as animals are removed.
 

@@ -27,10 +27,10 @@ _LEGACY_MISTAKES = {
 }
 
 
-def estimator(method: Method) -> Callable[..., Any]:
-    module, _, name = method.estimator.partition(":")
-    function: Callable[..., Any] = getattr(import_module(f"recapture.estimators.{module}"), name)
-    return function
+def implementation(method: Method) -> Any:
+    """The method's estimator, or its family of models."""
+    module, _, name = (f"models.{method.family}" if method.family else f"estimators.{method.estimator}").partition(":")
+    return getattr(import_module(f"recapture.{module}"), name)
 
 
 class Run:
@@ -70,7 +70,7 @@ class Run:
         sound = study.take(groups)
         with np.errstate(all="ignore"):
             findings = [
-                Findings(method.name, groups, estimator(method)(sound, self.settings)) for method in self.methods
+                Findings(method.name, groups, implementation(method)(sound, self.settings)) for method in self.methods
             ]
             findings[0].checks = [check(sound)] if check else []
         return self.result(findings, study)

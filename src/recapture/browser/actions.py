@@ -2,6 +2,7 @@
 
 import base64
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -17,11 +18,17 @@ from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.errors import InputError
 from recapture.readers import vocabulary
-from recapture.readers.source import table_from_bytes
+from recapture.readers.options import ReadOptions
+from recapture.readers.source import load, table_from_bytes
 
 UPLOAD_BYTES = 25_000_000
 ROWS_A_PAGE = 25
 _MOST_PASTED_ROWS = 1000
+
+
+@cache
+def _example_draft(command: str) -> Draft:
+    return Draft.of(command, load(EXAMPLES[ANALYSES[command].example].path, ReadOptions()))
 
 
 @dataclass
@@ -39,6 +46,7 @@ class Desk:
     opening: dict[str, str] = field(default_factory=dict)
     plan: dict[str, str] = field(default_factory=lambda: {"design": "removal", "abundance": "100"})
     analysed: Analysed | None = None
+    edited: bool = False
 
     @property
     def draft(self) -> Draft:
@@ -59,7 +67,8 @@ class Desk:
         """Save a draft whose layout has changed, and turn to the page of one of its rows."""
         self.first_row = min(self.first_row if row is None else row, len(draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
         self.redraws, self.group = self.redraws + 1, None
-        self.store.save(draft, replacing)
+        # An untouched example is not worth keeping in place of what the user had before it.
+        self.store.save(draft, replacing and self.draft.rows != _example_draft(self.page).rows)
 
     def _go(self, action: dict[str, Any]) -> None:
         self.page = action["to"] if action["to"] in (*ANALYSES, "plan") else "start"
@@ -67,9 +76,9 @@ class Desk:
         self.redraws += 1
 
     def _example(self, action: dict[str, Any]) -> None:
-        example = EXAMPLES[ANALYSES[action["to"]].example]
+        draft = _example_draft(action["to"])
         self._go(action)
-        self._open(example.path.name, example.path.read_bytes())
+        self._show(draft, replacing=True, row=0)
 
     def _plan(self, action: dict[str, Any]) -> None:
         name, value = str(action["name"]), str(action["value"])
@@ -87,15 +96,21 @@ class Desk:
         limits.require(len(content), UPLOAD_BYTES, "Bytes in the file", "Use the command line for a file this large.")
         # The name is only a label, and its ending a hint at the format. No file is opened by it.
         self.upload, self.opening = (PureWindowsPath(str(action["name"])).name[-100:], content), {}
-        self.redraws += 1
+        self.redraws, self.edited = self.redraws + 1, False
         self._open(*self.upload)
 
     def _reopen(self, action: dict[str, Any]) -> None:
         self.opening[str(action["name"])] = str(action["value"])
         if self.upload:
             self._open(*self.upload)
+            if self.edited:
+                self.message = (
+                    "The file was opened afresh, without your corrections. 'Bring back the earlier data' restores them."
+                )
+            self.edited = False
 
     def _edit(self, action: dict[str, Any]) -> None:
+        self.edited = True
         self.store.save(
             self.draft.with_cells([(int(row), int(column), str(text)) for row, column, text in action["cells"]])
         )
@@ -104,6 +119,14 @@ class Desk:
         """Cells copied from a spreadsheet go in from the current cell on, and the table grows to hold them."""
         top, left, draft = int(action["row"]), int(action["column"]), self.draft
         block = [line.split("\t") for line in str(action["text"]).splitlines()]
+        if (
+            top == 0
+            and len(block) > 1
+            and sum(map(vocabulary.is_header_word, block[0])) > 1
+            and not any(map(str.isdecimal, block[0]))
+        ):
+            self._open("pasted cells", str(action["text"]).encode("utf-8", "replace"))
+            return
         limits.require(
             top + len(block), len(draft.rows) + _MOST_PASTED_ROWS, "Rows pasted", "Use 'Paste a whole table'."
         )

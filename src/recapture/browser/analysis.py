@@ -16,7 +16,9 @@ from recapture.errors import InputError
 from recapture.outcome import Outcome
 from recapture.readers.reading import Reading
 from recapture.reports import formats, page, recipe
-from recapture.reports.views import Grid, View, methods_compared, view
+from recapture.reports.estimate_grids import methods_compared
+from recapture.reports.grids import Grid
+from recapture.reports.views import View, view
 
 # What can be saved: the button's words, the end of the file's name, and whether it needs results.
 DOWNLOADS = {

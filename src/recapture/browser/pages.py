@@ -1,5 +1,6 @@
 """The app's HTML, from a desk's state."""
 
+import re
 from typing import Any
 
 import recapture
@@ -15,7 +16,7 @@ from recapture.reports.page import templates
 
 _MOST_LISTED_GROUPS, _MOST_LISTED_FAULTS = 300, 8
 _LABEL_ROLES = ("site", "date", "species")
-_REMOVAL_ROLES = ("catch", "pass", "effort", "area", "reach_length", "length", "mass", "passes", *_LABEL_ROLES)
+_REMOVAL_ROLES = ("catch", "pass", "effort", "area", "reach_length", "width", "length", "mass", "passes", *_LABEL_ROLES)
 _MARKING_ROLES = (
     "occasion",
     "date",
@@ -33,8 +34,24 @@ _MARKING_ROLES = (
 )
 
 
+def in_page_words(text: str) -> str:
+    """Messages name flags and commands, which here are settings and pages."""
+    titles = {name: analysis.title for name, analysis in ANALYSES.items()} | {"plan": "Plan a study"}
+    text = re.sub(
+        r"`recapture ([a-z-]+)`",
+        lambda found: f"the page “{titles[found[1]]}”" if found[1] in titles else found[0],
+        text,
+    )
+    text = re.sub(r"--method ([a-z-]+)", r"the method “\1”", text).replace("--by", "“group by this”")
+    return re.sub(
+        r"(?<![\w-])--(?!column)([a-z][a-z-]+)",
+        lambda found: f"the setting “{found[1].replace('-', ' ').capitalize()}”",
+        text,
+    )
+
+
 def render(name: str, **values: Any) -> str:
-    return templates("recapture.browser").get_template(name).render(values)
+    return templates("recapture.browser").get_template(name).render(values, reworded=in_page_words)
 
 
 def _study(desk: Desk) -> str:
@@ -94,7 +111,7 @@ def flagged_cells(found: Analysed) -> list[dict[str, Any]]:
         {
             "row": rows[fault.row],
             "column": draft.header.index(fault.column) if fault.column in draft.header else -1,
-            "text": str(fault),
+            "text": in_page_words(str(fault)),
         }
         for fault in found.faults
         if fault.row in rows
@@ -105,6 +122,7 @@ def slots(found: Analysed) -> dict[str, str]:
     """The parts of a study's page that follow the edits, by the id of their place."""
     draft, outcome = found.draft, found.outcome
     roles = {name: role for role, names in found.columns.items() for name in names} | dict.fromkeys(found.by, "group")
+    labels = outcome.groups.details if outcome else {}
     offered = _REMOVAL_ROLES if draft.command == "removal" else _MARKING_ROLES
     groups = [outcome.groups.label(i) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []
     cells = flagged_cells(found)
@@ -112,6 +130,6 @@ def slots(found: Analysed) -> dict[str, str]:
         "verdict": render(
             "verdict.html", found=found, cells=cells[:_MOST_LISTED_FAULTS], more=len(cells) - _MOST_LISTED_FAULTS
         ),
-        "roles": render("roles.html", found=found, roles=roles, offered=offered) * (not draft.is_empty),
+        "roles": render("roles.html", found=found, roles=roles, labels=labels, offered=offered) * (not draft.is_empty),
         "results": render("results.html", found=found, groups=groups, assumptions=ANALYSES[draft.command].assumptions),
     }

@@ -51,7 +51,10 @@ class _Tab:
             self.drawn = desk.redraws
             await self.send(slots={"page": pages.page(desk)}, page=desk.page, focus=desk.focus)
             desk.focus = ""
-        await self.send(message=" ".join([desk.message, *desk.store.warnings]).strip(), busy=desk.page != "start")
+        await self.send(
+            message=" ".join([pages.in_page_words(desk.message), *desk.store.warnings]).strip(),
+            busy=desk.page != "start",
+        )
         desk.store.warnings.clear()
         self.changes += 1
         if self.worker is None or self.worker.done():
@@ -62,7 +65,7 @@ class _Tab:
             name, content = await asyncio.to_thread(download, self.desk.draft, kind, self.desk.group)
             await self.send(file={"name": name, "content": base64.b64encode(content).decode()}, message="")
         except InputError as error:
-            await self.send(message=str(error))
+            await self.send(message=pages.in_page_words(str(error)))
         except Exception:
             await self.fail()
 

@@ -55,7 +55,12 @@ class Analysis:
         names = ", ".join(method.name for method in self.methods)
         method = Option("method", "NAMES", f"One or more of {names}; or all. The first is the default.")
         marking = () if self.name == "removal" else options.MARKING
-        return (*[method] * (self.methods[0].name != self.name), *self.own_options, *options.READING, *marking)
+        return (
+            *[method] * ([found.name for found in self.methods] != [self.name]),
+            *self.own_options,
+            *options.READING,
+            *marking,
+        )
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)

@@ -13,6 +13,7 @@ from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.catalogue.options import Option
 from recapture.cli.progress_bar import progress_bar
+from recapture.reports.text import printable
 
 _FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
 _OUTPUT = Option("output", "FILE", "Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html.")
@@ -121,6 +122,7 @@ def _add_analysis(analysis: Analysis) -> None:
             result.plot(plot)
         if output:
             formats.save_outcome(outcome, output, format)
+            print(printable(formats.receipt(outcome, output)), file=sys.stderr)
         else:
             _print(formats.text_chunks(outcome, format or "table", all_rows), format or "table")
 

@@ -18,7 +18,7 @@ from recapture.studies.recaptures import RecaptureTable
 
 # A table with an expected count under this is too sparse for Pearson's test.
 _SPARSE = 2
-_SERIOUS_OVERDISPERSION = 3
+SERIOUS_OVERDISPERSION = 3
 
 
 def _expected(table: Array) -> Array:
@@ -100,14 +100,22 @@ def _tests_2(table: RecaptureTable) -> list[tuple[Check, Array]]:
     ]
 
 
-def open_population_tests(study: Histories | RecaptureTable, groups: Array) -> tuple[list[Check], list[Remark]]:
-    """The four tests and their total. A recapture table holds enough for 2.CT and 2.CL only."""
+def over_groups(name: str, check: Check) -> Check:
+    return chi_square(name, np.nansum(check.statistic, keepdims=True), check.df.sum(keepdims=True))
+
+
+def open_population_tests(
+    study: Histories | RecaptureTable, groups: Array, summed: bool = False
+) -> tuple[list[Check], list[Remark]]:
+    """The four tests and their total, for each study or `summed` over all. A table gives 2.CT and 2.CL only."""
     remarks = []
     if isinstance(study, Histories):
         tests = [*_tests_3(study), *_tests_2(study.recapture_table())]
     else:
         tests = _tests_2(study)
         remarks.append(Remark("tests_need_histories"))
+    if summed:
+        tests = [(over_groups(check.test, check), excess.sum(keepdims=True)) for check, excess in tests]
     checks = [check for check, _ in tests]
     total = chi_square(
         "total", np.nansum([c.statistic for c in checks], axis=0), np.sum([c.df for c in checks], axis=0)
@@ -124,7 +132,7 @@ def open_population_tests(study: Histories | RecaptureTable, groups: Array) -> t
             remarks.append(Remark(keys[check.test][int(excess[i] > 0)], {"p": phrases[i]}, int(groups[i])))
     for i in np.flatnonzero(total.failed):
         c_hat = total.statistic[i] / total.df[i]
-        key = "overdispersion-serious" if c_hat > _SERIOUS_OVERDISPERSION else "overdispersion"
+        key = "overdispersion-serious" if c_hat > SERIOUS_OVERDISPERSION else "overdispersion"
         remarks.append(Remark(key, {"c_hat": c_hat}, int(groups[i])))
     remarks += [Remark("too_sparse_to_test", group=int(group)) for group in groups[total.df == 0]]
     return [*checks, total], remarks

@@ -20,30 +20,38 @@ def _frequencies(study: Histories) -> Array:
     return tally((study.study, study.caught.sum(axis=1) - 1), shape, study.count)
 
 
-def _finish(study: Histories, f: Array, size: Array, variance: Array, settings: Settings) -> list[Rows]:
+def _limits(f: Array, size: Array, variance: Array, settings: Settings) -> tuple[Array, Array]:
     """Chao's (1987) interval, in which the number never caught is lognormal."""
-    seen, recaptured = f.sum(axis=1), f @ np.arange(f.shape[1])
-    rows, missed = Rows("abundance", size, np.sqrt(variance)), np.maximum(size - seen, 0)
-    z = intervals.normal_quantile(settings)
+    seen, z = f.sum(axis=1), intervals.normal_quantile(settings)
+    missed = np.maximum(size - seen, 0)
     factor = np.exp(z * np.sqrt(np.log1p(variance / missed**2)))
     lower, upper = seen + only(missed > 0, missed / factor), seen + missed * factor
-    if settings.recommended:
-        # With none thought missed the lognormal has no width, and a count of zero allows up to -log(tail).
-        upper = np.where(missed > 0, upper, seen + np.fmax(z * rows.se, -np.log(settings.tail)))
-        lower, upper = np.floor(np.fmax(lower, seen)), np.where(recaptured > 0, np.ceil(upper), np.inf)
-    warn_of_few(rows.bound("lognormal", lower, upper), recaptured)
-    rows.warn("losses_ignored", np.bincount(study.study, study.lost, len(seen)) > 0)
-    return [intervals.judge_size(rows, seen, (lower, upper))]
+    if not settings.recommended:
+        return lower, upper
+    # With none thought missed the lognormal has no width, and a count of zero allows up to -log(tail).
+    upper = np.where(missed > 0, upper, seen + np.fmax(z * np.sqrt(variance), -np.log(settings.tail)))
+    return np.floor(np.fmax(lower, seen)), np.where(f[:, 1:].any(axis=1), np.ceil(upper), np.inf)
+
+
+def _finish(study: Histories, f: Array, size: Array, variance: Array, limits: tuple[Array, Array]) -> list[Rows]:
+    rows = Rows("abundance", size, np.sqrt(variance)).bound("lognormal", *limits)
+    warn_of_few(rows, f @ np.arange(f.shape[1]))
+    rows.warn("losses_ignored", np.bincount(study.study, study.lost, len(f)) > 0)
+    return [intervals.judge_size(rows, f.sum(axis=1), limits)]
+
+
+def _chao(f: Array) -> tuple[Array, Array]:
+    once, twice, ratio = f[:, 0], f[:, 1], f[:, 0] / f[:, 1]
+    size = f.sum(axis=1) + np.where(twice > 0, once * ratio / 2, once * (once - 1) / 2)
+    corrected = once * (once - 1) / 2 + once * (2 * once - 1) ** 2 / 4 - once**4 / (4 * size)
+    return size, np.where(twice > 0, twice * (ratio**4 / 4 + ratio**3 + ratio**2 / 2), corrected)
 
 
 def chao(study: Histories, settings: Settings) -> list[Rows]:
     """Chao's (1987) lower bound; with no animal caught twice, its bias-corrected form."""
     f = _frequencies(study)
-    once, twice, ratio = f[:, 0], f[:, 1], f[:, 0] / f[:, 1]
-    size = f.sum(axis=1) + np.where(twice > 0, once * ratio / 2, once * (once - 1) / 2)
-    corrected = once * (once - 1) / 2 + once * (2 * once - 1) ** 2 / 4 - once**4 / (4 * size)
-    variance = np.where(twice > 0, twice * (ratio**4 / 4 + ratio**3 + ratio**2 / 2), corrected)
-    return _finish(study, f, size, variance, settings)
+    size, variance = _chao(f)
+    return _finish(study, f, size, variance, _limits(f, size, variance, settings))
 
 
 def _jackknife_weights(occasions: int, width: int) -> Array:
@@ -78,4 +86,10 @@ def jackknife(study: Histories, settings: Settings) -> list[Rows]:
     f = _frequencies(study)
     weights = np.array([_jackknife(own, int(k)) for own, k in zip(f, study.occasions)])
     size = (weights * f).sum(axis=1)
-    return _finish(study, f, size, np.maximum((weights**2 * f).sum(axis=1) - size, 0), settings)
+    variance = np.maximum((weights**2 * f).sum(axis=1) - size, 0)
+    lower, upper = _limits(f, size, variance, settings)
+    if settings.recommended:
+        # The jackknife's bias often exceeds its standard error, in either direction, so Chao's interval is taken in.
+        other = _limits(f, *_chao(f), settings)
+        lower, upper = np.minimum(lower, other[0]), np.maximum(upper, other[1])
+    return _finish(study, f, size, variance, (lower, upper))

@@ -15,7 +15,8 @@ from recapture.models.quantities import Quantity, Reporting
 from recapture.models.variables import Variable, Variables, along
 from recapture.studies.histories import Histories
 
-BUILT_IN = ("time", "trend", "age", "caught_before", "state", "to_state", "mixture")
+BUILT_IN = ("time", "trend", "age", "cohort", "caught_before", "state", "to_state", "mixture")
+FROM_FIRST_CAPTURE = ("age", "cohort", "caught_before")
 _MOST_NUMERIC_LEVELS = 10
 
 
@@ -33,7 +34,7 @@ class Animals:
     def of(cls, histories: Histories, traits: Variables, conditions: Variables, names: Sequence[str]) -> "Animals":
         traits = {name: trait for name, trait in traits.items() if name in names}
         keys = [trait.values for trait in traits.values()]
-        aged = bool({"age", "caught_before"} & (set(names) - set(traits)))
+        aged = bool(set(FROM_FIRST_CAPTURE) & (set(names) - set(traits)))
         keys += [histories.first] * aged
         kind, leaders = distinct(np.zeros(len(histories.count), int), *keys)
         order = np.lexsort([leaders, *(key[leaders] for key in reversed(keys))])
@@ -70,6 +71,9 @@ class Animals:
             times = self.histories.times[0]
             age = along(times[steps], 0, dimensions) - along(times[self.histories.first[self.leaders]], 1, dimensions)
             found["age"] = Variable(age.round(9))
+            found["cohort"] = Variable(
+                along(self.histories.first[self.leaders], 1, dimensions), range(1, self.occasions + 1)
+            )
             if steps[0] == 0:
                 found["caught_before"] = Variable((age > 0).astype(float))
         found |= {
@@ -101,8 +105,8 @@ class Animals:
 
 class HistoryFamily(Family):
     """`defaults` are the formulas that the user may change. With `same_classes`, models can be compared only if
-    they sort the animals alike, since each class has an abundance of its own. With `by_cohort`, age and
-    caught_before follow from the occasion of first capture, which then joins the classes.
+    they sort the animals alike, since each class has an abundance of its own. With `by_cohort`, the terms that
+    follow from the occasion of first capture add that occasion to the classes.
     """
 
     defaults: ClassVar[dict[str, str]]
@@ -113,6 +117,10 @@ class HistoryFamily(Family):
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals
         self.animals = float(animals.histories.count.sum())
+
+    def second_opinion(self) -> "HistoryFamily | None":
+        """A variant whose intervals are taken in too, where this one's fit lies at a boundary."""
+        return None
 
     @abstractmethod
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:

@@ -8,7 +8,7 @@ import numpy as np
 from recapture.arrays import Array, recurrence, spread
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
-from recapture.models.parts import Rates
+from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances
 from recapture.models.variables import Grid
 
@@ -54,7 +54,13 @@ class Recaptures:
     def exhaustive_summary(self, survival: Rates, log_p: Array, log_q: Array) -> Array:
         """The log chances of surviving an interval and being caught, and of surviving it and being missed."""
         used, log_phi = self.at_large > 0, self.durations * survival.log_p
-        caught, missed = (spread(log_phi + logs, used.shape) for logs in (log_p, log_q))
+        caught, missed = (spread(log_phi + logs, used.shape).copy() for logs in (log_p, log_q))
+        # An occasion with no chance of capture joins the intervals on either side of it.
+        skipped = spread(log_p, used.shape) <= -CERTAIN
+        for step in np.flatnonzero(skipped[:-1].any(axis=1)):
+            caught[step + 1] += skipped[step] * missed[step]
+            missed[step + 1] += skipped[step] * missed[step]
+        used &= ~skipped
         return np.concatenate([caught[used], missed[:-1][used[:-1]]])
 
 

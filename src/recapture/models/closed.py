@@ -12,7 +12,7 @@ from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.formulas import Formula, Value
-from recapture.models.parts import Rates
+from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances
 from recapture.models.variables import Grid, Variable, along
 
@@ -50,6 +50,12 @@ class _Closed(HistoryFamily):
         log_missed = spread(capture.log_q, self.caught.shape)[..., 0].sum(axis=0)
         return height, self.caught * capture.q - self.missed * capture.p, log_missed
 
+    def _summary(self, capture: Rates, log_size: Array) -> Array:
+        """The log of the first captures expected of so many animals, and of the chances of recapture."""
+        log_p, log_q = (spread(logs, self.caught.shape) for logs in (capture.log_p, capture.log_q))
+        first = log_size + before(log_q[..., 0].T).T + log_p[..., 0]
+        return np.concatenate([first[log_p[..., 0] > -CERTAIN], log_p[..., 1][self.weight[..., 1] > 0]])
+
     def _abundance(self, model: Model) -> Quantity:
         return Quantity(
             "abundance", lambda theta: unseen.logarithms(model, theta), self.sorted.labels(), True, self.seen, self.seen
@@ -72,10 +78,7 @@ class FullLikelihood(_Closed):
         return height + rest, {"capture": slope, unseen.NAME: by_unseen}
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
-        """The log of the expected first captures, and of the chances of recapture."""
-        log_p, log_q = (spread(logs, self.caught.shape) for logs in (rates["capture"].log_p, rates["capture"].log_q))
-        first = np.log(self.seen + np.exp(rates[unseen.NAME].eta)) + before(log_q[..., 0].T).T + log_p[..., 0]
-        return np.concatenate([first.ravel(), log_p[..., 1][self.weight[..., 1] > 0]])
+        return self._summary(rates["capture"], np.log(self.seen + np.exp(rates[unseen.NAME].eta)))
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [self._abundance(model), chances(model, "capture", reporting)]
@@ -88,6 +91,9 @@ class Huggins(_Closed):
         height, slope, log_missed = self._captures(rates["capture"])
         slope[..., 0] -= self.seen / np.expm1(-log_missed) * rates["capture"].p[..., 0]
         return height - (self.seen * np.log(-np.expm1(log_missed))).sum(), {"capture": slope}
+
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
+        return self._summary(rates["capture"], -np.log(-np.expm1(self._captures(rates["capture"])[2])))
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         animals, part = self.sorted, model.parts["capture"]

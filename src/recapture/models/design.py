@@ -75,7 +75,9 @@ class Design:
             self.to_coefficients = np.linalg.inv(triangle)
             self._aliases = self.to_coefficients @ (orthogonal.T @ weighted)
         self.matrix = full[:, self._kept] @ self.to_coefficients
-        self.names = np.array(self._column_names(), object)[self._kept].tolist()
+        terms, names = zip(*self._column_names()) if full.shape[1] else ((), ())
+        self.names = [names[column] for column in self._kept]
+        self.lost_terms = sorted(set(terms) - {terms[column] for column in self._kept} - {""}) if self._kept else []
 
     def _error(self, why: str) -> InputError:
         return InputError(f"The formula {quoted(self.formula.text)} cannot be used: {why}.")
@@ -165,9 +167,10 @@ class Design:
             blocks.append(block)
         return np.hstack(blocks)
 
-    def _column_names(self) -> list[str]:
+    def _column_names(self) -> list[tuple[str, str]]:
+        """Each column's term, and its own name."""
         return [
-            ":".join(parts) or "intercept"
+            (":".join(str(value) for value, _ in coding), ":".join(parts) or "intercept")
             for coding in self._codings
             for parts in product(
                 *(

@@ -210,7 +210,8 @@ def _redundant(model: Model, theta: Array) -> Array:
     changes = np.array([summary(model.rates(theta + step)) for step in np.diag(model.small_steps)]) - base
     # Each value is scaled to the same sensitivity, so that only exact dependence leaves a direction unseen.
     changes /= model.small_steps[:, None]
-    changes /= np.maximum(np.linalg.norm(changes, axis=0), 1e-300)
+    sizes = np.linalg.norm(changes, axis=0)
+    changes /= np.where(sizes > 1e-6 * sizes.max(), sizes, np.inf)
     values, directions = np.linalg.eigh(changes @ changes.T)
     return np.asarray(directions[:, values < 1e-9])
 

@@ -129,8 +129,8 @@ class _Assessed:
                 np.maximum(np.floor(lower + 1e-9), quantity.least),
                 np.maximum(np.ceil(upper - 1e-9), quantity.least),
             )
-        names = np.array(["lognormal" if quantity.count else "logit-wald", "profile-likelihood"], object)[
-            self.profiled.astype(int)
+        names = np.array(["lognormal" if quantity.count else "logit-wald", "profile-likelihood", "fixed"], object)[
+            np.where(quantity.fixed, 2, self.profiled.astype(int))
         ]
         labels = dict(quantity.labels)
         places = labels.pop("time", None), labels.pop("state", None), labels.pop("to_state", None)
@@ -141,9 +141,8 @@ class _Assessed:
         rows.warn("fixed", np.asarray(quantity.fixed))
         interior = np.isfinite(estimate) & ~self.at_boundary
         if quantity.parameter in ("abundance", "superpopulation"):
-            # Abundance here is an expected number, which may fall a little short of the animals known to be alive.
-            least = np.where(estimate > quantity.least - 0.5, np.fmin(estimate, quantity.least), quantity.least)
-            intervals.judge_size(rows, least, (np.asarray(0), only(interior, upper)))
+            rows.warn("below_catch-expected", estimate < quantity.least - 0.5, value=estimate, seen=quantity.least)
+            intervals.judge_size(rows, np.fmin(estimate, quantity.least), (np.asarray(0), only(interior, upper)))
         elif not quantity.count:
             rows.warn("imprecise-chance", interior & (upper - lower > 0.7))
         return rows
@@ -161,6 +160,16 @@ def estimates(fit: Fit, quantities: Sequence[Quantity], settings: Settings, c_ha
             if not quiet:
                 progress.report("Profiling", done, len(wanted))
     return [warn_of_the_fit(found.rows(settings), fit) for found in assessed]
+
+
+def take_in(rows: Rows, other: Rows) -> None:
+    """Widen the intervals to hold those of a second opinion, and warn where that is far less sure."""
+    known = np.isfinite(rows.lower) | np.isfinite(rows.estimate[0])
+    most = np.inf if rows.parameter in ("abundance", "superpopulation", "recruits") else 1
+    lower = np.fmin(rows.lower, other.lower)
+    upper = np.where(np.isnan(other.lower), most, np.fmax(rows.upper, other.upper))
+    rows.warn("second_opinion", known & (upper - lower > 2 * (np.asarray(rows.upper) - rows.lower) + 1e-9))
+    rows.lower, rows.upper = only(known, np.where(np.isnan(other.lower) & (most == 1), 0, lower)), upper
 
 
 def warn_of_the_fit(rows: Rows, fit: Fit) -> Rows:

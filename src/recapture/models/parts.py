@@ -154,7 +154,9 @@ class Part:
         """
         variables = self.grid.variables
         names = list(dict.fromkeys([*self.names, *names]))
-        timed = [name for name in names if variables[name].of == "occasion"]
+        if "time" in names:
+            at = {name: values for name, values in at.items() if name in variables and variables[name].of != "occasion"}
+        timed = [name for name in names if variables[name].of == "occasion" and name not in at]
         varied = [name for name in names if name not in at and name not in timed] + ["time"] * bool(timed)
         _, rows, weight, _ = _distinct_cells(self.grid, list(dict.fromkeys([*varied, *timed])))
         chosen = {name: at[name] for name in names if name in at}

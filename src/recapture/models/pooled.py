@@ -70,8 +70,8 @@ class PooledRemoval(Family):
     def _terms(self, eta: Array) -> tuple[Array, Array]:
         """Each class's log-likelihood, and each cell's derivative."""
         log_p = special.log_expit(eta)
-        log_q, p = np.broadcast_to(log_p - eta, (len(self.caught), *eta.shape[1:])), np.exp(log_p)
-        found = np.maximum(-np.expm1(np.where(eta < -20, -p, log_q).cumsum(axis=0)), 1e-300)
+        log_q, p = np.broadcast_to(special.log_expit(-eta), (len(self.caught), *eta.shape[1:])), np.exp(log_p)
+        found = np.maximum(-np.expm1(log_q.cumsum(axis=0)), 1e-300)
         heights = (self.caught * log_p + self.escaped * log_q - self.ended * np.log(found)).sum(axis=0)
         missed = (self.ended * (1 - found) / found)[::-1].cumsum(axis=0)[::-1]
         return heights, self.caught * (1 - p) - (self.escaped + missed) * p

@@ -1,6 +1,7 @@
 """Schwarz and Arnason's (1996) form of the Jolly-Seber model, in which a superpopulation enters bit by bit."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
-from recapture.models.parts import Rates
+from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
 from recapture.models.variables import Grid
 
@@ -22,6 +23,7 @@ class Popan(HistoryFamily):
     defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "entry": "~time"}
     own_formulas: ClassVar[dict[str, str]] = {unseen.NAME: unseen.FORMULA}
     same_classes = True
+    poisson = False
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
@@ -38,6 +40,15 @@ class Popan(HistoryFamily):
             unseen.grid(self.seen),
         ]
 
+    def second_opinion(self) -> "Popan":
+        """The likelihood of a Poisson superpopulation, which differs by Stirling's square root.
+
+        That root draws a fit with few recaptures towards catching every animal, and makes it look sure of that.
+        """
+        other = copy(self)
+        other.poisson = True
+        return other
+
     def _unmarked(self, rates: Mapping[str, Rates]) -> tuple[Array, Array, Array, Array, Array]:
         """The logs of capture and of its complement; survival; the share of the superpopulation that enters by each
         occasion; and the share that is alive and unmarked as each sample starts.
@@ -52,7 +63,9 @@ class Popan(HistoryFamily):
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         log_p, log_q, _, _, waiting = self._unmarked(rates)
         first = np.log(waiting * (self.seen + np.exp(rates[unseen.NAME].eta))) + log_p
-        return np.concatenate([first.ravel(), self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])])
+        return np.concatenate(
+            [first[log_p > -CERTAIN], self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])]
+        )
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         counts, first, survival = self.counts, self.counts.first, rates["survival"]
@@ -66,6 +79,9 @@ class Popan(HistoryFamily):
         rest, by_unseen = unseen.log_likelihood(
             never, self.seen, np.where(found < 0.5, np.log1p(-found), np.log(missed))
         )
+        if self.poisson:
+            rest += np.log((never + 1 / 6) / (never + self.seen)).sum() / 2
+            by_unseen += (never / (never + 1 / 6) - never / (never + self.seen)) / 2
         height += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
 
         pull = recurrence((first / waiting - never / missed * p)[::-1], carried[::-1])[::-1]

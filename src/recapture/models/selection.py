@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from recapture.arrays import Array, only
+from recapture.errors import listed, quoted
 from recapture.estimators import intervals
 from recapture.estimators.solving import boundary
 from recapture.findings import Findings, Rows, Settings
@@ -62,7 +63,14 @@ def _averaged(blocks: Sequence[Rows], weight: Array, settings: Settings) -> Rows
     rows = replace(blocks[0], estimate=mean, se=se, cautions=[])
     if settings.recommended:
         lower, upper = _tail_area_limits(blocks, weights, estimates, settings)
-        rows.bound("model-averaged", only(np.isfinite(mean), np.fmin(lower, mean)), np.fmax(upper, mean))
+        # Where there is no average, the lowest limit still stands, if every model has one.
+        least = np.min([np.broadcast_to(block.lower, mean.shape) for block in blocks], axis=0)
+        endless = only(np.max([np.broadcast_to(block.upper, mean.shape) for block in blocks], axis=0) == np.inf, least)
+        rows.bound(
+            "model-averaged",
+            np.where(np.isfinite(mean), np.fmin(lower, mean), endless),
+            only(np.isfinite(mean), np.fmax(upper, mean)),
+        )
     elif np.any(blocks[0].interval == "lognormal"):
         factor = np.exp(intervals.normal_quantile(settings) * np.sqrt(np.log1p((se / mean) ** 2)))
         rows.bound("lognormal", mean / factor, mean * factor)
@@ -104,6 +112,11 @@ def conclude(
         findings.models.append(record | {"weight": weight, "converged": fit.converged, "c_hat": c_hat})
     findings.coefficients = coefficients(fits[0], settings, c_hat)
     group = findings.only_group
+    for name, part in fits[0].model.parts.items():
+        if lost := part.design.lost_terms:
+            findings.remarks.append(
+                Remark("term_dropped", {"terms": listed(map(quoted, lost)), "parameter": name}, group)
+            )
     if failed := sum(not fit.converged for fit in fits[1:]):
         findings.remarks.append(Remark("not_converged-others", {"models": failed}, group))
     if average and len(fits) > 1:

@@ -216,6 +216,11 @@ class Reading:
         row = int(np.argmax(first != np.arange(len(first))))
         used = {column for columns in self.roles.values() for column in columns}
         differ = [c.name for c in self.table.columns if c not in used and c.cell(row) != c.cell(first[row])]
+        differ = [
+            column.name
+            for column in self.describing("site", "date", "species", "year", "visit")
+            if column.name in differ
+        ] or differ
         remedy = f"Add {listed(map(quoted, differ), most=4, last='or')} to --by" if differ else "Remove one"
         raise self.table.error(
             f"this row and row {self.table.lines[first[row]]} are both {quoted(self.groups.label(self.group[row]))},"

@@ -8,7 +8,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array, only
 from recapture.errors import quoted
-from recapture.readers import vocabulary
+from recapture.readers import numbers, vocabulary
 from recapture.readers.reading import Reading
 from recapture.readers.table import Column
 from recapture.studies.catches import Catches
@@ -49,7 +49,7 @@ def given_effort(reading: Reading, options: RemovalOptions, shape: tuple[int, ..
     return np.broadcast_to(np.array(options.effort, float), shape)
 
 
-def site_measure(reading: Reading, role: str, given: float | None, visit: Array, series_visit: Array) -> Array | None:
+def _site_measure(reading: Reading, role: str, given: float | None, visit: Array, series_visit: Array) -> Array | None:
     """An area or a reach length for each series. It need stand in only one row of the visit, but must not vary."""
     if given is not None:
         return np.full(len(series_visit), given)
@@ -69,6 +69,39 @@ def site_measure(reading: Reading, role: str, given: float | None, visit: Array,
         ),
     )
     return np.where(np.isfinite(by_group), by_group, by_visit[series_visit])
+
+
+def site_sizes(
+    reading: Reading, options: RemovalOptions, visit: Array, series_visit: Array
+) -> tuple[Array | None, Array | None]:
+    """Each series' area and length of reach. A length in metres is the reach's, and with a width it gives the area."""
+    in_metres = [c for c in reading.candidates("length") if numbers.unit_of(c) == "m" and "length" not in reading.given]
+    if (
+        in_metres
+        and not reading.has("reach_length")
+        and not options.size_classes
+        and "reach_length" not in reading.given
+    ):
+        reading.roles["reach_length"] = in_metres
+    area, length = (
+        _site_measure(reading, role, getattr(options, role), visit, series_visit) for role in ("area", "reach_length")
+    )
+    alike = length is not None and all(
+        numbers.unit_of(c) in ("", "m") for role in ("width", "reach_length") for c in reading.candidates(role)
+    )
+    if (
+        area is None
+        and alike
+        and "area" not in reading.given
+        and (width := _site_measure(reading, "width", None, visit, series_visit)) is not None
+    ):
+        area = width * length
+        names = {
+            role: quoted(reading.roles[role][0].name) if role in reading.roles else "--reach-length"
+            for role in ("reach_length", "width")
+        }
+        reading.remark("area_from_width", length=names["reach_length"], width=names["width"])
+    return area, length
 
 
 def _wide_effort(reading: Reading, options: RemovalOptions, made: Array) -> Array | None:
@@ -149,9 +182,7 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
         )
     catch, rows = np.nan_to_num(catch), np.arange(len(passes))
     effort = _wide_effort(reading, options, made)
-    area, length = (
-        site_measure(reading, role, getattr(options, role), rows, rows) for role in ("area", "reach_length")
-    )
+    area, length = site_sizes(reading, options, rows, rows)
     # A row is a whole series here, so only the user can say that a mass is that of its whole catch.
     mass = reading.find("mass") if "mass" in reading.given else None
     total = catch.sum(axis=1)

@@ -13,7 +13,7 @@ from recapture.readers import dates, numbers, vocabulary
 from recapture.readers.individuals import count_column
 from recapture.readers.occasions import moments, number_occasions
 from recapture.readers.reading import Reading
-from recapture.readers.removal import RemovalOptions, given_effort, passes_made, site_measure
+from recapture.readers.removal import RemovalOptions, given_effort, passes_made, site_sizes
 from recapture.readers.table import Column
 from recapture.studies.catches import Catches
 
@@ -285,9 +285,7 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
             ),
         )
         effort = np.nan_to_num(effort) * held
-    area, length = (
-        site_measure(reading, role, getattr(options, role), visit, series_visit) for role in ("area", "reach_length")
-    )
+    area, length = site_sizes(reading, options, visit, series_visit)
     catches = Catches(catch, passes, effort, area, length, *_masses(reading, np.nan_to_num(count) * placed))
     reading.show_details(reading.describing("site", "date", "species"))
 

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from recapture.reports.data_files import cell_text
+from recapture.reports.grids import Grid
 from recapture.reports.terminal import page_text
 from recapture.reports.text import csv_bytes
 from recapture.reports.tidy import json_text
-from recapture.reports.views import Grid
 
 _SHARES = {"bias", "median_bias", "error", "coverage", "width", "no_upper_limit", "no_estimate", "precision"}
 

@@ -11,7 +11,7 @@ from recapture.groups import Groups
 from recapture.notes import wordings
 from recapture.readers.reading import Reading
 from recapture.reports import data_files
-from recapture.reports.views import Grid
+from recapture.reports.grids import Grid
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import ZONE_COUNTS, RecaptureTable, ZoneTable
 

@@ -52,6 +52,7 @@ def report_html(outcome: Outcome) -> str:
         "paragraph": paragraph,
         "references": references,
         "command": recipe.options_used(outcome),
+        "source": outcome.provenance.source,
         "version": __version__,
         "settings": outcome.settings,
     }

@@ -33,6 +33,13 @@ def significant(value: float, digits: int = 3) -> str:
     return f"{value:.{places}f}" if places < 9 else f"{value:.2e}"
 
 
+def covariate_words(row: Row) -> str:
+    return ", ".join(
+        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in row["covariates"].items()
+    )
+
+
 @dataclass(frozen=True)
 class Phrases:
     """The words and numbers of one outcome."""
@@ -131,15 +138,20 @@ class Phrases:
         doubt = f" Treat it with care: {why}." if why else ""
         return f"About {self.number('abundance', row['estimate'])} {animals}{interval}.{doubt}"
 
-    def _span(self, rows: list[Row], parameter: str) -> str:
-        values = [row["estimate"] for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])]
-        ends = dict.fromkeys(self.number(parameter, pick(values)) for pick in (min, max)) if values else {}
-        if len(values) == 1:
-            row = next(row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"]))
-            return f"about {next(iter(ends))}" + f" ({self.level} interval {self.interval(row)})" * bool(
-                self.interval(row)
+    def _span(self, rows: list[Row], parameter: str, words: str) -> list[str]:
+        """A clause on one parameter, if it has any estimate."""
+        found = [row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])]
+        ends = list(
+            dict.fromkeys(
+                self.number(parameter, pick(row["estimate"] for row in found)) for pick in (min, max) if found
             )
-        return f"between {' and '.join(ends)}" if len(ends) > 1 else "".join(f"about {end}" for end in ends)
+        )
+        if len(ends) > 1:
+            return [f"estimates of {words} range from {ends[0]} to {ends[1]}"]
+        interval = (
+            f" ({self.level} interval {self.interval(found[0])})" if len(found) == 1 and self.interval(found[0]) else ""
+        )
+        return [f"{words} was about {end}{interval}" for end in ends]
 
     def answer(self, rows: list[Row]) -> str:
         """One group's result as a sentence or two, from its first method."""
@@ -150,12 +162,12 @@ class Phrases:
         starts = [row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])]
         parts = [f"about {self.number('abundance', row['estimate'])} animals in zone {row['state']}" for row in starts]
         parts = [" and ".join(parts) + " at the start"] if parts else []
-        if not parts and (span := self._span(rows, "abundance")):
-            parts.append(f"abundance was {span}")
-        if span := self._span(rows, "superpopulation"):
-            parts.append(f"the number ever present was {span}")
-        if span := self._span(rows, "survival"):
-            parts.append(f"survival was {span}")
+        unit = getattr(self.outcome.study, "time_unit", None)
+        per = f" per {unit[:-1]}" if unit in ("days", "weeks", "months", "years") else ""
+        parts = parts or self._span(rows, "abundance", "abundance")
+        parts += self._span(rows, "superpopulation", "the number ever present") + self._span(
+            rows, "survival", f"survival{per}"
+        )
         main = [row for row in rows if row["parameter"] in ("abundance", "survival")]
         doubtful = sum(row["status"] != "ok" for row in main)
         if not parts:

@@ -11,8 +11,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from recapture.reports.grids import Grid
 from recapture.reports.text import printable
-from recapture.reports.views import Grid, View
+from recapture.reports.views import View
 
 WIDTH = 100
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)

@@ -51,7 +51,10 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
         (factor, unit), name = say.unit(leader["parameter"]), leader["parameter"].replace("_", " ")
         name += f" to {leader['to_state']}" if pd.notna(leader["to_state"]) else ""
         name += f", pass {leader['occasion']}" if "occasion" not in labels and pd.notna(leader["occasion"]) else ""
+        # As in the readable tables, catches that did not fall give a minimum only.
+        unfounded = part["keys"].astype(str).str.contains("no_depletion")
         for number in NUMBERS:
+            part = part.assign(**{number: part[number].mask(unfounded & (number in ("estimate", "se")))})
             place(
                 f"{name}{f' ({unit})' * bool(unit)}" if number == "estimate" else f"{name} {number}",
                 part,

@@ -84,7 +84,7 @@ function receive(message) {
   flags = message.flags ?? flags;
   if (message.slots) showFlags();
   if ("message" in message) say(message.message);
-  if (/--(sheet|groups|header|encoding)/.test(message.message) && byId("opening")) byId("opening").open = true;
+  if (/“(Sheet|Groups|Header|Encoding)”/.test(message.message) && byId("opening")) byId("opening").open = true;
   if ("busy" in message) setBusy(message.busy || edits.size > 0);
   if (message.progress && document.body.classList.contains("is-busy")) byId("busy").textContent = message.progress;
   if (message.file) saveFile(message.file);

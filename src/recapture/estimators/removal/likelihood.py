@@ -41,9 +41,6 @@ class Summaries:
         fit = -special.xlog1py(self.T, misses / self.T) - special.xlog1py(misses, self.T / np.maximum(misses, 1e-300))
         return np.asarray(fit - special.betaln(self.T, size - self.T + 1))
 
-    def profile_at_infinity(self) -> Array:
-        return np.asarray(self.T * (np.log(self.T / self.k) - 1) - special.gammaln(self.T))
-
 
 def _log_ratio(size: Array, data: Summaries, alpha: float, beta: float) -> tuple[Array, Array]:
     """The logarithm of the left side of Carle and Strub's inequality, and the size of its largest term."""

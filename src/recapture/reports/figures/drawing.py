@@ -41,7 +41,7 @@ def _chart(say: Phrases, group: int | None) -> Chart:
     outcome = say.outcome
     analysis = ANALYSES[outcome.command]
     if not analysis.main:
-        return open_studies.fit_tests(say, group or 0)
+        return open_studies.fit_tests(say, group)
     if group is None and analysis.compact:
         return _compared(say)
     groups = range(min(outcome.groups.size, len(SERIES))) if group is None else [group]
@@ -64,8 +64,8 @@ def draw(outcome: Outcome, group: int | None = None) -> Chart:
     group = 0 if outcome.groups.size == 1 else group
     with _DRAWING, np.errstate(all="ignore"):
         figure = _chart(Phrases(outcome), group)
-    if outcome.groups.size > 1 and (group is not None or not ANALYSES[outcome.command].main):
-        figure.suptitle(literal(outcome.groups.label(group or 0), 90), fontsize=11)
+    if outcome.groups.size > 1 and group is not None:
+        figure.suptitle(literal(outcome.groups.label(group), 90), fontsize=11)
     elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
         figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
     return figure

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from recapture.estimators.intervals import chi_square
 from recapture.reports.figures.style import (
     BLUE,
     GREY,
@@ -24,18 +25,16 @@ from recapture.reports.figures.style import (
     panels,
     say_nothing,
 )
-from recapture.reports.phrases import COUNTS, Phrases, Row
+from recapture.reports.phrases import COUNTS, Phrases, Row, covariate_words
 
-_MOST_NAMED, _MOST_DRAWN = 40, 400
+_MOST_NAMED, _MOST_DRAWN = 100, 400
 
 
 def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
     zones = " to ".join(zone for zone in (row["state"], row["to_state"]) if zone)
-    levels = [
-        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
-        for name, value in row["covariates"].items()
-    ]
-    return ", ".join(filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, *levels]))
+    return ", ".join(
+        filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, covariate_words(row)])
+    )
 
 
 def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool, covariate: str) -> None:
@@ -125,7 +124,7 @@ def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped:
     axes.yaxis.set_major_formatter(THOUSANDS)
     label(
         axes,
-        say.title(parameter)
+        ("Share of survivors that move" if parameter == "transition" else say.title(parameter))
         + f" (the first {len(SERIES)} series)" * (rows[0]["occasion"] is not None and len(own) > len(SERIES)),
     )
 
@@ -181,7 +180,7 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     )
     every, named = len(rows), len(rows) <= _MOST_NAMED
     rows = [rows[i] for i in np.unique(np.linspace(0, every - 1, min(every, _MOST_DRAWN)).round().astype(int))]
-    figure, (axes,) = panels(1, 1, 1.3 + 0.26 * max(len(rows), 3) if named else 5)
+    figure, (axes,) = panels(1, 1, 1.3 + (0.26 if len(rows) < 35 else 0.15) * max(len(rows), 3) if named else 5)
     label(axes, say.title(parameter) + f": {len(rows)} of {every:,} groups, evenly chosen" * (len(rows) < every))
     if not rows:
         say_nothing(axes, "No group has an estimate")
@@ -256,14 +255,21 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
     return figure
 
 
-def fit_tests(say: Phrases, group: int) -> Chart:
-    tests = say.outcome.tests[say.outcome.tests["group"] == group]
+def fit_tests(say: Phrases, group: int | None) -> Chart:
+    """One group's tests, or their sums over all groups."""
+    tests = say.outcome.tests
+    tests = tests[tests["group"] >= 0 if group is None else tests["group"] == group]
+    tests = tests.groupby("test", sort=False, as_index=False)[["statistic", "df"]].sum()
     figure, (axes,) = panels(1, 1, 3)
-    label(axes, "Scatter of the counts, against what the model allows (1)", "Chi-square per degree of freedom")
+    label(
+        axes,
+        "Scatter of the counts, against what the model allows (1)" + ", over all groups" * (group is None),
+        "Chi-square per degree of freedom",
+    )
     if tests.empty:
         say_nothing(axes, "No test could be made")
         return figure
-    failed = (tests["p_value"] < 0.05).tolist()
+    failed = chi_square("", tests["statistic"].to_numpy(), tests["df"].to_numpy()).failed.tolist()
     names = [f"{name}{' (fails)' * bad}" for name, bad in zip(tests["test"], failed)]
     axes.barh(
         names, tests["statistic"] / tests["df"], 0.6, color=[ORANGE if bad else PALE for bad in failed], edgecolor=GREY

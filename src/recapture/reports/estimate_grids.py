@@ -1,0 +1,171 @@
+"""Tables of estimates."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from recapture.outcome import Outcome
+from recapture.reports.grids import Grid, column, group_labels
+from recapture.reports.phrases import Phrases, Row, covariate_words
+from recapture.studies.catches import Catches
+from recapture.studies.samples import TwoSamples
+
+
+def _cv(row: Row) -> str:
+    return f"{row['cv']:.2f}" if math.isfinite(row.get("cv", math.nan)) else ""
+
+
+def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
+    """One line an estimate."""
+    lines = []
+    for row in rows:
+        name, factor = say.title(row["parameter"]), say.unit(row["parameter"])[0]
+        name += f" {row['to_state']}" if row["to_state"] else ""
+        if factor != 1:
+            lines.append({**row, "name": name.replace("100 ", ""), "scaled": False})
+        lines.append({**row, "name": name, "scaled": True})
+
+    def number(name: str) -> Callable[[Row], str]:
+        return lambda row: (
+            say.number(row["parameter"], row[name], row["scaled"]).strip("-")
+            and say.number(row["parameter"], row[name], row["scaled"])
+        )
+
+    return Grid.of(
+        title,
+        [
+            column("", lines, lambda row: row["name"], False),
+            column("Pass" if say.outcome.command == "removal" else "Occasion", lines, lambda row: row["occasion"]),
+            column(
+                "Zone at the start" if any(row["to_state"] for row in rows) else "Zone",
+                lines,
+                lambda row: row["state"],
+                False,
+            ),
+            column("For", lines, covariate_words, False),
+            column("Estimate", lines, lambda row: number("estimate")(row) or "-"),
+            column("SE", lines, number("se")),
+            column("CV", lines, _cv),
+            column(f"{say.level} interval", lines, lambda row: say.interval(row, row["scaled"])),
+            column("Note", lines, say.verdict, False),
+        ],
+    )
+
+
+def by_occasion(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
+    """Jolly's table, in three parts that each fit a screen."""
+    occasions = sorted({row["occasion"] for row in rows if row["occasion"]})
+    found = {(row["parameter"], row["occasion"]): row for row in rows}
+
+    def cells(parameter: str, header: str, text: Callable[[Row], str]) -> tuple[str, bool, list[str]]:
+        return column(header, [found.get((parameter, occasion)) for occasion in occasions], text)
+
+    def error(name: str) -> Callable[[Row], str]:
+        return lambda row: say.number(row["parameter"], row[name])
+
+    def grid(caption: str, columns: list[tuple[str, bool, list[str]]]) -> Grid:
+        whole = Grid.of(caption, [("Occasion", True, list(map(str, occasions))), *columns])
+        return Grid(caption, whole.headers, [row for row in whole.rows if any(row[1:])], whole.numeric)
+
+    main = [
+        part
+        for name in ("abundance", "survival", "recruits")
+        for part in (cells(name, say.title(name), say.estimate), cells(name, f"{say.level} interval", say.interval))
+    ]
+    others = [
+        cells(name, say.title(name), say.estimate) for name in ("marked_fraction", "marked", "capture", "release_rate")
+    ]
+    errors = [cells(name, say.title(name), error("se")) for name in ("abundance", "survival", "recruits")]
+    errors += [
+        cells(name, f"{say.title(name)}, estimation alone", error("se_estimation"))
+        for name in ("abundance", "survival")
+    ]
+    return [grid(title, main), grid("Marks and capture", others), grid("Standard errors", errors)]
+
+
+def _counts(study: Any, group: int) -> str:
+    if isinstance(study, Catches):
+        catches = study.catch[group, : study.passes[group]]
+        return (
+            ", ".join(f"{catch:.0f}" for catch in catches)
+            if len(catches) < 6
+            else f"{catches.sum():,.0f} in {len(catches)}"
+        )
+    if isinstance(study, TwoSamples):
+        return " / ".join(f"{part[group]:.0f}" for part in (study.marked, study.caught, study.recaptured))
+    return ""
+
+
+def is_one_number(rows: list[Row]) -> bool:
+    """Whether abundance is the main result, with no occasions or zones."""
+    sizes = [row for row in rows if row["parameter"] == "abundance"]
+    return (
+        bool(sizes)
+        and all(row["occasion"] is None for row in sizes)
+        and not any(row["parameter"] == "survival" for row in rows)
+    )
+
+
+def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
+    """One line a site and method."""
+    outcome = say.outcome
+    sizes = [row for row in rows if row["parameter"] == "abundance"]
+    found = {(row["group"], row["method"], row["parameter"]): row for row in rows}
+    several = outcome.groups.size > 1
+
+    def beside(parameter: str, header: str) -> tuple[str, bool, list[str]]:
+        others = [found.get((row["group"], row["method"], parameter)) for row in sizes]
+        others = [None if row and row["covariates"] else row for row in others]
+        return column(
+            header,
+            others,
+            lambda row: "" if "no_depletion" in row["keys"] else say.number(parameter, row["estimate"]).strip("-"),
+        )
+
+    def counts(row: Row) -> str:
+        return "" if "invalid_counts" in row["keys"] or not several else _counts(outcome.study, row["group"])
+
+    per = "density" if any(row["parameter"] == "density" for row in rows) else "linear_density"
+    columns = [
+        *(group_labels(outcome, [row["group"] for row in sizes]) if several else []),
+        column("Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
+        column("For", sizes, covariate_words, False),
+        column("Catches" if outcome.command == "removal" else "Marked / caught / recaptured", sizes, counts),
+        column("Abundance", sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
+        column("SE", sizes, lambda row: "" if several else say.number("abundance", row["se"]).strip("-")),
+        column(f"{say.level} interval", sizes, lambda row: say.floor(row) or say.interval(row)),
+        column("CV", sizes, _cv),
+        beside("capture", "Capture"),
+        beside(per, say.unit(per)[1].capitalize()),
+        beside("biomass", say.title("biomass")),
+        column("Note", sizes, lambda row: "".join(say.briefs(row)[:1]), False),
+    ]
+    return Grid.of(title, columns)
+
+
+def methods_compared(outcome: Outcome) -> Grid:
+    """The main estimates of every method, side by side."""
+    say, title = Phrases(outcome), "Methods side by side"
+    rows = say.rows(range(outcome.groups.size))
+    if is_one_number(rows):
+        return one_line_each(say, rows, title)
+    names = ("group", "parameter", "occasion", "state", "to_state")
+    found = {(row["method"], *map(row.get, names)): row for row in rows}
+    main = [
+        row
+        for row in rows
+        if row["method"] == outcome.methods[0] and row["parameter"] in ("abundance", "survival", "survival_transition")
+    ]
+    return Grid.of(
+        title,
+        [
+            *(group_labels(outcome, [row["group"] for row in main]) if outcome.groups.size > 1 else []),
+            column("", main, lambda row: f"{say.title(row['parameter'])} {row['to_state'] or ''}", False),
+            column("Occasion", main, lambda row: row["occasion"]),
+            column("Zone", main, lambda row: row["state"], False),
+            *(
+                column(say.method(method), [found.get((method, *map(row.get, names))) for row in main], say.estimate)
+                for method in outcome.methods
+            ),
+        ],
+    )

@@ -1,0 +1,139 @@
+"""What users may rely on. Things may be added here; none may be changed or taken away."""
+
+import ast
+import dataclasses
+import inspect
+import json
+import typing
+from pathlib import Path
+
+import pytest
+
+import recapture as rc
+from recapture.catalogue.analyses import ANALYSES
+from recapture.cli.commands import program
+
+READING = "by columns sheet header encoding decimal missing dates"
+MARKING = f"{READING} pool groups covariates intervals"
+ESTIMATING = "level interval legacy seed"
+MODELLING = f"{MARKING} {ESTIMATING} occasions fix average c_hat predict"
+TRUE_VALUES = "abundance capture samples survival movement level"
+KEYWORDS = {
+    "removal": f"{READING} {ESTIMATING} method catches area reach_length effort visit"
+    " passes size_classes site date species"
+    " alpha beta capture random average c_hat fix",
+    "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured",
+    "schnabel": f"{MARKING} {ESTIMATING} method",
+    "jackson": f"{MARKING} {ESTIMATING} method",
+    "jolly-seber": f"{MARKING} {ESTIMATING} method initial_size",
+    "two-zone": f"{MARKING} {ESTIMATING} method",
+    "cjs": f"{MODELLING} survival capture",
+    "popan": f"{MODELLING} survival capture entry",
+    "multistate": f"{MODELLING} survival capture transition",
+    "closed": f"{MODELLING} method capture",
+    "gof": MARKING,
+    "plan": f"{TRUE_VALUES} marked precision",
+    "simulate": f"{TRUE_VALUES} passes heterogeneity decline tag_loss"
+    " replicates method parameter interval seed jobs scheduler",
+    "show": MARKING,
+    "convert": f"{MARKING} output to allow_loss passes",
+    "example": "output",
+    "app": "port no_browser folder",
+}
+FIELDS = {
+    rc.Estimate: "parameter estimate se lower upper status interval method"
+    " occasion state to_state group covariates se_estimation cv",
+    rc.Note: "group code message",
+    rc.Plan: "answer assumed table",
+    rc.Listing: "layout columns commands text",
+}
+
+
+def test_names():
+    classes = {"Estimate", "InputError", "Listing", "Note", "Plan", "Result"}
+    assert set(dir(rc)) == {name.replace("-", "_") for name in KEYWORDS} | classes | {"__version__"}
+    assert set(program.commands) == set(KEYWORDS)
+    members = {name for name in dir(rc.Result) if not name.startswith("_")}
+    assert members == {"estimates", "notes", "models", "tests", "coefficients", "covariance", "get", "plot", "save"}
+    for kind, fields in FIELDS.items():
+        assert [field.name for field in dataclasses.fields(kind)] == fields.split()
+    assert issubclass(rc.InputError, ValueError)
+
+
+@pytest.mark.parametrize(("command", "keywords"), KEYWORDS.items())
+def test_keywords_and_flags(command, keywords):
+    found = set()
+    for name, parameter in inspect.signature(getattr(rc, command.replace("-", "_"))).parameters.items():
+        packed = parameter.kind == parameter.VAR_KEYWORD
+        found |= set(typing.get_args(parameter.annotation)[0].__annotations__) if packed else {name}
+    assert found - {"data", "design", "name"} == set(keywords.split())
+    output = (
+        "format output plot all_rows" if command in ANALYSES else "format output" * (command in ("plan", "simulate"))
+    )
+    flags = {"--" + name.replace("_", "-").replace("columns", "column") for name in f"{keywords} {output}".split()}
+    assert {
+        flag for option in program.commands[command].params for flag in option.opts if flag.startswith("--")
+    } == flags
+
+
+def test_methods():
+    assert {name: " ".join(method.name for method in analysis.methods) for name, analysis in ANALYSES.items()} == {
+        "removal": "carle-strub zippin leslie delury delury-effort seber-le-cren"
+        " robson-regier burnham moran schnute pooled",
+        "two-sample": "chapman petersen bailey inverse-with-replacement inverse-without-replacement",
+        "schnabel": "schnabel schnabel-chapman schumacher-eschmeyer",
+        "jackson": "positive",
+        "jolly-seber": "jolly bias-corrected",
+        "two-zone": "general partial restricted",
+        "closed": "full huggins mixture jackknife chao",
+        **{name: name for name in ("cjs", "popan", "multistate", "gof")},
+    }
+
+
+def test_output_fields(tmp_path):
+    rc.cjs(rc.example("birds"), c_hat="gof").save(tmp_path / "a.json")
+    found = json.loads((tmp_path / "a.json").read_text())
+    assert {name: " ".join(part if name == "about" else part[0]) for name, part in found.items()} == {
+        "estimates": "group method parameter occasion state to_state covariates"
+        " estimate se lower upper interval status",
+        "notes": "group code message",
+        "models": "group method formulas parameters neg2_log_likelihood aicc delta_aicc weight converged c_hat",
+        "tests": "group test statistic df p_value c_hat",
+        "coefficients": "group method parameter term estimate se lower upper covariance",
+        "about": "command version level source layout columns",
+    }
+    assert (
+        " ".join(rc.removal([9, 3]).estimates)
+        == "method parameter occasion state to_state estimate se lower upper interval status notes"
+    )
+
+
+LAYERS = [
+    "catalogue",
+    "studies",
+    "estimators",
+    "models",
+    "planning",
+    "readers",
+    "reports",
+    "analyses",
+    "browser",
+    "cli",
+]
+
+
+def test_imports_run_one_way():
+    package = Path(rc.__file__).parent
+
+    def layer(name):
+        return LAYERS.index(name) if name in LAYERS else -1
+
+    for path in package.rglob("*.py"):
+        own = path.relative_to(package).parts[0]
+        imports = [
+            node.module.split(".")
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+        ]
+        used = [layer(parts[1]) for parts in imports if parts[0] == "recapture" and len(parts) > 1]
+        assert own.startswith("__") or max(used, default=-1) <= layer(own), path
