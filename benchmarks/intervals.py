@@ -103,7 +103,7 @@ def carle_strub(options):
         "removal", abundance=[25, 100, 500], capture=[0.1, 0.2, 0.3, 0.4, 0.5, 0.7], method="carle-strub", **options
     )
     rows = [
-        {"animals": size, **{f"p = {row.capture}": f"{row.bias:+.0%}" for row in part.itertuples()}}
+        {"animals": size, **{f"capture {row.capture}": f"{row.bias:+.0%}" for row in part.itertuples()}}
         for size, part in found.groupby("abundance")
     ]
     print(f"### Carle-Strub's bias\n\n{markdown(rows)}\n", flush=True)

@@ -1,6 +1,6 @@
 """Coverage of the likelihood models' intervals, and pooled removal against Carle-Strub. Prints docs tables.
 
-python benchmarks/model_intervals.py [PART ...] [--replicates 1000] [--jobs 2]
+python benchmarks/model_intervals.py [PART ...] [--replicates 400] [--jobs 2]
 """
 
 import argparse
@@ -56,7 +56,10 @@ def closed(rng, method, size, capture):
 
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
-    "popan": [(popan, *values) for values in product((150, 600), (0.6, 0.9), (0.3, 0.7), ("~1", "~time"))],
+    "popan": [
+        (popan, size, phi, p, "~1" if (size > 150) ^ (phi > 0.6) ^ (p > 0.3) else "~time")
+        for size, phi, p in product((150, 600), (0.6, 0.9), (0.3, 0.7))
+    ],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]
@@ -136,7 +139,7 @@ def surveys(spread, replicates):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[*SETTINGS, "pooled"], help="; ".join([*SETTINGS, "pooled"]))
-    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--replicates", type=int, default=400)
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     for part in given.parts:

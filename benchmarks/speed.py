@@ -2,7 +2,8 @@
 
 python benchmarks/speed.py [workloads] [groups] [start-up]
 
-Memory is measured with os.wait4, which Windows lacks. Set EVERY_SIZE=1 to fit 10,000 groups with the slowest models too.
+Memory is measured with os.wait4, which Windows lacks.
+Set EVERY_SIZE=1 to fit 10,000 groups with the slowest models too.
 """
 
 import os

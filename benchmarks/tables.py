@@ -8,7 +8,7 @@ def share(value):
 def markdown(rows):
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines = [
-        [name.capitalize() for name in names],
+        [name[0].upper() + name[1:] for name in names],
         ["---"] * len(names),
         *([row.get(name, "") for name in names] for row in rows),
     ]
