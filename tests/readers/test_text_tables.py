@@ -176,3 +176,10 @@ def test_arbitrary_bytes_give_a_result_or_an_input_error(content, name, function
     except rc.InputError as error:
         outcome = str(error)
     assert len(outcome) > 20
+
+
+def test_commas_in_names_and_between_them():
+    content = "size, m2;a;b;c\n100;40;18;7\n"
+    for columns in ({"area": "size, m2", "catch": "a,b,c"}, ["area=size, m2", "catch=a,b,c"]):
+        assert values(rc.removal(text(content), columns=columns), "density") == [pytest.approx(0.69)]
+    assert values(rc.removal(catches="400 180 100")) == values(rc.removal([400, 180, 100]))

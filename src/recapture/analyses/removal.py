@@ -27,7 +27,8 @@ from recapture.studies.catches import Catches
 
 def _typed_catches(catches: Any, labels: dict[str, Any]) -> Table:
     """One series, or a list of series."""
-    found = arguments.items(catches)
+    found = arguments.items(catches.replace(";", ",") if isinstance(catches, str) else catches)
+    found = found[0].split() if len(found) == 1 and isinstance(found[0], str) else found
     series = [list(row) for row in found] if found and all(np.ndim(row) == 1 for row in found) else [found]
     if not any(series):
         raise InputError("No catches were given. Give the catch of each pass, as in --catches 40,18,7.")

@@ -46,10 +46,8 @@ class Reading:
         for role in options.columns:
             if role not in vocabulary.roles():
                 raise InputError(f"--column: there is no role {quoted(role)}. {nearest(role, vocabulary.roles())}")
-        self.given = {
-            role: [self.named(name, f"--column {role}") for name in names] for role, names in options.columns.items()
-        }
-        self.by = list(dict.fromkeys(self.named(name, "--by") for name in options.by or ()))
+        self.given = {role: self._all_named(names, f"--column {role}") for role, names in options.columns.items()}
+        self.by = list(dict.fromkeys(self._all_named(options.by or (), "--by")))
 
     def remark(self, key: str, **facts: Any) -> None:
         self.remarks.append(Remark(key, facts))
@@ -72,6 +70,13 @@ class Reading:
             else "With no header, the columns are named 1, 2, 3 and so on."
         )
         raise self.table.error(f"there is no column {quoted(name)} (for {option}). {hint}")
+
+    def _all_named(self, names: Sequence[str], option: str) -> list[Column]:
+        """A comma separates names, unless it is part of one."""
+        if whole := [c for c in self.table.columns if c.name.replace(", ", ",") == ",".join(names).replace(", ", ",")]:
+            return whole[:1]
+        parts = [part for name in names for part in ([name] if name in self.table.names else name.split(","))]
+        return [self.named(part.strip(), option) for part in parts]
 
     def free_columns(self) -> list[Column]:
         """The columns that neither the user nor an earlier choice has spoken for."""

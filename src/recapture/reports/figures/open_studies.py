@@ -27,7 +27,7 @@ from recapture.reports.figures.style import (
 )
 from recapture.reports.phrases import COUNTS, Phrases, Row, covariate_words
 
-_MOST_NAMED, _MOST_DRAWN = 100, 400
+_MOST_NAMED, _MOST_DRAWN, _MOST_LEVELS = 100, 400, 30
 
 
 def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
@@ -84,49 +84,48 @@ def _predicted_along(rows: list[Row]) -> str | None:
     )
 
 
-def _panel(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
-    parameter = rows[0]["parameter"]
+def _scale(rows: list[Row]) -> tuple[float, float]:
+    """Where an axis starts and ends."""
     top = (
         ceiling(rows)
-        if parameter in COUNTS
-        else max(1.0, *(row["estimate"] for row in rows if row["estimate"] < 3), 1.0)
+        if rows[0]["parameter"] in COUNTS
+        else max([1.0, *(row["estimate"] for row in rows if row["estimate"] < 3)])
     )
-    own = list(dict.fromkeys(_series_name(say, row, grouped) for row in rows))
-    if rows[0]["occasion"] is None:
-        draw_estimates(axes, range(len(rows[:_MOST_NAMED])), rows[:_MOST_NAMED], top)
-        axes.set_xticks(
-            range(len(own[:_MOST_NAMED])),
-            [literal(name or "All occasions", 24) for name in own[:_MOST_NAMED]],
-            rotation=0 if len(own) < 7 else 60,
-        )
-        axes.set_xlim(-0.6, len(own[:_MOST_NAMED]) - 0.4)
-    else:
-        # Survival and recruits belong to the interval after their occasion.
-        shift = 0.5 * (parameter in ("survival", "recruits", "transition"))
-        for position, name in enumerate(own[: len(SERIES)]):
-            part = [row for row in rows if _series_name(say, row, grouped) == name]
-            places = [
-                row["occasion"] + shift + 0.09 * (position - (min(len(own), len(SERIES)) - 1) / 2) for row in part
-            ]
-            series = _series_number(names, name)
-            axes.plot(
-                places,
-                [row["estimate"] for row in part],
-                color=SERIES[series % len(SERIES)][0],
-                linewidth=0.6,
-                alpha=0.5,
-            )
-            draw_estimates(axes, places, part, top, series, size=6 if len(part) < 60 else 2)
-        axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
     lowest = min([0.0, *(row[end] for row in rows for end in ("estimate", "lower") if math.isfinite(row[end]))])
-    axes.set_ylim(max(lowest, -top) - 0.03 * top, 1.03 * top)
+    return max(lowest, -top), top
+
+
+def _title(say: Phrases, parameter: str) -> str:
+    return "Share of survivors that move" if parameter == "transition" else say.title(parameter)
+
+
+def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
+    """A parameter that does not change with time: one line for each level."""
+    rows, (low, top) = rows[:_MOST_LEVELS], _scale(rows)
+    draw_estimates(axes, range(len(rows)), rows, top, across=True)
+    axes.set_yticks(range(len(rows)), [literal(_series_name(say, row, grouped), 30) for row in rows])
+    axes.set(xlim=(low, 1.02 * top), ylim=(len(rows) - 0.4, -0.6))
+    axes.xaxis.set_major_formatter(THOUSANDS)
+    label(axes, _title(say, rows[0]["parameter"]))
+
+
+def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
+    parameter, (low, top) = rows[0]["parameter"], _scale(rows)
+    own = list(dict.fromkeys(_series_name(say, row, grouped) for row in rows))
+    # Survival and recruits belong to the interval after their occasion.
+    shift = 0.5 * (parameter in ("survival", "recruits", "transition")) - 0.045 * (min(len(own), len(SERIES)) - 1)
+    for position, name in enumerate(own[: len(SERIES)]):
+        part, series = [row for row in rows if _series_name(say, row, grouped) == name], _series_number(names, name)
+        places = [row["occasion"] + shift + 0.09 * position for row in part]
+        axes.plot(
+            places, [row["estimate"] for row in part], color=SERIES[series % len(SERIES)][0], linewidth=0.6, alpha=0.5
+        )
+        draw_estimates(axes, places, part, top, series, size=6 if len(part) < 60 else 2)
+    axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
+    axes.set_ylim(low - 0.03 * top, 1.03 * top)
     axes.axhline(0 if parameter in COUNTS else 1, color=GREY, linewidth=0.5, linestyle=":")
     axes.yaxis.set_major_formatter(THOUSANDS)
-    label(
-        axes,
-        ("Share of survivors that move" if parameter == "transition" else say.title(parameter))
-        + f" (the first {len(SERIES)} series)" * (rows[0]["occasion"] is not None and len(own) > len(SERIES)),
-    )
+    label(axes, _title(say, parameter) + f" (the first {len(SERIES)} series)" * (len(own) > len(SERIES)))
 
 
 def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Chart:
@@ -141,14 +140,18 @@ def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Cha
             ]
         )
     ]
-    figure, axes = panels(len(parts), 1, 0.6 + 1.9 * len(parts))
+    flat = [part[0]["occasion"] is None and not _predicted_along(part) for part in parts]
+    heights = [0.2 + 0.22 * min(len(part), _MOST_LEVELS) if constant else 1.4 for part, constant in zip(parts, flat)]
+    figure, axes = panels(len(parts), 1, 0.6 + sum(heights) + 0.55 * len(parts), height_ratios=heights)
     names: list[str] = []
     grouped = len({row["group"] for row in rows}) > 1
     for panel, part in zip(axes, parts):
         if covariate := _predicted_along(part):
             _curves(panel, say, part, names, grouped, covariate)
+        elif part[0]["occasion"] is None:
+            _levels(panel, say, part, grouped)
         else:
-            _panel(panel, say, part, names, grouped)
+            _series(panel, say, part, names, grouped)
     timed = [
         panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None and not _predicted_along(part)
     ]
