@@ -1,27 +1,27 @@
-"""A table on its way to becoming a study: the roles of its columns, its groups, and the faults found in it."""
+"""A table on its way to becoming a study: its groups, its values, and the faults found in them."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, first_rows
-from recapture.errors import InputError, listed, nearest, quoted
+from recapture.errors import InputError, listed, quoted
 from recapture.groups import Groups
 from recapture.notes import Remark
 from recapture.outcome import Provenance
-from recapture.readers import dates, numbers, vocabulary
+from recapture.readers import numbers, vocabulary
 from recapture.readers.options import ReadOptions
+from recapture.readers.roles import Roles
 from recapture.readers.table import Column, Table
 
 _INTEGERS = re.compile(r"(?:(?:0|-?[1-9][0-9]{0,14})\n)+")
 
 
-def label_values(column: Column) -> Array:
+def _label_values(column: Column) -> Array:
     """The labels as group names: whole numbers if every one is written as such, else text."""
     labels = column.labels.tolist()
     if not column.text and labels[0][-1:].isdigit() and _INTEGERS.fullmatch("\n".join(labels) + "\n"):
@@ -29,13 +29,12 @@ def label_values(column: Column) -> Array:
     return column.labels
 
 
-class Reading:
+class Reading(Roles):
     """Faults in a cell are charged to its group, so that the other groups can go on."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options = table, options
+        super().__init__(table, options)
         self.layout = ""
-        self.roles: dict[str, list[Column]] = {}
         self.remarks = list(table.remarks)
         self.faults: dict[int, InputError] = {}
         self.groups, self.group = Groups(), np.zeros(len(table), np.intp)
@@ -43,130 +42,9 @@ class Reading:
         self.doubts: dict[str, Array] = {}
         # In a capture log, the animal of each row.
         self.animal: Array | None = None
-        for role in options.columns:
-            if role not in vocabulary.roles():
-                raise InputError(f"--column: there is no role {quoted(role)}. {nearest(role, vocabulary.roles())}")
-        self.given = {role: self._all_named(names, f"--column {role}") for role, names in options.columns.items()}
-        self.by = list(dict.fromkeys(self._all_named(options.by or (), "--by")))
 
     def remark(self, key: str, **facts: Any) -> None:
         self.remarks.append(Remark(key, facts))
-
-    # Roles
-
-    def named(self, name: str, option: str) -> Column:
-        """The column that the user means, forgiving case, accents and a unit left off."""
-
-        def bare(text: str) -> str:
-            return vocabulary.key(re.sub(r"\(.*\)", "", text))
-
-        for form in (str, str.casefold, vocabulary.key, bare):
-            found = [column for column in self.table.columns if form(column.name) == form(name) != ""]
-            if len(found) == 1:
-                return found[0]
-        hint = (
-            nearest(name, self.table.names)
-            if self.table.headed
-            else "With no header, the columns are named 1, 2, 3 and so on."
-        )
-        raise self.table.error(f"there is no column {quoted(name)} (for {option}). {hint}")
-
-    def _all_named(self, names: Sequence[str], option: str) -> list[Column]:
-        """A comma separates names, unless it is part of one."""
-        if whole := [c for c in self.table.columns if c.name.replace(", ", ",") == ",".join(names).replace(", ", ",")]:
-            return whole[:1]
-        parts = [part for name in names for part in ([name] if name in self.table.names else name.split(","))]
-        return [self.named(part.strip(), option) for part in parts]
-
-    def free_columns(self) -> list[Column]:
-        """The columns that neither the user nor an earlier choice has spoken for."""
-        taken = {*self.by, *(column for columns in (*self.given.values(), *self.roles.values()) for column in columns)}
-        return [column for column in self.table.columns if column not in taken]
-
-    def candidates(self, role: str, among: Sequence[Column] | None = None) -> list[Column]:
-        if role in self.given:
-            return self.given[role]
-        if role in self.roles:
-            return self.roles[role]
-        fits = {
-            column: vocabulary.fit(column.name, role) for column in (self.free_columns() if among is None else among)
-        }
-        best = max(fits.values(), default=0)
-        return [column for column, fit in fits.items() if fit == best > 0]
-
-    def has(self, *roles: str) -> bool:
-        return all(self.candidates(role) for role in roles)
-
-    def find(self, role: str) -> Column | None:
-        """The column that plays a role, if any. Two candidates are a question for the user."""
-        found = self.candidates(role)
-        if len(found) > 1:
-            raise self.table.error(
-                f"the columns {listed(quoted(column.name) for column in found)} could each be the {role}."
-                f" Choose one, as in --column {quoted(f'{role}={found[0].name}')}, or none with --column {role}="
-                " (a column that tells studies apart belongs in --by)."
-            )
-        if found:
-            self.roles[role] = found
-        return found[0] if found else None
-
-    def need(self, role: str) -> Column:
-        if column := self.find(role):
-            return column
-        raise self.missing(role)
-
-    def missing(self, role: str) -> InputError:
-        return self.table.error(
-            f"no column was recognised as {quoted(role)} among {listed(map(quoted, self.table.names), most=12)}."
-            f" Name it with --column {role}=NAME."
-        )
-
-    def series(self, kind: str) -> list[list[Column]]:
-        """Runs of numbered columns that could play a role, such as pass1, pass2, pass3; each in order."""
-        if not self.table.headed:
-            return []
-        runs: dict[str, list[tuple[int, Column]]] = {}
-        for column in self.free_columns():
-            found = vocabulary.numbered(column.name)
-            if found and found[0] in vocabulary.series_stems(kind):
-                runs.setdefault(f"{found[0]} {vocabulary.unit(column.name)}", []).append((found[1], column))
-        return [[column for _, column in sorted(run, key=lambda pair: pair[0])] for run in runs.values()]
-
-    def one_series(self, kind: str, runs: list[list[Column]]) -> list[Column]:
-        """The only run, which must be numbered 1, 2, 3 with none missing or misspelt."""
-        names = [",".join(column.name for column in run) for run in runs]
-        remedy = f"List the right ones in order, as in --column {quoted(f'{kind}={names[0]}')}."
-        if len(runs) > 1:
-            raise self.table.error(f"the columns {listed(map(quoted, names), last='or')} could be the {kind}. {remedy}")
-        found = [vocabulary.numbered(column.name) or ("", 0) for column in runs[0]]
-        if [number for _, number in found] != list(range(1, len(found) + 1)):
-            raise self.table.error(f"the columns {quoted(names[0])} are not numbered 1, 2, 3 in turn. {remedy}")
-        self.roles[kind] = runs[0]
-        self.refuse_straggler(kind, runs[0])
-        return runs[0]
-
-    def refuse_straggler(self, kind: str, run: list[Column]) -> None:
-        """A column that continues the run under another spelling would otherwise be dropped unseen."""
-        own, last = vocabulary.numbered(run[-1].name) or ("", 0)
-        for column in self.free_columns():
-            stem, number = vocabulary.numbered(column.name) or ("", 0)
-            adjacent = self.table.columns.index(column) == self.table.columns.index(run[-1]) + 1
-            follows = number == last + 1 and (adjacent or SequenceMatcher(None, stem, own).ratio() > 0.6)
-            if column not in run and (follows or vocabulary.key(column.name) in (f"final{own}", f"last{own}")):
-                names = ",".join(other.name for other in run)
-                raise self.table.error(
-                    f"the column {quoted(column.name)} may belong with {quoted(names)}. List the right ones in order,"
-                    f" as in --column {quoted(f'{kind}={names}')}."
-                )
-
-    def describing(self, *roles: str) -> list[Column]:
-        """The columns that name a site, a date or a species, whether or not they are in --by."""
-        used = {column for role, columns in self.roles.items() if role not in roles for column in columns}
-        free = [column for column in self.table.columns if column not in used]
-        found = {column for role in roles for column in self.candidates(role, free)}
-        if "date" in roles and not self.candidates("date", free):
-            found.update(column for column in free if dates.looks_like_dates(column))
-        return [column for column in self.table.columns if column in found]
 
     # Groups
 
@@ -195,7 +73,9 @@ class Reading:
                     "blank_labels", column=quoted(column.name), rows=self.table.rows_phrase(np.flatnonzero(blank))
                 )
         self.group, first = distinct(*[column.codes for column in columns] or [np.zeros(len(self.table), int)])
-        self.groups = Groups(len(first), {column.name: label_values(column)[column.codes[first]] for column in columns})
+        self.groups = Groups(
+            len(first), {column.name: _label_values(column)[column.codes[first]] for column in columns}
+        )
         return first
 
     def group_each_row(self) -> None:
