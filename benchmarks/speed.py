@@ -58,7 +58,7 @@ def with_covariates(rng, animals, occasions):
 
 
 SET = "--survival ~1 --survival ~sex --survival ~time --survival ~sex+mass --survival ~time+mass --survival ~sex*time"
-SLOW_BY_GROUP = ("popan", "multistate")
+FEWER_GROUPS = {"popan": (100, 200), "multistate": (100, 1000)}
 MOVES = 0.6 * np.eye(4) + 0.1
 WORKLOADS = {
     "200,000 removal series": (series, "removal --by site"),
@@ -116,8 +116,15 @@ def grouped(rng, command, groups):
     return pd.concat(studies * (groups // 100), keys=range(groups), names=["site", "ch"]).rename("freq").reset_index()
 
 
+def processor_seconds(function, *arguments):
+    before = os.times()
+    function(*arguments)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
 def groups(folder):
-    start = run([*RECAPTURE, "removal", "--catches", "9,3", "--format", "csv"])[0]
+    start = min(processor_seconds(run, [*RECAPTURE, "removal", "--catches", "9,3"], 1) for _ in range(3))
     for command in (
         "removal",
         "two-sample",
@@ -131,11 +138,17 @@ def groups(folder):
         "popan",
         "multistate",
     ):
-        row = {"command": command, **{f"ms a group, of {count:,}": "" for count in (100, 1000, 10_000)}}
-        for count in (1000, 10_000) if command not in SLOW_BY_GROUP or os.environ.get("EVERY_SIZE") else (100, 1000):
-            seconds = timed(folder, grouped(np.random.default_rng(1), command, count), f"{command} --by site", 1)[0]
-            row[f"ms a group, of {count:,}"] = f"{max(seconds - start, 0) / count * 1000:.2f}"
-        yield row
+        counts = (1000, 10_000) if os.environ.get("EVERY_SIZE") else FEWER_GROUPS.get(command, (1000, 10_000))
+        costs = []
+        for count in counts:
+            data = grouped(np.random.default_rng(1), command, count)
+            seconds = processor_seconds(timed, folder, data, f"{command} --by site", 1)
+            costs.append(f"{max(seconds - start, 0) / count * 1000:.2f}")
+        yield {
+            "command": f"`{command}`",
+            "groups": " and ".join(f"{count:,}" for count in counts),
+            "milliseconds a group": " and ".join(costs),
+        }
 
 
 def start_up(_):
