@@ -61,6 +61,7 @@ def test_the_mixture_finds_its_two_classes():
     result = rc.closed(data, method="mixture")
     assert values(result) == [pytest.approx(20_000, rel=0.02)]
     assert sorted(values(result, "capture")) == pytest.approx(expit([-1.5, 0.5]), abs=0.02)
+    assert "hidden_classes" in [note.code for note in result.notes]
 
 
 def test_animals_not_released_are_at_risk_no_longer():

@@ -188,7 +188,7 @@ class Mixture(_Closed):
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [
-            self._abundance(model),
+            replace(self._abundance(model), caution="hidden_classes"),
             chances(model, "capture", reporting),
             chances(model, "mixture_share", reporting),
         ]

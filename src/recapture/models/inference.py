@@ -139,6 +139,8 @@ class _Assessed:
         rows.warn("runaway", self.runaway & ~self.confounded)
         rows.warn("boundary", self.at_boundary & ~self.confounded)
         rows.warn("fixed", np.asarray(quantity.fixed))
+        if quantity.caution:
+            rows.warn(quantity.caution, np.isfinite(estimate))
         interior = np.isfinite(estimate) & ~self.at_boundary
         if quantity.parameter in ("abundance", "superpopulation"):
             rows.warn("below_catch-expected", estimate < quantity.least - 0.5, value=estimate, seen=quantity.least)

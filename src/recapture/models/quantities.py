@@ -18,6 +18,7 @@ class Quantity:
     A count is `seen` plus the exponential, and is at least `least`. `scatter` is variance that the coefficients do
     not carry. `luck` is the variance of the real number about the expected one, which only the recommended
     interval takes in. `gradient` is given where `linked` is linear. The design can speak of the `known` rows.
+    `caution` is the code of a note that every estimate carries.
     """
 
     parameter: str
@@ -31,6 +32,7 @@ class Quantity:
     gradient: Array | None = None
     known: Array | bool = True
     fixed: Array | bool = False
+    caution: str = ""
 
     def from_link(self, values: Array) -> Array:
         return np.asarray(self.seen + np.exp(values) if self.count else special.expit(values))
