@@ -31,6 +31,10 @@ def _example_draft(command: str) -> Draft:
     return Draft.of(command, load(EXAMPLES[ANALYSES[command].example].path, ReadOptions()))
 
 
+def _page_start(draft: Draft, row: int) -> int:
+    return min(row, len(draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
+
+
 @dataclass
 class Desk:
     """One browser tab. `page` is "start", "plan" or the name of an analysis. `redraws` counts changes of layout."""
@@ -65,7 +69,7 @@ class Desk:
 
     def _show(self, draft: Draft, replacing: bool = False, row: int | None = None) -> None:
         """Save a draft whose layout has changed, and turn to the page of one of its rows."""
-        self.first_row = min(self.first_row if row is None else row, len(draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
+        self.first_row = _page_start(draft, self.first_row if row is None else row)
         self.redraws, self.group = self.redraws + 1, None
         # An untouched example is not worth keeping in place of what the user had before it.
         self.store.save(draft, replacing and self.draft.rows != _example_draft(self.page).rows)
@@ -162,7 +166,7 @@ class Desk:
 
     def _turn(self, action: dict[str, Any]) -> None:
         row = max(int(action["row"]), 0)
-        self.first_row = min(row, len(self.draft.rows) - 1) // ROWS_A_PAGE * ROWS_A_PAGE
+        self.first_row = _page_start(self.draft, row)
         self.focus = f"cell-{row}-{int(action['column'])}" if "column" in action else ""
         self.redraws += 1
 

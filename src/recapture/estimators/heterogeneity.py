@@ -24,7 +24,7 @@ def _limits(f: Array, size: Array, variance: Array, settings: Settings) -> tuple
     """Chao's (1987) interval, in which the number never caught is lognormal."""
     seen, z = f.sum(axis=1), intervals.normal_quantile(settings)
     missed = np.maximum(size - seen, 0)
-    factor = np.exp(z * np.sqrt(np.log1p(variance / missed**2)))
+    factor = intervals.lognormal_factor(variance / missed**2, settings)
     lower, upper = seen + only(missed > 0, missed / factor), seen + missed * factor
     if not settings.recommended:
         return lower, upper

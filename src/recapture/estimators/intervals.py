@@ -21,6 +21,11 @@ def student_quantile(df: Array, settings: Settings) -> Array:
     return only(df > 0, scipy.special.stdtrit(np.maximum(values, 1), 1 - settings.tail)[index])
 
 
+def lognormal_factor(relative_variance: Array, settings: Settings) -> Array:
+    """What an estimate is divided and multiplied by for its lognormal interval, given its variance over its square."""
+    return np.asarray(np.exp(normal_quantile(settings) * np.sqrt(np.log1p(relative_variance))))
+
+
 def likelihood_drop(settings: Settings) -> float:
     """How far below its peak a log-likelihood may fall inside the interval: half the chi-square quantile."""
     return normal_quantile(settings) ** 2 / 2

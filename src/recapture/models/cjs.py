@@ -23,13 +23,13 @@ class Recaptures:
     def __init__(self, animals: Animals) -> None:
         histories = animals.histories
         self.first, self.lost = animals.count(histories.first), animals.count(histories.final, histories.lost)
-        final, captures = animals.count(histories.final), animals.captures()
+        final, self.captures = animals.count(histories.final), animals.captures()
         self.alive = (self.first - final).cumsum(axis=0)[:-1]
-        self.caught = (captures - self.first)[1:]
+        self.caught = (self.captures - self.first)[1:]
         self.missed = self.alive - self.caught
         self.vanished = (final - self.lost)[:-1]
         self.at_large = self.alive + 0.3 * self.vanished.cumsum(axis=0)
-        self.releases = float((captures - self.lost)[:-1].sum())
+        self.releases = float((self.captures - self.lost)[:-1].sum())
         self.durations = np.diff(histories.times[0])[:, None]
         # Start from a survival of about 0.7 over a typical interval, whatever the unit of time.
         self.start = float(-np.log(np.expm1(0.35 / np.median(self.durations))))

@@ -131,7 +131,7 @@ def series_rows(fit: Fit, settings: Settings, c_hat: float, by_pass: bool) -> li
         names = np.array(["simulation", "integrated-likelihood"], object)[loose[same].astype(int)]
         intervals.admissible(rows, names, (lower, upper), catches.total, np.inf)
     else:
-        factor = np.exp(z * np.sqrt(np.log1p((se / (size - total)) ** 2)))
+        factor = intervals.lognormal_factor((se / (size - total)) ** 2, settings)
         rows.bound("lognormal", *((total + (size - total) * factor**side)[same] for side in (-1, 1)))
     for block, column in ((rows, np.s_[same]), (chance, np.s_[same, None])):
         block.warn("boundary", certain[column])

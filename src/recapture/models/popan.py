@@ -29,7 +29,7 @@ class Popan(HistoryFamily):
         super().__init__(animals)
         animals.require_groups("Cut it into a few classes, or use `recapture cjs`.")
         self.counts = counts = Recaptures(animals)
-        self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), animals.captures(), counts.releases
+        self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), counts.captures, counts.releases
         self.orderings = special.gammaln(counts.first + 1).sum()
         present = spread(self.captures.mean(axis=0), self.captures.shape)
         between = animals.variables(np.s_[:-1], 2)

@@ -59,13 +59,13 @@ class Reporting:
         )
 
 
-def chances(model: Model, parameter: str, reporting: Reporting, name: str | None = None) -> Quantity:
+def chances(model: Model, parameter: str, reporting: Reporting) -> Quantity:
     """A parameter with a logit link."""
     rows = reporting.rows(model, parameter)
     gradient = np.zeros((len(rows.offset), model.size))
     gradient[:, model.slices[parameter]] = rows.matrix
     return Quantity(
-        name or parameter,
+        parameter,
         lambda theta: theta @ gradient.T + rows.offset,
         rows.labels,
         gradient=gradient,

@@ -72,7 +72,7 @@ def _averaged(blocks: Sequence[Rows], weight: Array, settings: Settings) -> Rows
             only(np.isfinite(mean), np.fmax(upper, mean)),
         )
     elif np.any(blocks[0].interval == "lognormal"):
-        factor = np.exp(intervals.normal_quantile(settings) * np.sqrt(np.log1p((se / mean) ** 2)))
+        factor = intervals.lognormal_factor((se / mean) ** 2, settings)
         rows.bound("lognormal", mean / factor, mean * factor)
     else:
         half = intervals.normal_quantile(settings) * se / (mean * (1 - mean))

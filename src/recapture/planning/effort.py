@@ -163,18 +163,21 @@ def _zone_recaptures(scenario: Scenario, p: float) -> dict[str, float]:
     return {name: tables[name[1:3]]["AB".index(name[3]), "AB".index(name[4])] for name in ZONE_COUNTS if name[0] == "m"}
 
 
+def _verdict(count: float) -> str:
+    return "ample" if count > BETTER else "enough" if count > ENOUGH else "too few"
+
+
 def zone_counts(scenario: Scenario) -> Advice:
     counts = _zone_recaptures(scenario, scenario.capture)
     least = min(counts.values())
-    verdict = "ample" if least > BETTER else "enough" if least > ENOUGH else "too few"
     answer = (
-        f"The smallest expected recapture count is {least:.1f}, which is {verdict}: Arnason advises more than {ENOUGH},"
-        f" and better {BETTER}."
+        f"The smallest expected recapture count is {least:.1f}, which is {_verdict(least)}: Arnason advises more than"
+        f" {ENOUGH}, and better {BETTER}."
     )
     if least <= BETTER:
         ample = [p for p in range(1, 100) if min(_zone_recaptures(scenario, p / 100).values()) > BETTER]
         answer += f" Catching {ample[0]}% each time would be ample." if ample else " No capture rate would be ample."
     if scenario.abundance < SMALL_POPULATION:
         answer += f" With fewer than about {SMALL_POPULATION} animals a zone, he found the study seldom worth doing."
-    verdicts = ["ample" if count > BETTER else "enough" if count > ENOUGH else "too few" for count in counts.values()]
+    verdicts = [_verdict(count) for count in counts.values()]
     return Advice(answer, {"count": list(counts), "expected": np.round(list(counts.values()), 1), "verdict": verdicts})

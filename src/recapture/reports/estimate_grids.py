@@ -26,10 +26,11 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         lines.append({**row, "name": name, "scaled": True})
 
     def number(name: str) -> Callable[[Row], str]:
-        return lambda row: (
-            say.number(row["parameter"], row[name], row["scaled"]).strip("-")
-            and say.number(row["parameter"], row[name], row["scaled"])
-        )
+        def text(row: Row) -> str:
+            shown = say.number(row["parameter"], row[name], row["scaled"])
+            return shown if shown.strip("-") else ""
+
+        return text
 
     return Grid.of(
         title,

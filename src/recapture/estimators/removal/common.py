@@ -70,5 +70,6 @@ def survey_rows(catches: Catches, size: Rows) -> list[Rows]:
 
 
 def warn_of_changing_capture(check: Check, rows: list[Rows], catches: Catches) -> None:
+    changing, phrases = check.failed & catches.falling, intervals.p_phrases(check.p_value)
     for block in rows:
-        block.warn("capture_not_constant", check.failed & catches.falling, p=intervals.p_phrases(check.p_value))
+        block.warn("capture_not_constant", changing, p=phrases)
