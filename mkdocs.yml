@@ -30,7 +30,11 @@ nav:
       - planning.md
   - Methods:
       - removal.md
-      - classical.md
+      - two-sample.md
+      - schnabel.md
+      - jackson.md
+      - jolly-seber.md
+      - two-zone.md
       - models.md
       - cjs.md
       - popan.md
