@@ -25,6 +25,7 @@ nav:
   - index.md
   - Using it:
       - files.md
+      - formats.md
       - results.md
       - app.md
       - planning.md

@@ -7,7 +7,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-LAYOUTS = re.findall(r'```\w+ title="(.*?)"\n(.*?)```', (ROOT / "docs" / "files.md").read_text("utf-8"), re.DOTALL)
+LAYOUTS = [
+    layout
+    for page in ("files.md", "formats.md")
+    for layout in re.findall(r'```\w+ title="(.*?)"\n(.*?)```', (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+]
 
 
 @pytest.mark.parametrize(("command", "content"), LAYOUTS)

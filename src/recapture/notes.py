@@ -1,4 +1,7 @@
-"""Notes: what was seen, why it matters and what to do. Their wording is in notes.toml."""
+"""Notes: what was seen, why it matters and what to do. Their wording is in the wordings folder.
+
+There, {where} stands for the occasions or zones concerned, and other names in braces are the note's own facts.
+"""
 
 import tomllib
 from collections.abc import Mapping
@@ -39,7 +42,9 @@ class Wording:
 @cache
 def wordings() -> dict[str, Wording]:
     """By key. A key is a code, or `code-variant` where one code is worded for several situations."""
-    entries = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    entries: dict[str, Any] = {}
+    for path in Path(__file__).with_name("wordings").glob("*.toml"):
+        entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return {
         key: Wording(key.partition("-")[0], **{**entry, "text": " ".join(entry["text"].split())})
         for key, entry in entries.items()
