@@ -22,7 +22,7 @@ COVARIATE = "covariates."
 
 @dataclass(frozen=True)
 class Provenance:
-    """How the input was understood. `columns` maps each role to the columns that played it."""
+    """How the input was understood. `columns` maps each role to the columns that played it; `unused` played none."""
 
     source: str = "the numbers given"
     layout: str = ""
@@ -31,6 +31,7 @@ class Provenance:
     units: Mapping[str, str] = field(default_factory=dict)
     paths: Sequence[str] = ()
     faults: Sequence[InputError] = ()
+    unused: Sequence[str] = ()
 
 
 def _cells(rows: Rows, values: Any) -> Array:

@@ -11,7 +11,10 @@ from recapture.studies.batch import Batch
 
 @dataclass(frozen=True)
 class Catches(Batch):
-    """`catch` and `effort` are (series, pass). The rest hold one value a series, NaN where it is unknown."""
+    """`catch` and `effort` are (series, pass). The rest hold one value a series, NaN where it is unknown.
+
+    With `weights`, the catches are amounts such as kilograms, and not counts of animals.
+    """
 
     catch: Array
     passes: Array
@@ -20,6 +23,7 @@ class Catches(Batch):
     reach_length: Array | None = None
     mean_mass: Array | None = None
     weighed: Array | None = None
+    weights: bool = False
 
     @cached_property
     def made(self) -> Array:
@@ -49,4 +53,4 @@ class Catches(Batch):
 
     def after_first_pass(self) -> "Catches":
         later = np.column_stack([self.catch[:, 1:], np.zeros(len(self.passes))])
-        return Catches(later, np.maximum(self.passes - 1, 1))
+        return Catches(later, np.maximum(self.passes - 1, 1), weights=self.weights)
