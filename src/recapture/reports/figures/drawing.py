@@ -2,7 +2,6 @@
 
 import io
 import os
-import threading
 import warnings
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from recapture.catalogue.options import FIGURE_ENDINGS
 from recapture.errors import InputError, listed, quoted
 from recapture.outcome import Outcome
 from recapture.reports.figures import closed_studies, open_studies
-from recapture.reports.figures.style import SERIES, Chart, literal, panels, say_nothing
+from recapture.reports.figures.style import SERIES, Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
 from recapture.reports.phrases import Phrases
 
@@ -25,8 +24,6 @@ _OF_ONE_STUDY: dict[str, Any] = {
     "jackson": closed_studies.jackson,
     "two-zone": open_studies.two_zones,
 }
-# Matplotlib's caches of fonts are shared.
-_DRAWING = threading.Lock()
 
 
 def _compared(say: Phrases) -> Chart:
@@ -62,18 +59,18 @@ def _chart(say: Phrases, group: int | None) -> Chart:
 def draw(outcome: Outcome, group: int | None = None) -> Chart:
     """One group in detail or, with several and none chosen, all of them compared."""
     group = 0 if outcome.groups.size == 1 else group
-    with _DRAWING, np.errstate(all="ignore"):
+    with own_settings(), np.errstate(all="ignore"):
         figure = _chart(Phrases(outcome), group)
-    if outcome.groups.size > 1 and group is not None:
-        figure.suptitle(literal(outcome.groups.label(group), 90), fontsize=11)
-    elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
-        figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
+        if outcome.groups.size > 1 and group is not None:
+            figure.suptitle(literal(outcome.groups.label(group), 90), fontsize=11)
+        elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
+            figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
     return figure
 
 
 def image_bytes(figure: Chart, form: str) -> bytes:
     image = io.BytesIO()
-    with _DRAWING, warnings.catch_warnings(), np.errstate(all="ignore"):
+    with own_settings(), warnings.catch_warnings(), np.errstate(all="ignore"):
         # A label in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(image, format=form, dpi=160)

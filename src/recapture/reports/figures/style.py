@@ -2,11 +2,15 @@
 
 import io
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
@@ -17,10 +21,32 @@ from recapture.reports.phrases import Row
 BLUE, ORANGE, GREEN, PINK, PALE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#BFDCEE", "#555555"
 SERIES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "D"), (PINK, "v"), ("black", "P"), ("#E69F00", "X"))
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e10 else f"{value:.2g}")
+# Matplotlib's settings and its caches of fonts are shared by all threads.
+_DRAWING = threading.RLock()
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """Matplotlib's defaults in place of the user's settings, with no text read as a formula."""
+    with _DRAWING, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams["text.parse_math"] = False
+        yield
 
 
 class Chart(Figure):
-    """A figure that shows itself in a notebook, and in a window with `show()`."""
+    """A figure that shows itself in a notebook, and in a window with `show()`.
+
+    Ticks are made, and fonts found, only as it is drawn, so drawing needs our settings as much as building does.
+    """
+
+    def draw(self, renderer: RendererBase) -> None:
+        with own_settings():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with own_settings():
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -35,9 +61,9 @@ class Chart(Figure):
 
 
 def literal(text: object, most: int = 60) -> str:
-    """A user's text, which Matplotlib must not read as a formula."""
+    """A user's text, on one line and short enough to leave room for the figure."""
     shown = "".join(filter(str.isprintable, str(text)))
-    return (shown if len(shown) <= most else shown[: most - 1] + "…").replace("$", r"\$")
+    return shown if len(shown) <= most else shown[: most - 1] + "…"
 
 
 def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Chart, list[Axes]]:
@@ -50,7 +76,7 @@ def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Char
 
 
 def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
-    axes.set_title(title, loc="left", fontsize=11)
+    axes.set_title(literal(title, 100), loc="left", fontsize=11)
     axes.set_xlabel(x)
     axes.set_ylabel(y)
 
