@@ -76,7 +76,7 @@ def test_a_console_that_cannot_print_greek():
             [*PROGRAM, *COMMAND[:3], "--species", "πέστροφα", *words], capture_output=True, env=environment, check=True
         ).stdout
 
-    assert b"About 69 ????????" in run()
+    assert "About 69 πέστροφα".encode() in run()
     assert "πέστροφα".encode() in run("--format", "csv")
 
 

@@ -13,7 +13,7 @@ from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.catalogue.options import Option
 from recapture.cli.progress_bar import progress_bar
-from recapture.reports.text import printable
+from recapture.reports.text import printable, write_readable
 
 _FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
 _OUTPUT = Option("output", "FILE", "Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html.")
@@ -78,8 +78,11 @@ def _file(required: bool = True) -> click.Argument:
 
 def _print(chunks: Iterable[str], form: str = "table") -> None:
     """A table is for this console. JSON and CSV are data, and are UTF-8 everywhere."""
+    if form == "table":
+        write_readable(sys.stdout, "".join(chunks).lstrip("\ufeff"))
+        return
     for chunk in chunks:
-        if form == "table" or sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
             sys.stdout.write(chunk.lstrip("\ufeff"))
         else:
             sys.stdout.buffer.write(chunk.lstrip("\ufeff").encode("utf-8", "replace"))
@@ -122,7 +125,7 @@ def _add_analysis(analysis: Analysis) -> None:
             result.plot(plot)
         if output:
             formats.save_outcome(outcome, output, format)
-            print(printable(formats.receipt(outcome, output)), file=sys.stderr)
+            write_readable(sys.stderr, printable(formats.receipt(outcome, output)) + "\n")
         else:
             _print(formats.text_chunks(outcome, format or "table", all_rows), format or "table")
 

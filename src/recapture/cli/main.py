@@ -11,12 +11,12 @@ import click
 
 from recapture.cli.commands import program
 from recapture.errors import InputError
-from recapture.reports.text import printable
+from recapture.reports.text import printable, write_readable
 
 
 def _stop(message: str, status: int) -> NoReturn:
     with suppress(OSError):
-        print(f"recapture: {printable(message)}", file=sys.stderr)
+        write_readable(sys.stderr, f"recapture: {printable(message)}\n")
     sys.exit(status)
 
 
@@ -38,7 +38,8 @@ def start() -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # A letter that a console lacks is shown by its number, so that labels stay distinct.
+            stream.reconfigure(errors="backslashreplace")
     try:
         program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
         sys.stdout.flush()
