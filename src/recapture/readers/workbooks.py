@@ -1,146 +1,139 @@
-"""Tables from .xlsx, .xls and .ods workbooks."""
+"""Tables from workbooks: telling the format, and choosing the sheet."""
 
-import io
-import re
+import struct
 import zipfile
 import zlib
-from typing import Any
+from dataclasses import replace
+from xml.parsers.expat import ExpatError
 
-import numpy as np
-
-from recapture import limits
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.readers import vocabulary
+from recapture.notes import Remark
+from recapture.readers import binary_sheets, ods_sheets, vocabulary, xlsx_sheets
+from recapture.readers.file_kinds import OLE, ZIP
 from recapture.readers.grid import table_from_grid
 from recapture.readers.options import ReadOptions
+from recapture.readers.packages import DamagedError, Package
+from recapture.readers.sheets import Sheet, lay_out
 from recapture.readers.table import Column, Table
-from recapture.readers.typed import as_text
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CELL = re.compile(rb'\br="([A-Z]{1,3})(\d{1,9})"')
-_FORMULA_WITHOUT_VALUE = re.compile(rb'\br="([A-Z]{1,3}\d+)"[^<>]*><f[ >][^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_ERROR_CELL = re.compile(rb'\br="([A-Z]{1,3}\d+)"[^<>]*\bt="e"[^<>]*>(?:<f[ >][^<]*</f>)?<v>(#[^<]*)</v>')
+# What a broken archive, broken XML, a missing part or a record cut short may raise.
+_DAMAGE = (
+    DamagedError,
+    ExpatError,
+    zipfile.BadZipFile,
+    zlib.error,
+    struct.error,
+    EOFError,
+    LookupError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+)
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
+    return data.startswith((ZIP, OLE))
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+def _sheets(data: bytes, source: str) -> list[Sheet]:
+    if data.startswith(OLE):
+        return binary_sheets.xls_sheets(data)
+    package = Package(data, source)
+    if "content.xml" in package:
+        return ods_sheets.sheets(package)
+    if package.main_part().lower().endswith(".bin"):
+        return binary_sheets.xlsb_sheets(data, package, source)
+    return xlsx_sheets.sheets(package)
 
 
-def _inspect(data: bytes, source: str) -> list[dict[tuple[int, int], str]]:
-    """Check sizes before a sheet is laid out in memory. Returns each .xlsx sheet's cells that hold no usable value.
+def _table(sheet: Sheet, grid: list[Column], source: str, options: ReadOptions) -> Table:
+    return table_from_grid(grid, source, options.header, form=f"workbook, sheet {quoted(sheet.name)}", point=True)
 
-    The workbook reader gives such cells as blanks, and a blank could pass for a pass not made.
+
+def _tables(sheets: list[Sheet], source: str, options: ReadOptions) -> tuple[dict[str, Table], dict[str, InputError]]:
+    """By name, the sheets that hold a table, and those that hold something else, with the reason why it is none."""
+    tables, faults = {}, {}
+    for sheet in sheets:
+        if grid := lay_out(sheet.cells(), source):
+            try:
+                tables[sheet.name] = _table(sheet, grid, source, options)
+            except InputError as fault:
+                faults[sheet.name] = fault
+    return tables, faults
+
+
+def _understood(tables: dict[str, Table]) -> dict[str, Table]:
+    """Those whose headers have several known words or, failing that, one."""
+    known = {name: sum(map(vocabulary.is_header_word, table.names)) for name, table in tables.items()}
+    needed = 2 if max(known.values(), default=0) > 1 else 1
+    return {name: table for name, table in tables.items() if known[name] >= needed}
+
+
+def _only(tables: dict[str, Table], source: str) -> Table:
+    if len(tables) > 1:
+        raise InputError(f"{source}: the sheets {listed(map(quoted, tables))} all hold data. Choose one with --sheet.")
+    return next(iter(tables.values()))
+
+
+def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
+    """The only visible sheet with data, or else the only one whose header is understood.
+
+    A hidden sheet is taken unasked only where every visible one is empty.
     """
-    broken = []
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(item.file_size for item in archive.infolist())
-        limits.require(size, limits.UNPACKED_BYTES, f"{source}, unpacked bytes", "Save the sheet as CSV.")
-        sheets = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/sheet\d{1,6}\.xml", name)]
-        for name in sorted(sheets, key=lambda name: (len(name), name)):
-            sheet = archive.read(name)
-            found = _CELL.findall(sheet)
-            columns = max(map(_column_number, {letters for letters, _ in found}), default=0)
-            cells = columns * int(found[-1][1]) if found else 0
-            limits.require(
-                cells, limits.SHEET_CELLS, f"{source}, cells in a sheet", "Delete stray cells far from the table."
-            )
-            faults = [(place, b"#FORMULA") for place in _FORMULA_WITHOUT_VALUE.findall(sheet)] if b"<f" in sheet else []
-            faults += _ERROR_CELL.findall(sheet) if b't="e"' in sheet else []
-            broken.append({_position(place): text.decode("utf-8", "replace") for place, text in faults})
-    return broken
+    visible, faults = _tables([sheet for sheet in sheets if not sheet.hidden], source, options)
+    if understood := _understood(visible):
+        return _only(understood, source)
+    if visible and options.columns:
+        return _only(visible, source)
+    hidden, _ = _tables([sheet for sheet in sheets if sheet.hidden], source, options)
+    if hidden and not visible and not faults:
+        hidden = _understood(hidden) or hidden
+        table = _only(hidden, source)
+        remark = Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))})
+        return replace(table, remarks=(*table.remarks, remark))
+    if understood := _understood(hidden):
+        raise InputError(
+            f"{source}: no known table was found in what is visible ({listed(map(quoted, [*visible, *faults]))}), and"
+            f" there is one in what is hidden ({listed(map(quoted, understood))}). Choose a sheet with --sheet."
+        )
+    if visible:
+        return _only(visible, source)
+    if len(faults) == 1:
+        raise next(iter(faults.values()))
+    raise InputError(f"{source}: no sheet holds a table. Check the file.")
 
 
-def _position(place: bytes) -> tuple[int, int]:
-    letters = place.rstrip(b"0123456789")
-    return int(place[len(letters) :]) - 1, _column_number(letters) - 1
-
-
-def _holds_amounts(above: Any) -> bool:
-    """A label merged down several rows belongs to each of them, but a count or a mass must not be counted again."""
-    return any(vocabulary.fit(cell, role) for cell in above for role in ("catch", "frequency", "mass"))
-
-
-def _grid(sheet: Any, broken: dict[tuple[int, int], str]) -> list[Column]:
-    rows = sheet.to_python(skip_empty_area=False)
-    cells = (
-        np.array([[as_text(cell) for cell in row] for row in rows], dtype=object).reshape(len(rows), -1)
-        if rows
-        else np.zeros((0, 0))
-    )
-    if broken:
-        height, width = (max(place[axis] for place in broken) + 1 for axis in (0, 1))
-        padding = (0, max(height - cells.shape[0], 0)), (0, max(width - cells.shape[1], 0))
-        cells = np.pad(cells.astype(object), padding, constant_values="")
-    for place, text in broken.items():
-        cells[place] = cells[place] or text
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < cells.shape[0] and left < cells.shape[1] and not _holds_amounts(cells[: min(top, 20), left]):
-            cells[top : bottom + 1, left] = cells[top, left]
-    return [Column.of("", cells[:, position]) for position in range(cells.shape[1])]
-
-
-def _choose(tables: dict[str, Table], source: str) -> Table:
-    """The only sheet with data, or else the only one whose header is understood."""
-    known = {name: t for name, t in tables.items() if sum(map(vocabulary.is_header_word, t.names)) > 1}
-    known = known or {name: t for name, t in tables.items() if any(map(vocabulary.is_header_word, t.names))}
-    choice = known or tables
-    if len(choice) == 1:
-        return next(iter(choice.values()))
-    if not choice:
-        raise InputError(f"{source}: no sheet holds a table. Check the file.")
-    raise InputError(f"{source}: the sheets {listed(map(quoted, choice))} all hold data. Choose one with --sheet.")
+def _named(sheets: list[Sheet], name: str, source: str) -> Sheet:
+    """The sheet of this name or, failing that, at this place among the tabs."""
+    wanted = name.strip().casefold()
+    matches = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]
+    matches += [sheet for position, sheet in enumerate(sheets, 1) if str(position) == wanted]
+    if not matches:
+        hint = nearest(name, [sheet.name for sheet in sheets])
+        raise InputError(f"{source}: there is no sheet {quoted(name)}. {hint}")
+    return matches[0]
 
 
 def _read(data: bytes, source: str, options: ReadOptions) -> Table:
-    from python_calamine import CalamineWorkbook
-
-    broken = _inspect(data, source) if data.startswith(_ZIP) else []
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    names = book.sheet_names
-
-    def table(name: str) -> Table:
-        faults = broken[names.index(name)] if len(broken) == len(names) else {}
-        grid = _grid(book.get_sheet_by_name(name), faults)
-        limits.require(
-            len(grid), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs."
-        )
-        return table_from_grid(grid, source, options.header, form=f"workbook, sheet {quoted(name)}", point=True)
-
-    if options.sheet is not None:
-        wanted = options.sheet.strip().casefold()
-        matches = [name for name in names if name.strip().casefold() == wanted]
-        matches += [name for position, name in enumerate(names, 1) if str(position) == wanted]
-        if not matches:
-            raise InputError(f"{source}: there is no sheet {quoted(options.sheet)}. {nearest(options.sheet, names)}")
-        return table(matches[0])
-    tables = {}
-    for name in names:
-        try:
-            tables[name] = table(name)
-        except InputError:
-            if len(names) == 1:
-                raise
-    return _choose(tables, source)
+    sheets = _sheets(data, source)
+    if options.sheet is None:
+        return _choose(sheets, source, options)
+    sheet = _named(sheets, options.sheet, source)
+    table = _table(sheet, lay_out(sheet.cells(), source), source, options)
+    if sheet.hidden and sheet.name.strip().casefold() != options.sheet.strip().casefold():
+        # Someone who counts the tabs cannot see this one.
+        return replace(table, remarks=(*table.remarks, Remark("hidden_sheet", {"sheet": quoted(sheet.name)})))
+    return table
 
 
 def read_workbook(data: bytes, source: str, options: ReadOptions) -> Table:
-    from python_calamine import CalamineError
-
-    damaged = InputError(
-        f"{source}: the workbook is damaged, locked with a password, or of another kind. Save it again as .xlsx or CSV."
-    )
     try:
         return _read(data, source, options)
     except InputError:
         raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError):
-        raise damaged from None
-    except BaseException as error:
-        # The workbook reader is written in Rust, and its panics are not ordinary exceptions.
-        if type(error).__name__ == "PanicException":
-            raise damaged from None
-        raise
+    except _DAMAGE:
+        raise InputError(
+            f"{source}: the workbook is damaged, locked with a password, or of another kind. Save it again as .xlsx or"
+            " CSV."
+        ) from None
