@@ -108,6 +108,8 @@ def _inp(reading: Reading, study: Histories, losses: list[str]) -> bytes:
         raise InputError(
             "A MARK file needs the same occasions in every group, and these differ. Convert one group at a time."
         )
+    if study.occasions.max() > data_files.INP_LINE:
+        losses.append(f"the file's use in MARK, which reads no history of over {data_files.INP_LINE} occasions")
     factors: dict[str, Array] = {
         name: values.astype(str).astype(object)[study.study] for name, values in reading.groups.shown.items()
     }

@@ -16,6 +16,8 @@ from recapture.readers.table import Column
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _QUOTED = re.compile(r'"[^"\n]*"')
+# What seems to be a remark after a #, unless cells of numbers follow it.
+_REMARK = re.compile(r"(?<=[ \d])# (?!.{0,500}[,;|\t] ?\d).*")
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _SAMPLE_LINES = 300
 _LONG_TEXT, _LONG_CELL = 100_000, 64
@@ -26,12 +28,18 @@ def _fields(line: str, separator: str) -> int:
     return len(line.split()) if separator == " " else line.count(separator) + 1
 
 
+def _hidden(quotation: re.Match[str]) -> str:
+    """A quoted cell hides its separators. What lies between two ditto marks, as in `",40,"`, does not."""
+    between_dittos = quotation[0][1] in SEPARATORS and quotation[0][-2] in SEPARATORS
+    return quotation[0] if between_dittos else "q"
+
+
 def find_separator(text: str) -> str:
     """The mark that splits most lines, and most evenly. Commas and spaces also occur inside cells, so come last."""
     if (declared := _DECLARED.match(text)) and declared[1] in SEPARATORS:
         return declared[1]
-    lines = [_QUOTED.sub("q", line) for line in text[:500_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
-    lines = [line for line in lines if line.strip()]
+    lines = [_QUOTED.sub(_hidden, line) for line in text[:500_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
+    lines = [_REMARK.sub("", line) for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
 
     def splits(separator: str) -> tuple[float, float]:
@@ -77,14 +85,28 @@ def _widest_line(text: str, separator: str) -> int:
     return int(np.diff(ends, prepend=0).max()) + 1
 
 
+def _closes_well(lines: list[str], separator: str) -> bool:
+    """Whether the quoted cells of a row that spans several lines end where a cell should."""
+    record = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', "\n".join(lines))
+    try:
+        next(csv.reader(io.StringIO(record), delimiter=separator, skipinitialspace=separator != "\t", strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
 def _check_quotes(text: str, separator: str, source: str) -> int:
     """Refuse a stray quotation mark that would swallow rows. Returns the most cells in a row."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
     widest, row = 1, 1
+    lines, first_line = text.split("\n"), 0
     with suppress(csv.Error):
         for cells in reader:
             if any("\n" in cell and cell.count(separator) >= max(widest - 1, 1) for cell in cells):
                 break
+            if reader.line_num > first_line + 1 and not _closes_well(lines[first_line : reader.line_num], separator):
+                break
+            first_line = reader.line_num
             widest, row = max(widest, len(cells)), row + 1
         else:
             return widest

@@ -9,12 +9,14 @@ import numpy as np
 
 from recapture import limits
 from recapture.errors import InputError, counted, quoted
+from recapture.readers import mark_statements, vocabulary
+from recapture.readers.mark_statements import Record, Statements
 from recapture.readers.options import ReadOptions
 from recapture.readers.table import Table, unique_names
 
 _WHOLE = re.compile(r"[-+]?\d{1,15}(\.0*)?", re.ASCII)
 _RECORD = re.compile(r"[^;]+")
-_NAMING = re.compile(r"^/\* (groups(?=: [^=\n]+=)|covariates): ([^*\n]+) \*/$", re.MULTILINE)
+_NAME = re.compile(r"[^\s,;\"]+")
 _HEADING = re.compile(r"(H|S|RC|LC|\$?COV):", re.IGNORECASE)
 
 
@@ -35,36 +37,79 @@ def _without_comments(text: str, source: str) -> str:
 
 def looks_like_inp(text: str) -> bool:
     head = re.sub(r"/\*.*?(\*/|\Z)", " ", text[:20_000], flags=re.DOTALL)
+    if re.match(r"\s*(glabel ?\(|proc (title|chmatrix)\b)", head, re.IGNORECASE):
+        return True
     return re.match(r"\s*[0-9A-Za-z.]{2,}([ \t]+[-+\d.eE]+)+[ \t]*;[ \t]*(\n|\Z)", head) is not None
 
 
-def _records(text: str, source: str) -> Iterator[tuple[int, list[str]]]:
+def _header(text: str) -> list[str]:
+    """The names on the first line of a text without comments, if that line is a header and not a record."""
+    first, _, rest = text.lstrip()[:100_000].partition("\n")
+    names = _NAME.findall(first)
+    if not names or not rest.strip() or mark_statements.is_statement(names[0]):
+        return []
+    if vocabulary.fit(names[0], "history"):
+        return names
+    all_words = len(names) > 1 and all(name[0].isalpha() for name in names)
+    return names if all_words else []
+
+
+def plain_table(text: str, source: str, options: ReadOptions) -> str | None:
+    """An .inp file whose header says what its columns are, as an ordinary text table; None for any other."""
+    text = _without_comments(text, source)
+    names = _header(text)
+    if not names or options.groups or options.covariates:
+        return None
+    text = re.sub(r"(?<![ \t]) *;[ \t]*$|[ \t];[ \t]*$", "", text, flags=re.MULTILINE)
+    first_row = _NAME.findall(text.lstrip().partition("\n")[2].lstrip().partition("\n")[0])
+    counts = [word for word in first_row[1:3] if _WHOLE.fullmatch(word)]
+    named = any(vocabulary.fit(name, "frequency") for name in names)
+    if len(counts) == 2 and not named and len(first_row[0]) > 1:
+        raise InputError(
+            f"{source}: the columns after the history could be the frequencies of groups, or covariates. For groups,"
+            f" give --groups group={','.join(names[1:])}, and name any covariates among them with --covariates"
+            " instead. Otherwise name the column of frequencies 'freq'."
+        )
+    return text
+
+
+def _records(text: str, source: str) -> Iterator[Record]:
+    """A record ends at a semicolon or, under a header in a file with none, at the end of its line."""
     text, line, position = _without_comments(text, source), 1, 0
+    if _header(text):
+        text = re.sub(r"\S[^\n]*", "", text, count=1)
+        text = text if ";" in text else text.replace("\n", ";\n")
     for found in _RECORD.finditer(text):
         if words := found[0].split():
             start = found.end() - len(found[0].lstrip())
             line, position = line + text.count("\n", position, start), start
+            if words[0][:6].casefold() == "glabel" and "\n" in found[0].strip():
+                raise InputError(f"{source}, row {line}: this label runs on. End it with a semicolon.", row=line)
             yield line, words
 
 
-def _named_in_comments(text: str, options: ReadOptions) -> ReadOptions:
-    """`convert` names the columns in opening comments, which serve where the user names none."""
-    found = _NAMING.findall(text[:100_000])
-    if options.groups or options.covariates or not found:
-        return options
-    groups = [
-        (name, levels.split(","))
-        for kind, words in found
-        if kind == "groups"
-        for name, _, levels in [words.partition("=")]
-    ]
-    covariates = [name for kind, words in found if kind == "covariates" for name in words.split(",")]
-    return replace(options, groups=groups, covariates=covariates)
+def _is_whole(records: list[Record], position: int) -> bool:
+    return all(_WHOLE.fullmatch(words[position]) for _, words in records)
 
 
-def _layout(
-    records: list[tuple[int, list[str]]], source: str, options: ReadOptions
-) -> tuple[list[tuple[str, ...]], list[str]]:
+def _with_own_names(text: str, records: list[Record], stated: Statements, options: ReadOptions) -> ReadOptions:
+    """The file's names for its columns serve where the user gives none."""
+    if options.groups:
+        return replace(options, covariates=options.covariates or stated.covariates)
+    groups, covariates = mark_statements.named_in_comments(text)
+    if (groups or covariates) and not options.covariates:
+        return replace(options, groups=groups, covariates=covariates)
+    names, covariates = stated.group_names(), list(options.covariates or stated.covariates)
+    if not names:
+        return replace(options, covariates=covariates)
+    # Further whole numbers might be groups that have no label, unless the file says how many there are.
+    spare = len(records[0][1]) - 1 - len(names)
+    if spare > 0 and not covariates and (stated.groups or not _is_whole(records, len(names) + 1)):
+        covariates = [f"covariate{number}" for number in range(1, spare + 1)]
+    return replace(options, groups=[("group", names)] if stated.labels or len(names) > 1 else [], covariates=covariates)
+
+
+def _layout(records: list[Record], source: str, options: ReadOptions) -> tuple[list[tuple[str, ...]], list[str]]:
     """The levels that each frequency column stands for, and the names of the covariates after them."""
     numbers = len(records[0][1]) - 1
     combinations = int(np.prod([float(len(levels)) for _, levels in options.groups]))
@@ -72,12 +117,12 @@ def _layout(
         return list(product(*(levels for _, levels in options.groups))), list(options.covariates)
     if options.groups or options.covariates:
         raise InputError(
-            f"{source}: each history is followed by {counted(numbers, 'number')}, but the options account for"
+            f"{source}: each history is followed by {counted(numbers, 'number')}, but the names given account for"
             f" {counted(combinations, 'frequency', 'frequencies')} and {counted(len(options.covariates), 'covariate')}."
             " Name every group with --groups and every covariate with --covariates."
         )
     whole = 0
-    while whole < numbers and all(_WHOLE.fullmatch(words[whole + 1]) for _, words in records):
+    while whole < numbers and _is_whole(records, whole + 1):
         whole += 1
     if whole <= 1:
         return [()], [f"covariate{position}" for position in range(1, numbers)]
@@ -88,7 +133,7 @@ def _layout(
 
 
 def read_inp(text: str, source: str, options: ReadOptions) -> Table:
-    records = list(_records(text, source))
+    records, stated = mark_statements.set_apart(_records(text, source), source, options)
     if not records:
         raise InputError(f"{source}: there are no histories in it. Check the file.")
     limits.require(len(records), limits.ROWS, f"{source}, rows", "Split the file.")
@@ -97,12 +142,6 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
         raise InputError(f"{source}: the histories run together. End each history's line with a semicolon.")
     limits.require(width, limits.COLUMNS, f"{source}, columns", "End each history's line with a semicolon.")
     for line, words in records:
-        if words[0].casefold() in ("proc", "recovery", "known", "nest", "glabel") or "=" in words[0]:
-            raise InputError(
-                f"{source}, row {line}: {quoted(' '.join(words))} is a MARK statement or a recovery, known-fate or nest"
-                " table, which cannot be modelled. Keep only live-recapture histories.",
-                row=line,
-            )
         if len(words) != width or width < 2:
             raise InputError(
                 f"{source}, row {line}: this record has {counted(len(words), 'item')}, where"
@@ -110,7 +149,7 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
                 " Look for a missing number or semicolon.",
                 row=line,
             )
-    options = _named_in_comments(text, options)
+    options = _with_own_names(text, records, stated, options)
     combinations, covariates = _layout(records, source, options)
     rows = [
         (line, [words[0], count, *levels, *words[len(combinations) + 1 :]])
@@ -122,7 +161,8 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
         raise InputError(f"{source}: every frequency is zero. Check the file.")
     names = unique_names(["ch", "freq", *(name for name, _ in options.groups), *covariates])
     cells = {name: [row[position] for _, row in rows] for position, name in enumerate(names)}
-    return Table.of(source, dict(cells), lines=np.array([line for line, _ in rows]), form="MARK file", point=True)
+    lines = np.array([line for line, _ in rows])
+    return Table.of(source, dict(cells), lines=lines, form="MARK file", point=True, remarks=tuple(stated.remarks))
 
 
 def looks_headed(text: str) -> bool:

@@ -11,18 +11,34 @@ from typing import Any
 
 from recapture import limits
 from recapture.errors import InputError, nearest, quoted
-from recapture.readers import basic_files, delimited, mark_files, typed, workbooks
+from recapture.readers import basic_files, delimited, dittos, file_kinds, mark_files, trailing_remarks, typed, workbooks
 from recapture.readers.decoding import decode
 from recapture.readers.grid import table_from_grid
 from recapture.readers.options import ReadOptions
 from recapture.readers.table import Table
 
 
+def _text_table(text: str, source: str, encoding: str, options: ReadOptions) -> Table:
+    separator = delimited.find_separator(text)
+    text, remarks = trailing_remarks.removed(text, separator)
+    table = table_from_grid(
+        delimited.split(dittos.protect(text, separator, source), separator, source),
+        source,
+        options.header,
+        delimited.starts_with_row_names(text),
+        form=f"{encoding} text, split at {delimited.SEPARATORS[separator]}",
+        separator=separator,
+        remarks=remarks,
+    )
+    return dittos.filled_in(table, options.missing)
+
+
 def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     """`source` is the file's name, whose ending may tell its kind."""
     limits.require(len(data), limits.FILE_BYTES, f"{source}, bytes", "Split the file.")
+    file_kinds.refuse_other_kinds(data, source)
     if workbooks.is_workbook(data):
-        return workbooks.read_workbook(data, source, options)
+        return dittos.filled_in(workbooks.read_workbook(data, source, options), options.missing)
     text, encoding = decode(data, source, options.encoding)
     ending = PurePath(source).suffix.lower()
     if ending == ".jol":
@@ -32,17 +48,11 @@ def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     if mark_files.looks_headed(text):
         return mark_files.read_headed(text, source)
     if ending == ".inp" or mark_files.looks_like_inp(text):
-        return mark_files.read_inp(text, source, options)
-    separator = delimited.find_separator(text)
-    form = f"{encoding} text, split at {delimited.SEPARATORS[separator]}"
-    return table_from_grid(
-        delimited.split(text, separator, source),
-        source,
-        options.header,
-        delimited.starts_with_row_names(text),
-        form=form,
-        separator=separator,
-    )
+        plain = mark_files.plain_table(text, source, options)
+        if plain is None:
+            return mark_files.read_inp(text, source, options)
+        text = plain
+    return _text_table(text, source, encoding, options)
 
 
 def _locate(path: Path, endings: tuple[str, ...]) -> Path:

@@ -1,5 +1,6 @@
 """Studies written out as data: the plain CSV layouts, .JOL, .MIG and MARK's .inp."""
 
+import textwrap
 from collections.abc import Iterator
 from functools import singledispatch
 from itertools import product
@@ -16,6 +17,8 @@ from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
 # A row's group, and its cells by column.
 Lines = Iterator[tuple[int, dict[str, Any]]]
+# The longest line that MARK reads.
+INP_LINE = 240
 
 
 def cell_text(value: Any) -> str:
@@ -156,15 +159,36 @@ def mig_bytes(study: ZoneTable) -> bytes:
     return _as_basic_wrote([[study.count(name)[0]] for name in ZONE_COUNTS])
 
 
+def _comment_lines(words: str) -> list[str]:
+    """A long comment goes on in `more:` comments, broken after a comma where there is one. MARK counts bytes."""
+    room = INP_LINE - len("/* more:  */")
+    pieces = []
+    while len(words.encode()) > room:
+        piece = words.encode()[:room].decode(errors="ignore")
+        pieces.append(piece[: piece.rfind(",") + 1] or piece)
+        words = words.removeprefix(pieces[-1])
+    first, *others = [*pieces, words]
+    return [f"/* {first} */", *(f"/* more: {piece} */" for piece in others)]
+
+
+def _record_lines(record: str) -> list[str]:
+    """A record ends at its semicolon, and so may run over several lines."""
+    if len(record) <= INP_LINE:
+        return [record]
+    return textwrap.wrap(record, INP_LINE, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+
+
 def inp_bytes(study: Histories, factors: dict[str, Array], covariates: dict[str, Array]) -> bytes:
     """A frequency column for each combination of the factors' levels. The opening comment names the columns."""
     levels = {name: sorted(set(values.tolist())) for name, values in factors.items()}
     combinations = list(product(*levels.values()))
     naming = [f"groups: {name}={','.join(found)}" for name, found in levels.items()]
-    naming += [f"covariates: {','.join(covariates)}"] * bool(covariates)
-    records = [f"/* {line} */" for line in naming]
+    if covariates:
+        naming.append(f"covariates: {','.join(covariates)}")
+    written = [line for words in naming for line in _comment_lines(words)]
     for i, (text, count) in enumerate(zip(history_strings(study), _frequencies(study))):
         own = tuple(values[i] for values in factors.values())
         counts = [f"{count:.0f}" if combination == own else "0" for combination in combinations]
-        records.append(" ".join([text, *counts, *(cell_text(values[i]) for values in covariates.values())]) + ";")
-    return "".join(record + "\r\n" for record in records).encode("utf-8")
+        numbers = [*counts, *(cell_text(values[i]) for values in covariates.values())]
+        written += _record_lines(f"{text} {' '.join(numbers)};")
+    return "".join(line + "\r\n" for line in written).encode("utf-8")
