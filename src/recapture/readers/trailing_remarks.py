@@ -11,7 +11,7 @@ from recapture.errors import listed, quoted
 from recapture.notes import Remark
 
 # A # before a space, or between a space and a plain word.
-_SIGN = re.compile(r"#(?:#* |(?<=[ \t]#)(?=[^\W\d_]{3,}(?![^\s,.])))")
+_SIGN = re.compile(r"#(?:#{0,5} |(?<=[ \t]#)(?=[^\W\d_]{3,}(?![^\s,.])))")
 _NUMBER = re.compile(r"[-+]?[\d.,:/-]*\d")
 _WORD = re.compile(r"[^\W\d_]{2,}[,.:;!?]?")
 _SAMPLE_LINES = 300
