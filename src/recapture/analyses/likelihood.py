@@ -20,6 +20,7 @@ from recapture.findings import Findings, Rows
 from recapture.models import engine, inference, selection
 from recapture.models.animals import BUILT_IN, FROM_FIRST_CAPTURE, Animals, HistoryFamily
 from recapture.models.engine import Fit, Model
+from recapture.models.impossible import ImpossibleFixError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
@@ -35,6 +36,18 @@ class ModelOptions(Options, total=False):
     average: bool
     c_hat: float | Literal["gof"] | None
     predict: Mapping[str, Numbers] | Names | None
+
+
+def _has_uneven_intervals(study: Histories) -> bool:
+    intervals = np.diff(study.times[0])
+    return not np.allclose(intervals, intervals[:1], rtol=0.01, atol=0)
+
+
+def _history_text(study: Histories, history: int) -> str:
+    """As in a file: 0110 or A0BB. Longer names of states are set apart by spaces."""
+    names = ("0", *study.state_names)
+    gap = " " if max(map(len, names)) > 1 else ""
+    return gap.join(names[state] for state in study.states[history])
 
 
 class _Fitting:
@@ -117,9 +130,15 @@ class _Fitting:
         released = recaptured + study.count @ (~study.lost & (study.final < study.occasions[0] - 1))
         if "survival" in family.defaults and not released:
             raise self.run.reading.table.error("no animal was released before the last occasion. Check the histories.")
-        selection.conclude(
-            findings, models.fit_all(family_for, quiet), rows_of, self.run.settings, c_hat, models.average
-        )
+        if "trend" in models.names() and "trend" not in traits | conditions and _has_uneven_intervals(study):
+            findings.remarks.append(Remark("uneven_trend", group=group))
+        try:
+            fits = models.fit_all(family_for, quiet)
+        except ImpossibleFixError as fault:
+            row = None if study.rows is None else int(study.rows[fault.record])
+            advice = fault.advice(f"the history {_history_text(study, fault.record)}")
+            raise self.run.reading.table.error(advice, row) from None
+        selection.conclude(findings, fits, rows_of, self.run.settings, c_hat, models.average)
         for rows in findings.rows:
             if released:
                 warn_of_few(rows, np.asarray(recaptured))

@@ -12,6 +12,7 @@ from recapture.analyses.run import Run
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.models.engine import Fit, Model, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
+from recapture.models.impossible import check_possible
 from recapture.readers.reading import Reading
 from recapture.readers.table import Column
 
@@ -75,7 +76,10 @@ class ModelSet:
     def fit_all(self, family_for: Any, quiet: bool = False) -> list[Fit]:
         fits = []
         for formulas in self.models:
-            fits.append(fit(Model(family_for(formulas), formulas, self.fixes), self.settings.seed))
+            model = Model(family_for(formulas), formulas, self.fixes)
+            model.check_fixes()
+            check_possible(model)
+            fits.append(fit(model, self.settings.seed))
             if not quiet:
                 progress.report("Fitting models", len(fits), len(self.models))
         return fits

@@ -12,6 +12,7 @@ from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
 from recapture.models import selection
 from recapture.models.formulas import Formula
+from recapture.models.impossible import ImpossibleFixError
 from recapture.models.pooled import PooledRemoval
 from recapture.models.pooled_estimates import series_rows, shared_capture_check
 from recapture.models.variables import Variable
@@ -42,12 +43,20 @@ class Pooling:
             else covariates.series_values(reading, reading.named(site, "--random"))
         )
 
+    def _series(self, study: Catches, group: int) -> str:
+        catches = ", ".join(f"{catch:.0f}" for catch in study.catch[group, study.made[group]])
+        label = self.run.reading.groups.label(group)
+        return f"the catches {catches} ({label})" if label else f"the catches {catches}"
+
     def findings(self, study: Catches) -> list[Findings]:
         groups = self.run.sound_groups()
         catches, settings = study.take(groups), self.run.settings
         traits = {name: Variable.from_cells(values[groups], "animal") for name, values in self.values.items()}
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
-        fits = self.set.fit_all(lambda _: family)
+        try:
+            fits = self.set.fit_all(lambda _: family)
+        except ImpossibleFixError as fault:
+            raise self.run.reading.table.error(fault.advice(self._series(study, groups[fault.record]))) from None
 
         def by_pass(formulas: Mapping[str, Formula]) -> bool:
             return any(

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from recapture.models.quantities import Quantity, Reporting
 from recapture.models.variables import Variable, Variables, along
 from recapture.studies.histories import Histories
 
-BUILT_IN = ("time", "trend", "age", "cohort", "caught_before", "state", "to_state", "mixture")
+BUILT_IN = ("time", "trend", "elapsed", "age", "cohort", "caught_before", "state", "to_state", "mixture")
 FROM_FIRST_CAPTURE = ("age", "cohort", "caught_before")
 _MOST_NUMERIC_LEVELS = 10
 
@@ -62,13 +62,13 @@ class Animals:
 
     def variables(self, occasions: slice, dimensions: int, aged: bool = False) -> dict[str, Variable]:
         """For a grid whose first axis runs over these occasions, and whose second runs over the classes."""
-        steps = np.arange(self.occasions)[occasions]
+        steps, times = np.arange(self.occasions)[occasions], self.histories.times[0]
         found = {
             "time": Variable(along(steps, 0, dimensions), range(1, self.occasions + 1), "occasion"),
             "trend": Variable(along(np.arange(len(steps), dtype=float), 0, dimensions), of="occasion"),
+            "elapsed": Variable(along((times[steps] - times[0]).round(9), 0, dimensions), of="occasion"),
         }
         if aged:
-            times = self.histories.times[0]
             age = along(times[steps], 0, dimensions) - along(times[self.histories.first[self.leaders]], 1, dimensions)
             found["age"] = Variable(age.round(9))
             found["cohort"] = Variable(
@@ -117,6 +117,11 @@ class HistoryFamily(Family):
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals
         self.animals = float(animals.histories.count.sum())
+        self.records = len(animals.histories.count)
+
+    def reweighted(self, weights: Array) -> "HistoryFamily":
+        histories = self.sorted.histories
+        return type(self)(replace(self.sorted, histories=replace(histories, count=histories.count * weights)))
 
     def second_opinion(self) -> "HistoryFamily | None":
         """A variant whose intervals are taken in too, where this one's fit lies at a boundary."""

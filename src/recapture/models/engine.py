@@ -14,34 +14,44 @@ from recapture.errors import InputError
 from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
 from recapture.models.optimiser import Summit, climb
-from recapture.models.parts import CERTAIN, Part, Rates
+from recapture.models.parts import Part, Rates
+from recapture.models.starts import SAME_SUMMIT, Search
 from recapture.models.variables import Grid
 
 # In the optimiser's units the curvature is of order one, so that below this a direction is flat.
 _FLAT = 1e-5
 # A predictor beyond this, in a direction that is flat, has run to its boundary.
 EDGE = 6.0
-_SAME_SUMMIT = 0.01
+# Between these departures a chance lies near 0 or 1, but has not run there.
+_NEAR_EDGE, _PAST_EDGE = 2.0, 9.0
+# With fewer observations than this for each coefficient, data are sparse.
+_SPARSE = 200
 
 
 class Family(ABC):
     """A kind of model, with one study's data. `grids` holds its parameters.
 
     `own_formulas` are for the parameters that the user does not model. `restarts` random starts guard against local
-    summits, `sample_size` is AICc's, and `animals` were seen. The likelihood loops over at most
-    `longest_loop` occasions.
+    summits, and a `persistent` family adds as many as the data call for. `sample_size` is AICc's, and `animals` were
+    seen, in so many `records` (histories or series). The likelihood loops over at most `longest_loop` occasions.
     """
 
     grids: Sequence[Grid]
     sample_size: float
     animals: float
+    records: int
     own_formulas: ClassVar[dict[str, str]] = {}
     restarts = 0
+    persistent = False
     longest_loop = 24
 
     @abstractmethod
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         """Its value, and its derivative with respect to each parameter's linear predictor in each cell."""
+
+    @abstractmethod
+    def reweighted(self, weights: Array) -> "Family":
+        """The same family, with each record's animals multiplied by its weight."""
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array | None:
         """Values that together fix the distribution of the data (Catchpole and Morgan 1997), if the family has them.
@@ -122,16 +132,10 @@ class Model:
         return self.nearest_to({name: np.clip(rows, -most, most) for name, rows in self.departures(theta).items()})
 
     def check_fixes(self) -> None:
-        slopes = self._by_row(np.zeros(self.size))[1] if any(part.fixes for part in self.parts.values()) else {}
-        for name, slope in slopes.items():
-            part = self.parts[name]
-            if unmatched := part.unmatched_fixes():
+        for name, part in self.parts.items():
+            if part.fixes and (unmatched := part.unmatched_fixes()):
                 where = ", ".join(f"{variable}={value}" for variable, value in unmatched[0].where)
                 raise InputError(f"--fix: this model has no {name} where {where}. Check the occasion or the level.")
-            if (np.abs(slope[np.abs(part.offset) == CERTAIN]) > 1e-4).any():
-                raise InputError(
-                    f"--fix makes some of the histories impossible, through {name}. Check the occasion and the value."
-                )
 
 
 def _changes_along(directions: Array, gradients: Array) -> Array:
@@ -174,11 +178,11 @@ class Fit:
 
     @property
     def summit_found_once(self) -> bool:
-        return len(self.summits) > 2 and sum(height > self.height - _SAME_SUMMIT for height in self.summits) < 2
+        return len(self.summits) > 2 and sum(height > self.height - SAME_SUMMIT for height in self.summits) < 2
 
     @property
     def several_summits(self) -> bool:
-        return len(self.summits) > 2 and min(self.summits) < self.height - _SAME_SUMMIT
+        return len(self.summits) > 2 and min(self.summits) < self.height - SAME_SUMMIT
 
 
 def _curvature(model: Model, summit: Summit) -> tuple[Array, Array]:
@@ -190,6 +194,39 @@ def _curvature(model: Model, summit: Summit) -> tuple[Array, Array]:
     information = np.nan_to_num(np.reshape(rows, (model.size, model.size)))
     values, directions = np.linalg.eigh((information + information.T) / 2)
     return values, directions
+
+
+def _squeeze(model: Model, theta: Array, directions: Array) -> Array:
+    """The share of its curvature that the link leaves to each direction.
+
+    The information about log-odds is that about the chance, times (pq)². Near 0 or 1 this falls as exp(-2|log-odds|),
+    so that a direction looks flat though the data determine it. A chance that has run to its boundary is flat indeed.
+    """
+    share = np.zeros(directions.shape[1])
+    for (name, part), rows in zip(model.parts.items(), model.departures(theta).values()):
+        distance = np.abs(rows)
+        near = (distance > _NEAR_EDGE) & (distance < _PAST_EDGE)
+        factor = np.where(near, np.exp(-2 * (distance - _NEAR_EDGE)), 1)
+        share += (INFORMATION * part.weight * factor) @ (part.matrix @ directions[model.slices[name]]) ** 2
+    return share
+
+
+def _seems_flat_near_an_edge(model: Model, theta: Array, values: Array, directions: Array) -> Array:
+    doubtful = values <= _FLAT
+    doubtful[doubtful] = _squeeze(model, theta, directions[:, doubtful]) < 0.1
+    return np.flatnonzero(doubtful)
+
+
+def _curved(model: Model, summit: Summit, values: Array, directions: Array) -> Array:
+    """The directions that the data determine. Near 0 or 1 they are judged on the scale of the chance."""
+    curved = values > _FLAT
+    for index in _seems_flat_near_an_edge(model, summit.theta, values, directions):
+        direction = directions[:, index]
+        # Short of the very top, even a level ridge curves by about its gradient.
+        error = 1e-9 + np.linalg.norm(summit.slope) * model.reach(direction)
+        least = _FLAT * _squeeze(model, summit.theta, direction[:, None])[0]
+        curved[index] = values[index] > 10 * max(error, least)
+    return curved
 
 
 def _confounded(model: Model, theta: Array, flat: Array) -> int:
@@ -216,14 +253,19 @@ def _redundant(model: Model, theta: Array) -> Array:
     return np.asarray(directions[:, values < 1e-9])
 
 
+def _summits(model: Model, rng: np.random.Generator) -> list[Summit]:
+    family, search = model.family, Search(model.objective, model.reach, model.size, model.cost, rng)
+    if model.size:
+        for _ in range(family.restarts):
+            search.restart()
+        if family.persistent:
+            search.persist(sparse=family.sample_size < _SPARSE * model.size)
+    return search.summits
+
+
 def fit(model: Model, seed: int) -> Fit:
-    model.check_fixes()
-    rng, start = np.random.default_rng(seed), np.zeros(model.size)
-    starts = [start]
-    for _ in range(model.family.restarts if model.size else 0):
-        noise = rng.standard_normal(model.size)
-        starts.append(noise * 2.5 / model.reach(noise))
-    summits = [climb(model.objective, start, model.reach) for start in starts]
+    rng = np.random.default_rng(seed)
+    summits = _summits(model, rng)
 
     def highest(*others: Summit) -> Summit:
         """An earlier summit wins a near tie, so that rounding does not choose among equals."""
@@ -231,6 +273,8 @@ def fit(model: Model, seed: int) -> Fit:
         return next((other for other in others if other.height > top - 1e-7), others[0])
 
     best = highest(*summits)
+    if model.family.persistent:
+        best = climb(model.objective, best.theta, model.reach)
     if max(np.abs(rows).max(initial=0) for rows in model.departures(best.theta).values()) > EDGE:
         best = highest(best, climb(model.objective, model.pulled_in(best.theta), model.reach))
     values, directions = _curvature(model, best)
@@ -239,7 +283,10 @@ def fit(model: Model, seed: int) -> Fit:
         away = directions[:, 0] / model.reach(directions[:, 0])
         best = highest(best, *(climb(model.objective, best.theta + sign * away, model.reach) for sign in (1, -1)))
         values, directions = _curvature(model, best)
-    curved = values > _FLAT
+    if _seems_flat_near_an_edge(model, best.theta, values, directions).size:
+        best = climb(model.objective, best.theta, model.reach, tolerance=1e-10)
+        values, directions = _curvature(model, best)
+    curved = _curved(model, best, values, directions)
     covariance = directions[:, curved] / values[curved] @ directions[:, curved].T
     converged = (
         np.isfinite(best.height) and np.abs(best.slope).max(initial=0) < 1e-2 and values.min(initial=0) > -100 * _FLAT
@@ -248,10 +295,10 @@ def fit(model: Model, seed: int) -> Fit:
     if model.size:
         noise = rng.standard_normal(model.size)
         typical = typical + noise * 0.5 / model.reach(noise)
-    redundant = _redundant(model, typical) if flat.size or model.family.own_formulas else flat
+    redundant = _redundant(model, typical) if (values <= _FLAT).any() or model.family.own_formulas else flat
     parameters = model.size - max(_confounded(model, best.theta, flat), redundant.shape[1])
     # The plain start counts only where it did best: for a mixture it is a saddle.
-    heights = [summit.height for summit in summits[int(summits[0].height < best.height - _SAME_SUMMIT) :]]
+    heights = [summit.height for summit in summits[int(summits[0].height < best.height - SAME_SUMMIT) :]]
     return Fit(
         model, best.theta, best.height, covariance, flat, parameters, bool(converged), heights, typical, redundant
     )

@@ -11,7 +11,7 @@ from recapture.errors import InputError
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
-from recapture.models.parts import Rates
+from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
 from recapture.models.variables import Grid, Variable, along
 
@@ -55,6 +55,7 @@ class Multistate(HistoryFamily):
     defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "transition": "~0 + state:to_state"}
     with_states = True
     restarts = 4
+    persistent = True
     longest_loop = limits.OCCASIONS
 
     def __init__(self, animals: Animals) -> None:
@@ -100,7 +101,9 @@ class Multistate(HistoryFamily):
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         releases, survival, capture = self.releases, rates["survival"], rates["capture"]
         shape = releases.vanished.shape
-        log_phi, moves = self.durations * survival.log_p, self._moves(rates["transition"].eta)
+        # The floor keeps a survival that is fixed at 0 from underflowing over a long interval.
+        log_phi = np.maximum(self.durations * survival.log_p, -CERTAIN)
+        moves = self._moves(rates["transition"].eta)
         phi, p, q = np.exp(log_phi), spread(capture.p, shape), spread(capture.q, shape)
         step = spread(phi[..., None] * moves, (*shape, shape[2]))
         by_step, by_capture = np.zeros(step.shape), np.zeros(shape)

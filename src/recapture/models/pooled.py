@@ -5,7 +5,7 @@ Gauss-Hermite quadrature. Its standard deviation enters as a signed number, so t
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -39,6 +39,7 @@ class PooledRemoval(Family):
 
     def __init__(self, catches: Catches, traits: Variables, sites: Array | None) -> None:
         self.catches, self.random = catches, sites is not None
+        self.records, self._traits, self._sites = len(catches.passes), traits, sites
         sites = np.zeros(len(catches.passes), np.intp) if sites is None else distinct(sites)[0]
         self.kind, leaders = distinct(sites, *(trait.values for trait in traits.values()))
         self.site, k = sites[leaders], int(catches.passes.max())
@@ -66,6 +67,10 @@ class PooledRemoval(Family):
         self.grids = [Grid("capture", variables, (self.caught + self.escaped)[..., 0] / 2 + 0.1 * made)]
         if self.random:
             self.grids = [*self.grids, Grid(SPREAD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
+
+    def reweighted(self, weights: Array) -> "PooledRemoval":
+        catches = replace(self.catches, catch=self.catches.catch * weights[:, None])
+        return PooledRemoval(catches, self._traits, self._sites)
 
     def _terms(self, eta: Array) -> tuple[Array, Array]:
         """Each class's log-likelihood, and each cell's derivative."""

@@ -12,6 +12,7 @@ from recapture.estimators.removal.likelihood import abundance_limits
 from recapture.findings import Rows, Settings
 from recapture.models.engine import EDGE, Fit
 from recapture.models.inference import warn_of_the_fit
+from recapture.models.parts import CERTAIN
 from recapture.models.pooled import SPREAD, PooledRemoval
 
 _SERIES_AT_ONCE = 200
@@ -117,6 +118,9 @@ def series_rows(fit: Fit, settings: Settings, c_hat: float, by_pass: bool) -> li
     # Where the model says nothing of capture, a series has only its own catches to go on.
     alone = abundance_limits(catches, settings) if loose.any() else (lower, upper)
     lower, upper = np.where(loose[same], alone[0], lower), np.where(loose[same], alone[1], upper)
+    # Unless capture is fixed at 1, one animal could have been missed. Limits are whole animals.
+    lowest_upper = np.where(missed > np.exp(-CERTAIN / 2), total + 1, total)
+    upper = np.fmax(upper, np.fmax(lowest_upper, np.ceil(size - 1e-9))[same])
     rows = Rows("abundance", size[same], se[same])
     shown = np.s_[:] if by_pass else np.s_[:1]
     chance = Rows(
