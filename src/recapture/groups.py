@@ -1,10 +1,21 @@
 """The groups of an analysis: one for each combination of the --by columns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 from recapture.arrays import Array
+
+
+def label_text(columns: Mapping[str, Array], index: int) -> str:
+    """One group's values, as in "Ash, year 2030". A number means little without its column's name."""
+    return ", ".join(
+        f"{name} {values[index]}" if isinstance(values[index], Integral) else str(values[index])
+        for name, values in columns.items()
+        if values[index] != ""
+    )
 
 
 @dataclass(frozen=True)
@@ -34,8 +45,6 @@ class Groups:
         return varied if len(set(zip(*varied.values()))) == self.size else {**self.keys, **varied}
 
     def label(self, index: int) -> str:
-        return ", ".join(
-            f"{name} {values[index]}" if isinstance(values[index], int) else str(values[index])
-            for name, values in list(self._telling.items())[:4]
-            if values[index] != ""
-        ) or "(blank)" * (self.size > 1)
+        if self.size == 1:
+            return label_text(dict(list(self._telling.items())[:4]), index)
+        return label_text(self._telling, index) or "(blank)"

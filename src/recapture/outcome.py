@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recapture.arrays import Array
+from recapture.arrays import Array, distinct
 from recapture.errors import InputError, listed
 from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.groups import Groups
@@ -18,6 +18,8 @@ LABELS = ("method", "parameter", "occasion", "state", "to_state")
 NUMBERS = ("estimate", "se", "lower", "upper")
 STATUSES = ("ok", "weak", "not_estimable")
 COVARIATE = "covariates."
+# The bits of an integer that can be used with no overflow.
+_BITS = 60
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,19 @@ def _explain_gaps(rows: Rows) -> None:
         if wordings()[caution.key].weakens:
             unexplained &= ~caution.where
     rows.warn("not_computable", unexplained)
+
+
+def _reword_left_out(rows: Rows) -> None:
+    """A series whose animals were all left out for want of a pass number did catch something."""
+    left_out = np.zeros(rows.estimate.shape, bool)
+    for caution in rows.cautions:
+        if caution.key == "unknown_passes-series":
+            left_out |= caution.where
+    for caution in [found for found in rows.cautions if found.key.startswith("none_caught")]:
+        if (caution.where & left_out).any():
+            rows.cautions = [other for other in rows.cautions if other is not caution]
+            rows.warn(caution.key, caution.where & ~left_out, **caution.facts)
+            rows.warn("none_caught-left_out", caution.where & left_out)
 
 
 def _place(rows: Rows, cell: tuple[int, ...]) -> tuple[str, Any] | None:
@@ -78,6 +93,7 @@ class Outcome:
 
     def __post_init__(self) -> None:
         for _, rows in self._blocks():
+            _reword_left_out(rows)
             _explain_gaps(rows)
 
     def _blocks(self) -> Iterator[tuple[Findings, Rows]]:
@@ -140,16 +156,24 @@ class Outcome:
         return pd.DataFrame(columns, copy=False)
 
     def _verdicts(self, order: Array, missing: Array) -> tuple[Any, Any]:
-        """Each row's status and note keys. A row's keys are gathered as the bits of one integer."""
+        """Each row's status and note keys. A row's keys are gathered as the bits of as many integers as they need."""
         keys = list(dict.fromkeys(caution.key for _, _, caution in self._cautions()))
-        parts = [np.zeros(0, np.int64)]
-        for _, rows in self._blocks():
-            bits = np.zeros(rows.estimate.shape, np.int64)
-            for caution in rows.cautions:
-                bits |= caution.where.astype(np.int64) << keys.index(caution.key)
-            parts.append(_cells(rows, bits))
-        codes, patterns = pd.factorize(np.concatenate(parts)[order])
-        sets = [[key for bit, key in enumerate(keys) if pattern >> bit & 1] for pattern in patterns.tolist()]
+        words = []
+        for start in range(0, max(len(keys), 1), _BITS):
+            bit_of = {key: bit for bit, key in enumerate(keys[start : start + _BITS])}
+            parts = [np.zeros(0, np.int64)]
+            for _, rows in self._blocks():
+                bits = np.zeros(rows.estimate.shape, np.int64)
+                for caution in rows.cautions:
+                    if caution.key in bit_of:
+                        bits |= caution.where.astype(np.int64) << bit_of[caution.key]
+                parts.append(_cells(rows, bits))
+            words.append(np.concatenate(parts)[order])
+        codes, first = distinct(*words)
+        sets = [
+            [key for index, key in enumerate(keys) if words[index // _BITS][row] >> (index % _BITS) & 1]
+            for row in first
+        ]
         weak = np.array([any(wordings()[key].weakens for key in found) for found in sets], int)[codes]
         return (
             pd.Categorical.from_codes(np.where(missing, 2, weak), pd.Index(STATUSES)),
@@ -169,6 +193,12 @@ class Outcome:
             flagged = caution.where.reshape(len(found.groups), -1).any(axis=1)
             parts.setdefault(caution.key, []).append(found.groups[flagged])
         return {key: np.unique(np.concatenate(groups)) for key, groups in parts.items()}
+
+    @cached_property
+    def unfished(self) -> Array:
+        """The groups that were not fished."""
+        groups = self.noted_groups().get("not_fished", np.zeros(0, int))
+        return np.asarray(groups[groups >= 0])
 
     def messages(self, among: Sequence[int] | None = None) -> list[tuple[int | None, str, str]]:
         """(group, key, text) of the notes on the whole file and on those groups; by default on all."""

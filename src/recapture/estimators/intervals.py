@@ -106,7 +106,9 @@ def judge_size(rows: Rows, seen: Array, limits: tuple[Array, Array]) -> Rows:
         quiet = quiet & ~(caution.where & caution.key.startswith(("no_depletion", "no_recaptures", "none_caught")))
     rows.warn("below_catch", quiet & (rows.estimate < seen * (1 - 1e-12)), value=rows.estimate, seen=seen)
     outside = (rows.estimate < lower - 1) | (rows.estimate > upper + 1)
-    rows.warn("outside_interval", quiet & outside & (rows.estimate >= seen), lower=lower, upper=upper)
+    stretched = quiet & outside & (rows.estimate >= seen)
+    rows.warn("outside_interval", stretched & ~np.isposinf(upper), lower=lower, upper=upper)
+    rows.warn("outside_interval-open", stretched & np.isposinf(upper), lower=lower)
     rows.warn("no_upper_limit", quiet & np.isposinf(upper))
     return rows.warn("imprecise", quiet & np.isfinite(upper) & (upper > 3 * np.maximum(rows.estimate, seen)))
 

@@ -24,8 +24,8 @@ _FLAT = 1e-5
 EDGE = 6.0
 # Between these departures a chance lies near 0 or 1, but has not run there.
 _NEAR_EDGE, _PAST_EDGE = 2.0, 9.0
-# With fewer observations than this for each coefficient, data are sparse.
-_SPARSE = 200
+# Data are sparse with fewer observations, or fewer records, than these for each coefficient.
+_FEW_OBSERVATIONS, _FEW_RECORDS = 200, 30
 
 
 class Family(ABC):
@@ -259,7 +259,8 @@ def _summits(model: Model, rng: np.random.Generator) -> list[Summit]:
         for _ in range(family.restarts):
             search.restart()
         if family.persistent:
-            search.persist(sparse=family.sample_size < _SPARSE * model.size)
+            few_observations = family.sample_size < _FEW_OBSERVATIONS * model.size
+            search.persist(sparse=few_observations or family.records < _FEW_RECORDS * model.size)
     return search.summits
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from recapture.outcome import Outcome
 from recapture.reports.grids import Grid, column, group_labels
-from recapture.reports.phrases import Phrases, Row, covariate_words
+from recapture.reports.phrases import Phrases, Row, covariate_words, has_counts
 from recapture.studies.catches import Catches
 from recapture.studies.samples import TwoSamples
 
@@ -25,12 +25,8 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
             lines.append({**row, "name": name.replace("100 ", ""), "scaled": False})
         lines.append({**row, "name": name, "scaled": True})
 
-    def number(name: str) -> Callable[[Row], str]:
-        def text(row: Row) -> str:
-            shown = say.number(row["parameter"], row[name], row["scaled"])
-            return shown if shown.strip("-") else ""
-
-        return text
+    def standard_error(row: Row) -> str:
+        return say.number(row["parameter"], row["se"], row["scaled"]) if math.isfinite(row["se"]) else ""
 
     return Grid.of(
         title,
@@ -44,8 +40,8 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
                 False,
             ),
             column("For", lines, covariate_words, False),
-            column("Estimate", lines, lambda row: number("estimate")(row) or "-"),
-            column("SE", lines, number("se")),
+            column("Estimate", lines, lambda row: say.value(row, scaled=row["scaled"])),
+            column("SE", lines, standard_error),
             column("CV", lines, _cv),
             column(f"{say.level} interval", lines, lambda row: say.interval(row, row["scaled"])),
             column("Note", lines, say.verdict, False),
@@ -87,11 +83,9 @@ def by_occasion(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
 def _counts(study: Any, group: int) -> str:
     if isinstance(study, Catches):
         catches = study.catch[group, : study.passes[group]]
-        return (
-            ", ".join(f"{catch:.0f}" for catch in catches)
-            if len(catches) < 6
-            else f"{catches.sum():,.0f} in {len(catches)}"
-        )
+        if len(catches) < 6:
+            return ", ".join(f"{catch:.12g}" for catch in catches)
+        return f"{catches.sum():,.12g} in {len(catches)}"
     if isinstance(study, TwoSamples):
         return " / ".join(f"{part[group]:.0f}" for part in (study.marked, study.caught, study.recaptured))
     return ""
@@ -124,7 +118,7 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         )
 
     def counts(row: Row) -> str:
-        return "" if "invalid_counts" in row["keys"] or not several else _counts(outcome.study, row["group"])
+        return _counts(outcome.study, row["group"]) if several and has_counts(row["keys"]) else ""
 
     per = "density" if any(row["parameter"] == "density" for row in rows) else "linear_density"
     columns = [
@@ -132,12 +126,12 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         column("Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
         column("For", sizes, covariate_words, False),
         column("Catches" if outcome.command == "removal" else "Marked / caught / recaptured", sizes, counts),
-        column("Abundance", sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
+        column(say.title("abundance"), sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
         column("SE", sizes, lambda row: "" if several else say.number("abundance", row["se"]).strip("-")),
         column(f"{say.level} interval", sizes, lambda row: say.floor(row) or say.interval(row)),
         column("CV", sizes, _cv),
         beside("capture", "Capture"),
-        beside(per, say.unit(per)[1].capitalize()),
+        beside(per, say.unit(per)[1] if say.catch_unit else say.unit(per)[1].capitalize()),
         beside("biomass", say.title("biomass")),
         column("Note", sizes, lambda row: "".join(say.briefs(row)[:1]), False),
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.errors import InputError, listed, quoted
+from recapture.errors import InputError, counted, listed, quoted
 from recapture.outcome import Outcome
 from recapture.reports import tidy
 from recapture.reports.files import write_chunks
@@ -53,10 +53,13 @@ def save_outcome(outcome: Outcome, path: str | os.PathLike[str], fallback: str |
 def receipt(outcome: Outcome, path: str) -> str:
     """What to say when the results go to a file, so that a mistake in the data is not missed."""
     table, faults = outcome.table, outcome.provenance.faults
-    counts = table["status"][table["parameter"] == ANALYSES[outcome.command].main].value_counts()
+    main = (table["parameter"] == ANALYSES[outcome.command].main) & ~table["group"].isin(outcome.unfished)
+    counts = table["status"][main].value_counts()
     doubts = [
         f"{counts[status]:,} {status.replace('_', ' ')}" for status in ("weak", "not_estimable") if counts[status]
     ]
     text = f"Wrote {path}." + f" Of the main estimates, {listed(doubts)}: see the notes in it." * bool(doubts)
+    if len(outcome.unfished):
+        text += f" {counted(len(outcome.unfished), 'site')} not fished."
     more = [f"There are mistakes in {len(faults) - _MOST_FAULTS:,} more groups."] * (len(faults) > _MOST_FAULTS)
     return "\n".join([text, *(f"Mistake: {fault}" for fault in faults[:_MOST_FAULTS]), *more])

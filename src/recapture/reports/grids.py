@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from recapture.outcome import Outcome
-from recapture.readers import vocabulary
+from recapture.reports.labels import label_columns
 from recapture.reports.phrases import Row
 
 
@@ -33,14 +33,5 @@ def column(
 
 
 def group_labels(outcome: Outcome, groups: Sequence[int]) -> list[tuple[str, bool, list[str]]]:
-    """The group's own columns and, as room allows, the most telling of the others."""
-    keys, details = outcome.groups.keys, outcome.groups.details
-    varied = [name for name, values in details.items() if len(set(values[list(groups)].tolist())) > 1]
-    roles = ("species", "site", "date")
-    best = [next((name for name in varied if vocabulary.fit(name, role)), None) for role in roles]
-    room = 3 if "row" in keys else max(3 - len(keys), 0)
-    chosen = list(dict.fromkeys([*filter(None, best), *varied]))[:room]
-    columns = {**keys, **{name: values for name, values in details.items() if name in chosen}}
-    if "row" in keys and chosen and len(set(zip(*(details[name].tolist() for name in chosen)))) == outcome.groups.size:
-        del columns["row"]
+    columns = label_columns(outcome.groups)
     return [(name, name == "row", [str(values[group]) for group in groups]) for name, values in columns.items()]

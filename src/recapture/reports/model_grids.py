@@ -7,8 +7,9 @@ from typing import Any
 
 from recapture.errors import listed
 from recapture.outcome import Outcome
+from recapture.reports.digits import significant
 from recapture.reports.grids import Grid, column, group_labels
-from recapture.reports.phrases import Phrases, Row, significant
+from recapture.reports.phrases import Phrases, Row
 
 _MOST_COEFFICIENTS = 40
 

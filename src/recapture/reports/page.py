@@ -1,6 +1,7 @@
 """An outcome as HTML: the printable report, and the parts of it that the app and notebooks show."""
 
 import base64
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -36,6 +37,15 @@ def notebook_html(outcome: Outcome) -> str:
     return templates().get_template("notebook.html").render(view=view(outcome))
 
 
+def _study_as_fished(outcome: Outcome) -> Any:
+    """The study, with no passes at a site that was not fished."""
+    if not len(outcome.unfished):
+        return outcome.study
+    passes = outcome.study.passes.copy()
+    passes[outcome.unfished] = 0
+    return replace(outcome.study, passes=passes)
+
+
 def report_html(outcome: Outcome) -> str:
     size, analysis = outcome.groups.size, ANALYSES[outcome.command]
     alone = (
@@ -47,7 +57,9 @@ def report_html(outcome: Outcome) -> str:
     parts: dict[str, Any] = {
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
         "figures": [figure_address(outcome, group) for group in (None, *alone)],
-        "data": [block for block in count_blocks(outcome.study, outcome.groups, _MOST_REPORTED, 20) if block],
+        "data": [
+            block for block in count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20) if block
+        ],
         "assumptions": analysis.assumptions,
         "paragraph": paragraph,
         "references": references,

@@ -2,12 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import pandas as pd
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome
 from recapture.readers import vocabulary
+from recapture.reports import spans
+from recapture.reports.digits import extra_digits, significant
 
 COUNTS = {"abundance", "recruits", "marked", "total_catch", "superpopulation"}
 _AMOUNTS = {"density", "minimum_density", "linear_density", "biomass", "biomass_density", "slope"}
@@ -21,16 +26,15 @@ _TITLES = {
     "r_squared": "R squared",
     "linear_density": "Density along the reach",
     "biomass_density": "Biomass density",
+    spans.OVER_INTERVAL: "Survival over the interval",
 }
 
 Row = dict[str, Any]
 
 
-def significant(value: float, digits: int = 3) -> str:
-    if value == 0 or abs(value) >= 10 ** (digits - 1):
-        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.3g}"
-    places = digits - 1 - math.floor(math.log10(abs(value)))
-    return f"{value:.{places}f}" if places < 9 else f"{value:.2e}"
+def has_counts(keys: str) -> bool:
+    """Whether a row with these note keys has counts to show. Else the study holds mere placeholders."""
+    return "invalid_counts" not in keys and "not_fished" not in keys
 
 
 def covariate_words(row: Row) -> str:
@@ -49,6 +53,24 @@ class Phrases:
     @property
     def level(self) -> str:
         return f"{self.outcome.settings.level * 100:.10g}%"
+
+    @property
+    def by_weight(self) -> bool:
+        """Whether the catches are amounts, so that abundance is a stock and not a number of animals."""
+        return bool(getattr(self.outcome.study, "weights", False))
+
+    @property
+    def catch_unit(self) -> str:
+        return self.outcome.provenance.units.get("catch", "") if self.by_weight else ""
+
+    @cached_property
+    def span(self) -> spans.Span | None:
+        return spans.suitable_span(self.outcome)
+
+    @cached_property
+    def readable_table(self) -> pd.DataFrame:
+        """The outcome's table, and survival over a longer span."""
+        return spans.table_with_spans(self.outcome, self.span)
 
     def rows(self, groups: Any) -> list[Row]:
         """The estimates of these groups."""
@@ -73,11 +95,15 @@ class Phrases:
         units = self.outcome.provenance.units
         area, length, mass = units.get("area", "m2"), units.get("reach_length", "m"), units.get("mass", "")
         per_area = (100.0, "per 100 m²") if vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ") else (1.0, f"per {area}")
+        per_length = (100.0, "per 100 m") if length in ("m", "μ") else (1.0, f"per {length}")
+        stock = self.catch_unit
         return {
-            "density": per_area,
-            "minimum_density": per_area,
+            "abundance": (1.0, stock),
+            "total_catch": (1.0, stock),
+            "density": (per_area[0], f"{stock} {per_area[1]}".strip()),
+            "minimum_density": (per_area[0], f"{stock} {per_area[1]}".strip()),
             "biomass_density": (per_area[0], f"{mass} {per_area[1]}".strip()),
-            "linear_density": (100.0, "per 100 m") if length in ("m", "μ") else (1.0, f"per {length}"),
+            "linear_density": (per_length[0], f"{stock} {per_length[1]}".strip()),
             "biomass": (1.0, mass),
         }.get(parameter, (1.0, ""))
 
@@ -85,27 +111,52 @@ class Phrases:
         name, unit = _TITLES.get(parameter, parameter.replace("_", " ").capitalize()), self.unit(parameter)[1]
         if parameter == "capture" and getattr(self.outcome.study, "effort", None) is not None:
             return "Capture (per unit of effort in Leslie's and DeLury's on effort)"
+        if parameter == "survival":
+            return name + spans.per_unit(self.outcome)
+        if parameter == spans.OVER_SPAN and self.span:
+            return f"Survival {self.span.words}"
+        if parameter == "abundance" and self.by_weight:
+            name = "Stock"
         return f"{name}, {unit}" if unit else name
 
-    def number(self, parameter: str, value: float, scaled: bool = True) -> str:
-        """With --legacy, the digits that the 1987 programs printed."""
+    def is_count(self, parameter: str) -> bool:
+        return parameter in COUNTS and not self.by_weight
+
+    def number(self, parameter: str, value: float, scaled: bool = True, extra: int = 0) -> str:
+        """With `extra` digits beyond the usual. With --legacy, the usual are those that the 1987 programs printed."""
         if not math.isfinite(value):
             return "-"
         value *= self.unit(parameter)[0] if scaled else 1
         legacy = self.outcome.settings.legacy
-        if parameter in COUNTS and abs(value) < 1e15:
-            return f"{value:,.{1 if value % 1 and (legacy or abs(value) < 9.95) else 0}f}"
+        if self.is_count(parameter) and abs(value) < 1e15:
+            places = 1 if value % 1 and (legacy or abs(value) < 9.95) else 0
+            return f"{value:,.{max(places, extra)}f}"
+        if parameter in COUNTS and self.by_weight:
+            return significant(value, 4 + extra)
         if parameter in _AMOUNTS or parameter in COUNTS or 0 < abs(value) < 0.002:
-            return significant(value, 7 if legacy else 3)
-        return f"{value:.{4 if legacy else 3}f}"
+            return significant(value, (7 if legacy else 3) + extra)
+        return f"{value:.{(4 if legacy else 3) + extra}f}"
+
+    def value(self, row: Row, field: str = "estimate", scaled: bool = True) -> str:
+        """An estimate or one of its limits, with the digits that tell the three apart."""
+        parameter = row["parameter"]
+
+        def text(value: float, extra: int) -> str:
+            return self.number(parameter, value, scaled, extra)
+
+        # A number of animals may well round to one of its limits.
+        estimate = math.nan if self.is_count(parameter) else row["estimate"]
+        return text(row[field], extra_digits(text, estimate, row["lower"], row["upper"]))
 
     def interval(self, row: Row, scaled: bool = True) -> str:
         if math.isnan(row["lower"]):
             return ""
-        lower, upper = (self.number(row["parameter"], row[end], scaled) for end in ("lower", "upper"))
+        lower, upper = (self.value(row, end, scaled) for end in ("lower", "upper"))
         return f"{lower} to {upper}" if math.isfinite(row["upper"]) else f"at least {lower}"
 
     def briefs(self, row: Row) -> list[str]:
+        if "not_fished" in row["keys"]:
+            return ["not fished"]
         return list(dict.fromkeys(wordings()[key].brief for key in row["keys"].split() if wordings()[key].weakens))
 
     def verdict(self, row: Row) -> str:
@@ -114,66 +165,10 @@ class Phrases:
 
     def estimate(self, row: Row) -> str:
         """The estimate, starred where it is weak."""
-        return self.number(row["parameter"], row["estimate"]) + ("*" if row["status"] == "weak" else "")
+        return self.value(row) + ("*" if row["status"] == "weak" else "")
 
     def floor(self, row: Row) -> str | None:
         """ "at least 415", where the data give a minimum and no more."""
         if "no_depletion" in row["keys"] and row["parameter"] == "abundance":
-            return f"at least {self.outcome.study.total[row['group']]:,.0f}"
+            return f"at least {self.number('abundance', self.outcome.study.total[row['group']])}"
         return self.interval(row) if math.isinf(row["upper"]) and row["lower"] > 0 else None
-
-    def _animals(self, group: int) -> str:
-        names = [values[group] for name, values in self.outcome.groups.shown.items() if vocabulary.fit(name, "species")]
-        return str(names[0]) if names and names[0] else "animals"
-
-    def _abundance(self, row: Row) -> str:
-        why, animals = ", ".join(self.briefs(row)), self._animals(row["group"])
-        if "none_caught" in row["keys"]:
-            return "Nothing was caught, so the number present is unknown."
-        if floor := self.floor(row):
-            return f"There are {floor}: {why or 'no upper limit'}."
-        if row["status"] == "not_estimable":
-            return f"No estimate: {why}."
-        interval = f"; {self.level} interval {self.interval(row)}" if self.interval(row) else ""
-        doubt = f" Treat it with care: {why}." if why else ""
-        return f"About {self.number('abundance', row['estimate'])} {animals}{interval}.{doubt}"
-
-    def _span(self, rows: list[Row], parameter: str, words: str) -> list[str]:
-        """A clause on one parameter, if it has any estimate."""
-        found = [row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])]
-        ends = list(
-            dict.fromkeys(
-                self.number(parameter, pick(row["estimate"] for row in found)) for pick in (min, max) if found
-            )
-        )
-        if len(ends) > 1:
-            return [f"estimates of {words} range from {ends[0]} to {ends[1]}"]
-        interval = (
-            f" ({self.level} interval {self.interval(found[0])})" if len(found) == 1 and self.interval(found[0]) else ""
-        )
-        return [f"{words} was about {end}{interval}" for end in ends]
-
-    def answer(self, rows: list[Row]) -> str:
-        """One group's result as a sentence or two, from its first method."""
-        rows = [row for row in rows if row["method"] == rows[0]["method"]]
-        sizes = [row for row in rows if row["parameter"] == "abundance"]
-        if len(sizes) == 1 and sizes[0]["occasion"] is None:
-            return self._abundance(sizes[0])
-        starts = [row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])]
-        parts = [f"about {self.number('abundance', row['estimate'])} animals in zone {row['state']}" for row in starts]
-        parts = [" and ".join(parts) + " at the start"] if parts else []
-        unit = getattr(self.outcome.study, "time_unit", None)
-        per = f" per {unit[:-1]}" if unit in ("days", "weeks", "months", "years") else ""
-        parts = parts or self._span(rows, "abundance", "abundance")
-        parts += self._span(rows, "superpopulation", "the number ever present") + self._span(
-            rows, "survival", f"survival{per}"
-        )
-        main = [row for row in rows if row["parameter"] in ("abundance", "survival")]
-        doubtful = sum(row["status"] != "ok" for row in main)
-        if not parts:
-            return f"No estimate: {', '.join(self.briefs(main[0])) or 'see the notes'}." if main else ""
-        sentence = "; ".join(parts)
-        return (
-            f"{sentence[0].upper()}{sentence[1:]}."
-            + f" Weak or missing: {doubtful} of these {len(main)} estimates." * bool(doubtful)
-        )

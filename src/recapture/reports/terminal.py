@@ -80,5 +80,5 @@ def view_text(view: View, rest: str = "") -> str:
     text = page_text([*blocks, view.omitted and f"{view.omitted} {rest}"])
     if view.notes:
         text += "\nNotes\n" + "".join(paragraph(f"- {about}: {words}", "  ") + "\n" for about, words in view.notes)
-    closing = [paragraph(line) + "\n" for line in (view.key, view.reading) if line]
+    closing = [paragraph(line) + "\n" for line in (view.key, *view.reading) if line]
     return text + "\n" * bool(closing) + "".join(closing)

@@ -2,6 +2,7 @@
 
 import io
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,24 @@ import xlsxwriter
 
 from recapture import limits
 from recapture._version import __version__
-from recapture.arrays import distinct
+from recapture.arrays import Array, distinct
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
-from recapture.reports import recipe, tidy
-from recapture.reports.phrases import COUNTS, Phrases
+from recapture.reports import recipe, spans, tidy
+from recapture.reports.digits import extra_digits
+from recapture.reports.phrases import Phrases, has_counts
+from recapture.reports.views import reading_lines
 from recapture.studies.catches import Catches
 
 _EXCEL_ROWS = 1_048_575
-_NO_LIMIT = "no upper limit"
+# What an infinite number means in a column of upper limits, and in any other, such as AICc.
+_NO_LIMIT, _NO_VALUE = "no upper limit", "cannot be computed"
 
 
 def _wide(outcome: Outcome) -> pd.DataFrame:
     """One row for each site and method, or for each of their occasions, with a column for each parameter."""
-    table, say = outcome.table, Phrases(outcome)
+    say = Phrases(outcome)
+    table = say.readable_table
     labels = ["method", "occasion", "state", *(name for name in table.columns if name.startswith(COVARIATE))]
     labels = ["method"] if outcome.command == "removal" else [name for name in labels if table[name].notna().any()]
     row, first = distinct(table["group"].to_numpy(), *(table[name].cat.codes.to_numpy() for name in labels))
@@ -31,7 +36,7 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
     group = table["group"].to_numpy()[first]
     if isinstance(outcome.study, Catches):
         catches = np.where(outcome.study.made, outcome.study.catch, np.nan)
-        catches[table.loc[table["keys"] == "invalid_counts", "group"]] = np.nan
+        catches[table.loc[~table["keys"].map(has_counts).astype(bool), "group"]] = np.nan
         columns |= {f"pass {i + 1}": catch for i, catch in enumerate(catches[group].T)}
 
     def place(name: str, part: pd.DataFrame, values: Any) -> None:
@@ -49,6 +54,8 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
     for kind, start in enumerate(starts):
         part, leader = table[kinds == kind], table.iloc[start]
         (factor, unit), name = say.unit(leader["parameter"]), leader["parameter"].replace("_", " ")
+        if leader["parameter"] in (spans.OVER_SPAN, spans.OVER_INTERVAL):
+            name = say.title(leader["parameter"]).lower()
         name += f" to {leader['to_state']}" if pd.notna(leader["to_state"]) else ""
         name += f", pass {leader['occasion']}" if "occasion" not in labels and pd.notna(leader["occasion"]) else ""
         # As in the readable tables, catches that did not fall give a minimum only.
@@ -83,17 +90,39 @@ def _notes(outcome: Outcome) -> pd.DataFrame:
     )
 
 
-def _write(book: Any, name: str, frame: pd.DataFrame) -> None:
+def _decimal_places(frame: pd.DataFrame, say: Phrases) -> Array:
+    """For each cell: the usual places, or more where an estimate and its limits would look alike."""
+    headers = [str(header) for header in frame.columns]
+    usual = [1 if say.is_count(header.partition(" ")[0]) else 3 for header in headers]
+    places = np.tile(usual, (len(frame), 1))
+    for position, header in enumerate(headers):
+        stem = header.removesuffix("lower").strip()
+        if not header.endswith("lower") or f"{stem} upper".strip() not in headers:
+            continue
+        named = [i for i, other in enumerate(headers) if other == (stem or "estimate") or other.startswith(f"{stem} (")]
+        columns = [named[0] if named else position, position, headers.index(f"{stem} upper".strip())]
+        numbers = frame.iloc[:, columns].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+
+        def text(value: float, extra: int, least: int = usual[position]) -> str:
+            return f"{value:.{least + extra}f}"
+
+        extras = np.array([extra_digits(text, *row) for row in numbers.tolist()], int)
+        places[:, columns] = usual[position] + extras[:, None]
+    return places
+
+
+def _write(book: Any, name: str, frame: pd.DataFrame, say: Phrases) -> None:
     limits.require(len(frame), _EXCEL_ROWS, "Rows in a workbook's sheet", "Write a .csv file.")
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"})
-    places = {digits: book.add_format({"num_format": "0." + "0" * digits}) for digits in (1, 3)}
+    rounded = cache(lambda places: book.add_format({"num_format": "0." + "0" * places}))
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     for position, header in enumerate(frame.columns):
         longest = max((len(value) for value in frame[header][:200] if isinstance(value, str)), default=0)
         sheet.set_column(position, position, min(max(longest + 2, 13), 100), wrapped if longest > 100 else None)
         sheet.write_string(0, position, str(header), bold)
-    digits = [1 if str(header).split()[0] in COUNTS else 3 for header in frame.columns]
+    places = _decimal_places(frame, say).tolist()
+    infinite = [_NO_LIMIT if str(header).endswith("upper") else _NO_VALUE for header in frame.columns]
     for line, cells in enumerate(frame.to_numpy(object).tolist(), 1):
         for position, value in enumerate(cells):
             if isinstance(value, str | bool):
@@ -101,11 +130,11 @@ def _write(book: Any, name: str, frame: pd.DataFrame) -> None:
             elif pd.isna(value):
                 continue
             elif math.isinf(value):
-                sheet.write_string(line, position, _NO_LIMIT)
+                sheet.write_string(line, position, infinite[position])
+            elif value % 1 and abs(value) > 0.01:
+                sheet.write_number(line, position, value, rounded(places[line - 1][position]))
             else:
-                sheet.write_number(
-                    line, position, value, places[digits[position]] if value % 1 and abs(value) > 0.01 else None
-                )
+                sheet.write_number(line, position, value)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
 
@@ -114,6 +143,7 @@ def workbook_bytes(outcome: Outcome) -> bytes:
     limits.require(len(outcome.table), _EXCEL_ROWS, "Rows in a workbook's sheet", "Write a .csv file.")
     paragraph, references = recipe.methods_paragraph(outcome)
     about = [("version", f"recapture {__version__}"), ("command", recipe.options_used(outcome)), ("methods", paragraph)]
+    about += [("input", line) for line in reading_lines(outcome)]
     sheets = {
         "Results": _wide(outcome) if len(outcome.table) else pd.DataFrame(),
         "Estimates": tidy.estimates_frame(outcome),
@@ -127,5 +157,5 @@ def workbook_bytes(outcome: Outcome) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, frame in sheets.items():
             if len(frame) or name == "Notes":
-                _write(book, name, frame)
+                _write(book, name, frame, Phrases(outcome))
     return content.getvalue()

@@ -1,11 +1,14 @@
 """What the removal methods share: standard errors, intervals, cautions and the quantities of a survey report."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from recapture.arrays import Array, only
 from recapture.estimators import intervals
 from recapture.estimators.removal import likelihood
 from recapture.findings import Check, Rows, Settings
+from recapture.notes import wordings
 from recapture.studies.catches import Catches
 
 LOW_CAPTURE = 0.3
@@ -52,6 +55,17 @@ def conclude(
     return [intervals.judge_size(size, catches.total, limits), capture]
 
 
+def worded_for(catches: Catches, blocks: list[Rows]) -> list[Rows]:
+    """For catches by weight, turn each note that speaks of animals into its variant for a stock."""
+    if catches.weights:
+        for rows in blocks:
+            rows.cautions = [
+                replace(caution, key=f"{caution.key}-weight") if f"{caution.key}-weight" in wordings() else caution
+                for caution in rows.cautions
+            ]
+    return blocks
+
+
 def survey_rows(catches: Catches, size: Rows) -> list[Rows]:
     """The total catch, and abundance per area, per length and as mass."""
     total = Rows("total_catch", catches.total)
@@ -60,7 +74,7 @@ def survey_rows(catches: Catches, size: Rows) -> list[Rows]:
         rows += [size.scaled("density", 1 / catches.area), total.scaled("minimum_density", 1 / catches.area)]
     if catches.reach_length is not None:
         rows.append(size.scaled("linear_density", 1 / catches.reach_length))
-    if catches.mean_mass is not None and catches.weighed is not None:
+    if catches.mean_mass is not None and catches.weighed is not None and not catches.weights:
         biomass = size.scaled("biomass", catches.mean_mass)
         biomass.warn("masses_missing", catches.weighed < catches.total, weighed=catches.weighed, total=catches.total)
         rows.append(biomass)

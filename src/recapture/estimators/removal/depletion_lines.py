@@ -1,6 +1,7 @@
 """The regression methods of Leslie and Davis (1939) and DeLury (1947).
 
 With effort, and always in `delury_effort`, `capture` is the catchability: the rate of capture per unit of effort.
+Catches by weight have no likelihood of counts, so their intervals always come from the line.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from recapture.arrays import Array, before, only
 from recapture.estimators import intervals
 from recapture.estimators.regression import Line, fit_line
 from recapture.estimators.removal import likelihood
-from recapture.estimators.removal.common import conclude, warn_of_failures
+from recapture.estimators.removal.common import LOW_CAPTURE, conclude, warn_of_failures, worded_for
 from recapture.findings import Rows, Settings
 from recapture.studies.catches import Catches
 
@@ -34,31 +35,38 @@ def _fieller(line: Line, t: Array) -> Limits:
     return only(np.isfinite(a) & (line.slope < 0), lower), np.where(a > 0, (-b + root) / a, np.inf)
 
 
+def _above_the_catch(catches: Catches, by_line: Limits) -> Limits:
+    """A line's limits of abundance. Where it has none, all that is known is the total catch."""
+    lower, upper = by_line
+    return np.fmax(lower, catches.total), np.where(np.isnan(lower), np.inf, upper)
+
+
 def _finish(
     catches: Catches, settings: Settings, line: Line, size: Rows, by_line: Limits, rate: Limits, most: float
 ) -> list[Rows]:
-    """Recommended intervals: the likelihood's where effort is even, else the line's own, kept within bounds.
+    """Recommended intervals: the likelihood's for counts with even effort, else the line's own, kept within bounds.
 
     `rate` holds the limits of catchability that the likelihood gives for even effort, and `most` is its bound.
     """
     t = intervals.student_quantile(line.df, settings)
     capture = Rows("capture", only(line.slope < 0, -line.slope), np.sqrt(line.slope_variance))
-    uneven = catches.uneven
+    from_line = catches.uneven | catches.weights
     warn_of_failures(catches, (line.slope < 0) | (np.isnan(line.slope) & catches.falling), size, capture)
-    lower, upper = likelihood.abundance_limits(catches, settings)
-    lower = np.where(uneven, np.fmax(by_line[0], catches.total), lower)
-    upper = np.where(uneven, np.where(np.isnan(by_line[0]), np.inf, by_line[1]), upper)
+    lower, upper = _above_the_catch(catches, by_line)
+    if not catches.weights:
+        by_counts = likelihood.abundance_limits(catches, settings)
+        lower, upper = np.where(from_line, lower, by_counts[0]), np.where(from_line, upper, by_counts[1])
     if settings.recommended:
-        names = np.array(["integrated-likelihood", "regression"], object)[uneven.astype(int)]
+        names = np.array(["integrated-likelihood", "regression"], object)[from_line.astype(int)]
         intervals.admissible(size, names, (lower, upper), catches.total, np.inf)
-        ends = [np.where(uneven, capture.estimate + sign * t * capture.se, end) for sign, end in zip((-1, 1), rate)]
-        names = np.array(["profile-likelihood", "regression"], object)[uneven.astype(int)]
+        ends = [np.where(from_line, capture.estimate + sign * t * capture.se, end) for sign, end in zip((-1, 1), rate)]
+        names = np.array(["profile-likelihood", "regression"], object)[from_line.astype(int)]
         intervals.admissible(capture, names, (ends[0], ends[1]), 0, most)
     else:
         intervals.symmetric(capture, t, "student")
         size.warn("no_interval", np.isfinite(size.estimate) & np.isnan(size.lower))
     intervals.judge_probability(capture, most == 1)
-    return [intervals.judge_size(size, catches.total, (lower, upper)), capture]
+    return worded_for(catches, [intervals.judge_size(size, catches.total, (lower, upper)), capture])
 
 
 def leslie(catches: Catches, settings: Settings) -> list[Rows]:
@@ -73,7 +81,7 @@ def leslie(catches: Catches, settings: Settings) -> list[Rows]:
 
 def _warn_of_zeros(catches: Catches, blocks: list[Rows]) -> list[Rows]:
     zeros = (catches.made & (catches.catch == 0)).any(axis=1) & (catches.total > 0)
-    return [rows.warn("zero_catch", zeros) for rows in blocks]
+    return worded_for(catches, [rows.warn("zero_catch", zeros) for rows in blocks])
 
 
 def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
@@ -91,6 +99,19 @@ def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
     return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper), np.inf))
 
 
+def _conclude_by_weight(catches: Catches, settings: Settings, size: Rows, capture: Rows) -> list[Rows]:
+    """Finish `delury` with the line's own limits, which `size` and `capture` already hold."""
+    warn_of_failures(catches, np.isfinite(size.estimate) | catches.falling, size, capture)
+    limits = _above_the_catch(catches, (np.asarray(size.lower), np.asarray(size.upper)))
+    if settings.recommended:
+        intervals.admissible(size, "regression", limits, catches.total, np.inf)
+        intervals.admissible(capture, "regression", (np.asarray(capture.lower), np.asarray(capture.upper)), 0, 1)
+    for rows in (size, capture):
+        rows.warn("low_capture", capture.estimate < LOW_CAPTURE, capture=capture.estimate)
+        rows.warn("unequal_effort", catches.uneven)
+    return [intervals.judge_size(size, catches.total, limits), capture]
+
+
 def delury(catches: Catches, settings: Settings) -> list[Rows]:
     """Gerdeaux's form, for equal effort: the slope of ln C on the pass number is ln q."""
     k, total = catches.passes, catches.total
@@ -106,4 +127,5 @@ def delury(catches: Catches, settings: Settings) -> list[Rows]:
     for rows in (size, capture):
         rows.warn("no_depletion", line.slope >= 0, total=total)
         rows.warn("no_interval", np.isfinite(slope) & np.isnan(error) & (not settings.recommended))
-    return _warn_of_zeros(catches, conclude(catches, settings, size, capture))
+    finish = _conclude_by_weight if catches.weights else conclude
+    return _warn_of_zeros(catches, finish(catches, settings, size, capture))

@@ -141,7 +141,12 @@ def zippin_capture(catches: Catches) -> Array:
 
 
 def constant_capture_check(catches: Catches) -> Check:
-    """Pearson's test of the catches against Zippin's fit, made only where each pass expects at least one animal."""
+    """Pearson's test of the catches against Zippin's fit, made only where each pass expects at least one animal.
+
+    It needs counts, so catches by weight have none.
+    """
+    if catches.weights:
+        return chi_square("constant_capture", np.full(len(catches.passes), np.nan), catches.passes - 2)
     capture = np.nan_to_num(zippin_capture(catches))
     shares = (1 - capture[:, None]) ** np.arange(catches.catch.shape[1]) * catches.made
     expected = shares * (catches.total / shares.sum(axis=1))[:, None]

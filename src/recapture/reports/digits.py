@@ -1,0 +1,28 @@
+"""How many digits a number needs."""
+
+import math
+from collections.abc import Callable
+
+_MOST_EXTRA = 8
+# An estimate closer to a limit than this share of the interval's width may look the same as it.
+_NEGLIGIBLE = 0.02
+
+
+def significant(value: float, digits: int = 3) -> str:
+    if value == 0 or abs(value) >= 10 ** (digits - 1):
+        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.3g}"
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    return f"{value:.{places}f}" if places < 6 + digits else f"{value:.{digits - 1}e}"
+
+
+def extra_digits(text: Callable[[float, int], str], estimate: float, lower: float, upper: float) -> int:
+    """The fewest further digits with which `text` tells the limits from each other, and from the estimate."""
+    width = upper - lower
+    if not math.isfinite(width) or width <= 1e-11 * abs(upper):
+        return 0
+    pairs = [(lower, upper)]
+    pairs += [(estimate, limit) for limit in (lower, upper) if abs(estimate - limit) > _NEGLIGIBLE * width]
+    for extra in range(_MOST_EXTRA):
+        if all(text(one, extra) != text(other, extra) for one, other in pairs):
+            return extra
+    return _MOST_EXTRA

@@ -1,0 +1,54 @@
+"""Which of the groups' columns readers see beside a result."""
+
+from collections.abc import Iterable
+
+from recapture.arrays import Array, distinct
+from recapture.groups import Groups, label_text
+from recapture.readers import vocabulary
+
+# Columns that say where and when a result belongs, and to what, in the order in which they are shown.
+_PLACING_ROLES = ("site", "year", "date", "visit", "species")
+_USUAL_COLUMNS, _MOST_COLUMNS = 3, 5
+
+
+def _placing(details: Iterable[str]) -> list[str]:
+    """The first column for each placing role."""
+    names = list(details)
+    found = (next((name for name in names if vocabulary.fit(name, role)), None) for role in _PLACING_ROLES)
+    return list(dict.fromkeys(name for name in found if name is not None))
+
+
+def _told_apart(groups: Groups, names: list[str]) -> int:
+    """How many groups these details tell apart."""
+    return len(distinct(*(groups.details[name] for name in names))[1]) if names else 1
+
+
+def _varied(groups: Groups) -> list[str]:
+    return [name for name, values in groups.details.items() if (values != values[0]).any()]
+
+
+def label_columns(groups: Groups, fill: bool = True) -> dict[str, Array]:
+    """The keys, the details that place a result, and those needed to tell rows apart. With `fill`, others as fit."""
+    keys = {name: values for name, values in groups.keys.items() if name != "row"}
+    varied = _varied(groups)
+    chosen = _placing(varied)
+    if "row" in groups.keys:
+        for name in varied:
+            if len(chosen) < _MOST_COLUMNS and _told_apart(groups, [*chosen, name]) > _told_apart(groups, chosen):
+                chosen.append(name)
+        if _told_apart(groups, chosen) < groups.size:
+            keys = groups.keys
+    if fill:
+        room = max(_USUAL_COLUMNS - len(keys.keys() - {"row"}) - len(chosen), 0)
+        chosen += [name for name in varied if name not in chosen][:room]
+    return {**keys, **{name: groups.details[name] for name in chosen}}
+
+
+def common_label(groups: Groups) -> str:
+    """What places all the results alike, for a title. A single group has its other labels too, as room allows."""
+    varied = _varied(groups)
+    names = _placing(name for name, values in groups.details.items() if name not in varied and values[0] != "")
+    if groups.size == 1:
+        names = [*(name for name in groups.keys if name != "row"), *names]
+        names += [name for name in groups.details if name not in names][: max(4 - len(names), 0)]
+    return label_text({name: groups.shown[name] for name in names}, 0)
