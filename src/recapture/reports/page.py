@@ -56,7 +56,7 @@ def report_html(outcome: Outcome) -> str:
     paragraph, references = recipe.methods_paragraph(outcome)
     parts: dict[str, Any] = {
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
-        "figures": [figure_address(outcome, group) for group in (None, *alone)],
+        "figures": [figure_address(outcome, group) for group in (None, *alone) if group not in outcome.unfished],
         "data": [
             block for block in count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20) if block
         ],
