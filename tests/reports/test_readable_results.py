@@ -186,8 +186,8 @@ def test_a_site_that_was_not_fished_has_no_catches_and_is_no_mistake(monkeypatch
     monkeypatch.setitem(wordings(), "not_fished", Wording("not_fished", "not fished", "No pass was made."))
     fished = rc.removal(SITES)
     blank = Rows("abundance", np.full(1, np.nan)).warn("not_fished", True)
-    others = Rows("abundance", np.array([69.0, 41.0]))
-    findings = [Findings("carle-strub", np.array([0, 2]), [others]), Findings("carle-strub", np.array([1]), [blank])]
+    others = [Rows("abundance", np.array([69.0, 41.0])), Rows("capture", np.array([0.6, 0.7]))]
+    findings = [Findings("carle-strub", np.array([0, 2]), others), Findings("carle-strub", np.array([1]), [blank])]
     result = changed(fished, findings=findings)
     assert re.search(r"Elm +- +not fished", repr(result))
     assert "1 of them not fished" in headline(result)
