@@ -298,3 +298,11 @@ def test_a_hidden_sheet_is_never_preferred(book):
     assert values(rc.removal(book(notes, ["Old"]), sheet="Old")) == [69]
     assert "hidden_sheet" in codes(rc.removal(book(notes, ["Old"]), sheet=1))
     assert "hidden_sheet" in codes(rc.removal(book({"Old": new, "Empty": []}, ["Old"])))
+
+
+def test_an_xls_whose_sectors_run_in_a_circle():
+    data = bytearray(xls({"Data": [HEADER, [40, 18, 7]]}).getvalue())
+    allocation_table = 512 * (1 + struct.unpack_from("<I", data, 76)[0])
+    struct.pack_into("<I", data, allocation_table, 0)
+    with pytest.raises(rc.InputError):
+        load(text(bytes(data[: allocation_table + 512]), "a.xls"), ReadOptions())

@@ -115,15 +115,10 @@ def _xls_errors(stream: bytes, start: int) -> Cells:
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
-    from xlrd.compdoc import CompDoc, CompDocError
+    from olefile import OleFileIO
 
-    try:
-        container = CompDoc(data, logfile=io.StringIO(), ignore_workbook_corruption=True)
-        stream = container.get_named_stream("Workbook") or container.get_named_stream("Book")
-    except (CompDocError, AssertionError):
-        raise DamagedError from None
-    if not stream:
-        raise DamagedError
+    with OleFileIO(io.BytesIO(data)) as container:
+        stream = container.openstream("Workbook" if container.exists("Workbook") else "Book").read()
     starts = [struct.unpack_from("<I", record)[0] for kind, record in _xls_records(stream, 0) if kind == _BOUND_SHEET]
     return _sheets(data, lambda position, _: partial(_xls_errors, stream, starts[position]))
 
