@@ -1,6 +1,8 @@
 """Helpers that several test files share."""
 
 import io
+import re
+import shlex
 from decimal import Decimal
 
 import numpy as np
@@ -34,6 +36,17 @@ def refusal(function, *arguments, **options):
     with pytest.raises(rc.InputError) as caught:
         function(*arguments, **options)
     return str(caught.value)
+
+
+def advice(message, flag):
+    """Each option with this flag that a message gives, as the keywords that a user who typed it would pass."""
+    found = re.findall(rf'{flag} ("[^"]*"|[^\s;]+?(?=[.,;]?(?:\s|$)))', message)
+    name = {"--column": "columns"}.get(flag, flag[2:].replace("-", "_"))
+    return [{name: shlex.split(value)[0]} for value in found]
+
+
+def note(result, code):
+    return next(note.message for note in result.notes if note.code == code)
 
 
 def assert_honest(result):

@@ -13,8 +13,8 @@ import recapture as rc
 from recapture.catalogue.analyses import ANALYSES
 from recapture.cli.commands import program
 
-READING = "by columns sheet header encoding decimal missing dates"
-MARKING = f"{READING} pool groups covariates intervals"
+READING = "by columns sheet header encoding decimal missing dates year_starts"
+MARKING = f"{READING} pool groups covariates intervals insist"
 ESTIMATING = "level interval legacy seed"
 MODELLING = f"{MARKING} {ESTIMATING} occasions fix average c_hat predict"
 TRUE_VALUES = "abundance capture samples survival movement level"

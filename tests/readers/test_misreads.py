@@ -25,6 +25,7 @@ def table(rows):
         (rc.jolly_seber, "tag,date|a,21-05-30|a,21-06-06|a,21-06-13", "start with its year"),
         (rc.jolly_seber, "tag,occasion,status|a,1,alive|a,2,dead|a,3,alive", "recorded dead"),
         (rc.removal, "Site: Redon|pass,length|1,140|2,120||Site: Mill|pass,length|1,90", "second table"),
+        (rc.removal, "pass,length|1,140|1,12,5|2,90", "more cells than the header"),
         (rc.removal, "Eff1,Eff2,<80|9,3,1", "catch=Eff1,Eff2"),
     ],
 )

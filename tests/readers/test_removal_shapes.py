@@ -88,8 +88,10 @@ def test_an_unrecognised_count_is_not_read_as_one_fish_a_row():
     assert "'adults'" in refusal(rc.removal, text("pass,adults\n1,40\n2,18\n3,7\n"))
 
 
-def test_areas_that_disagree_are_a_fault():
-    assert "60 differs from the 50" in refusal(rc.removal, fish("A,trout,Pass 2,90,10,60,20\n"))
+def test_areas_that_disagree_cost_the_density_and_cast_doubt():
+    result = rc.removal(fish("A,trout,Pass 2,90,10,60,20\n"))
+    assert (values(result, "density"), values(result, column="status")) == ([], ["weak"])
+    assert "measure_varies" in codes(result)
 
 
 def test_long_effort():

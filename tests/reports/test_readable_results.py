@@ -182,8 +182,7 @@ def test_any_number_of_note_keys(monkeypatch):
     assert table.status.tolist() == ["ok", "ok", "weak"]
 
 
-def test_a_site_that_was_not_fished_has_no_catches_and_is_no_mistake(monkeypatch):
-    monkeypatch.setitem(wordings(), "not_fished", Wording("not_fished", "not fished", "No pass was made."))
+def test_a_site_that_was_not_fished_has_no_catches_and_is_no_mistake():
     fished = rc.removal(SITES)
     blank = Rows("abundance", np.full(1, np.nan)).warn("not_fished", True)
     others = [Rows("abundance", np.array([69.0, 41.0])), Rows("capture", np.array([0.6, 0.7]))]

@@ -1,7 +1,9 @@
 """Checking options. Each may come as a Python value or as the text typed on a command line."""
 
+import calendar
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -28,6 +30,7 @@ class TableOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     missing: Names | float | Sequence[float] | None
     dates: Literal["day-first", "month-first"] | None
+    year_starts: str | None
 
 
 class FileOptions(TableOptions, total=False):
@@ -37,6 +40,7 @@ class FileOptions(TableOptions, total=False):
     groups: Mapping[str, Names] | Names | None
     covariates: Names | None
     intervals: Numbers | None
+    insist: bool
 
 
 class EstimateOptions(TypedDict, total=False):
@@ -137,6 +141,16 @@ def check_keywords(given: Mapping[str, Any], allowed: Iterable[Option]) -> None:
             choice(value, name, options[name].choices)
 
 
+def _month_and_day(value: Any) -> tuple[int, int] | None:
+    if value is None:
+        return None
+    found = re.fullmatch(r"(\d\d?)-(\d\d?)", str(value).strip(), re.ASCII)
+    month, day = map(int, found.groups()) if found else (0, 0)
+    if not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(2001, month)[1]:
+        raise InputError(f"--year-starts takes a month and a day, such as 07-01 for 1 July; it is {quoted(value)}.")
+    return month, day
+
+
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     by, header, sheet = given.get("by"), given.get("header"), given.get("sheet")
     columns: dict[str, list[str]] = {}
@@ -155,6 +169,8 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         groups=assignments(given.get("groups"), "groups", "sex=male,female"),
         covariates=names(given.get("covariates")),
         intervals=positive_numbers(given.get("intervals"), "intervals"),
+        year_starts=_month_and_day(given.get("year_starts")),
+        insist=bool(given.get("insist")),
     )
 
 

@@ -1,6 +1,7 @@
 """The classical mark-recapture analyses."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,7 +15,7 @@ from recapture.estimators.goodness_of_fit import open_population_tests, over_gro
 from recapture.estimators.jackson import line_check
 from recapture.estimators.schnabel import proportionality_check
 from recapture.findings import Findings
-from recapture.readers import layouts
+from recapture.readers import advice, layouts
 from recapture.readers.typed import table_from_numbers
 
 
@@ -47,19 +48,19 @@ def two_sample(
     ):
         data = table_from_numbers(dict(zip(counts, data)))
     replaced = all(method.with_replacement for method in run.methods)
-    return run.estimate(layouts.two_samples(run.read(data), replaced))
+    return run.estimate(run.read(data, partial(layouts.two_samples, replaced=replaced)))
 
 
 def schnabel(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
     """Abundance of a closed population from repeated samples, in which new animals are marked each time."""
     run = Run("schnabel", {"method": method, **options})
-    return run.estimate(layouts.samples(run.read(data)), proportionality_check)
+    return run.estimate(run.read(data, layouts.samples), proportionality_check)
 
 
 def jackson(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
     """Abundance at the time of one release, from the marked share of later samples."""
     run = Run("jackson", {"method": method, **options})
-    return run.estimate(layouts.single_release(run.read(data)), line_check)
+    return run.estimate(run.read(data, layouts.single_release), line_check)
 
 
 def jolly_seber(
@@ -70,7 +71,7 @@ def jolly_seber(
     `initial_size` is the size on the first occasion, if it is known; it gives the first interval's recruits.
     """
     run = Run("jolly-seber", {"method": method, "initial_size": initial_size, **options})
-    table = layouts.recapture_table(run.read(data))
+    table = run.read(data, layouts.recapture_table)
     if initial_size is not None:
         size = arguments.whole(initial_size, "initial_size", 0)
         if 0 < size < table.caught[:, 0].max():
@@ -85,20 +86,20 @@ def jolly_seber(
 def two_zone(data: Any = None, *, method: Names | None = None, **options: Unpack[Options]) -> Result:
     """Abundance, survival and movement in two zones that were sampled three times."""
     run = Run("two-zone", {"method": method, **options})
-    return run.estimate(layouts.zone_table(run.read(data)))
+    return run.estimate(run.read(data, layouts.zone_table))
 
 
 def gof(data: Any = None, **options: Unpack[FileOptions]) -> Result:
     """Tests for transients and trap response in an open population, with their total and c-hat, in `tests`."""
     run = Run("gof", options)
-    reading = run.read(data)
-    study = layouts.animals(reading, least=3) if layouts.has_animals(reading) else layouts.recapture_table(reading)
+    study = run.read(data, layouts.histories_or_table)
     groups = run.sound_groups()
     with np.errstate(all="ignore"):
         checks, remarks = open_population_tests(study.take(groups), groups)
         overall = [over_groups("all_groups", checks[-1])] * (len(groups) > 1)
     if run.read_options.groups and run.read_options.by is None:
-        reading.remark("groups_pooled", columns=listed(quoted(name) for name, _ in run.read_options.groups))
+        names = [name for name, _ in run.read_options.groups]
+        run.reading.remark("groups_pooled", columns=listed(map(quoted, names)), option=advice.by_option(names))
     return run.result(
         [Findings("gof", groups, checks=checks, remarks=remarks), Findings("gof", np.array([-1]), checks=overall)],
         study,

@@ -1,6 +1,7 @@
 """Converting between layouts, and telling what a conversion would lose."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,11 @@ from recapture.arrays import Array, first_rows
 from recapture.catalogue.options import LAYOUTS
 from recapture.errors import InputError, listed, quoted
 from recapture.readers import covariates, layouts
+from recapture.readers.options import ReadOptions
 from recapture.readers.reading import Reading
 from recapture.readers.removal import RemovalOptions
+from recapture.readers.study import prepared, read_study
+from recapture.readers.table import Table
 from recapture.reports import data_files
 from recapture.reports.text import csv_bytes
 from recapture.studies.catches import Catches
@@ -156,8 +160,12 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
     return csv_bytes([[f"{name} ({units[name]})" if name in units else name for name in header], *rows])
 
 
-def converted(reading: Reading, layout: str | None, allow_loss: bool = False, passes: int | str | None = None) -> bytes:
-    own = study = layouts.native(reading, RemovalOptions(passes=passes))
+def converted(
+    table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
+) -> bytes:
+    table = prepared(table, options)
+    reading, own = read_study(table, options, partial(layouts.native, options=RemovalOptions(passes=passes)))
+    study = own
     start = _OWN_LAYOUT[type(own)]
     layout = layout or start
     if layout != start and layout not in _FILLS.get(start, ()):
@@ -166,11 +174,16 @@ def converted(reading: Reading, layout: str | None, allow_loss: bool = False, pa
             f"the layout '{layout}' needs {need}, which data in the layout '{start}' do not hold. It cannot be written."
         )
     if layout != start and layout in _READERS:
-        reading = Reading(reading.table, reading.options)
-        study = _READERS[layout](reading)
+        reading, study = read_study(table, options, layouts.of_marked_animals(_READERS[layout]))
     if reading.faults:
         raise reading.faults[min(reading.faults)]
+    if isinstance(study, Catches):
+        # A series that was not fished keeps its row, with no passes.
+        unfished = [group for group, key in reading.absences.items() if key == "not_fished"]
+        study = replace(study, passes=np.where(np.isin(np.arange(len(study.passes)), unfished), 0, study.passes))
     losses = _losses_of_summary(own, study, layout)
+    if layout == "removal-long" and reading.absences:
+        losses.append("the series that were not fished")
     content = _content(reading, _carry_columns(reading, study, losses), layout, losses)
     if losses and not allow_loss:
         raise reading.table.error(

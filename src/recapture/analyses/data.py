@@ -1,5 +1,6 @@
 """Looking at data files, converting them, and the bundled examples."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
@@ -7,15 +8,19 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from recapture.analyses import arguments
+from recapture.analyses import arguments, unheeded
 from recapture.analyses.arguments import FileOptions, PathLike
 from recapture.analyses.conversion import converted, target_layout
 from recapture.catalogue import options as known
+from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
 from recapture.readers import layouts
+from recapture.readers.options import ReadOptions
 from recapture.readers.reading import Reading
 from recapture.readers.source import load
+from recapture.readers.study import prepared, read_study
+from recapture.readers.table import Table
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text
@@ -38,10 +43,10 @@ class Listing:
         return self.text.rstrip()
 
 
-def _open(data: Any, options: FileOptions) -> Reading:
+def _open(data: Any, options: FileOptions) -> tuple[Table, ReadOptions]:
     arguments.check_keywords(options, (*known.READING, *known.MARKING))
     read_options = arguments.read_options(options)
-    return Reading(load(data, read_options), read_options)
+    return load(data, read_options), read_options
 
 
 def suitable_commands(study: Any) -> tuple[str, ...]:
@@ -70,18 +75,26 @@ def suitable_commands(study: Any) -> tuple[str, ...]:
     return tuple(name for name, fits in suits.items() if fits)
 
 
+def _as_far_as_it_goes(table: Table, options: ReadOptions) -> Reading:
+    """The roles that were found before a question stopped the reading."""
+    reading = Reading(table, options)
+    with suppress(InputError), np.errstate(all="ignore"):
+        layouts.native(reading)
+    return reading
+
+
 def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
     """List a data file, and say how it was understood and which commands suit it."""
-    reading = _open(data, options)
-    study, problem = None, ""
+    table, read_options = _open(data, options)
+    table = prepared(table, read_options)
     try:
-        with np.errstate(all="ignore"):
-            study = layouts.native(reading)
+        (reading, study), problem = read_study(table, read_options, layouts.native, ANALYSES["multistate"]), ""
+        reading.remarks += unheeded.of_reading(options, reading)
     except InputError as error:
-        problem = str(error)
+        reading, study, problem = _as_far_as_it_goes(table, read_options), None, str(error)
     commands = () if study is None else suitable_commands(study)
     text = page_text(listing_blocks(reading, study, commands, problem))
-    columns = {role: [column.name for column in found] for role, found in reading.roles.items()}
+    columns = {role: list(names) for role, names in reading.role_names().items()}
     return Listing(reading.layout, columns, commands, text)
 
 
@@ -99,10 +112,10 @@ def convert(
     A conversion that would lose information is refused, unless `allow_loss` is set.
     """
     layout = target_layout(Path(output), to)
-    reading = _open(data, options)
+    table, read_options = _open(data, options)
     with np.errstate(all="ignore"):
-        content = converted(reading, layout, allow_loss, arguments.number_or_column(passes, "passes"))
-    write_chunks(output, [content], reading.provenance().paths)
+        content = converted(table, read_options, layout, allow_loss, arguments.number_or_column(passes, "passes"))
+    write_chunks(output, [content], [table.path] if table.path else [])
 
 
 def example(name: str | None = None, *, output: PathLike | None = None) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -58,14 +59,16 @@ class _Fitting:
         modelled = [method for method in run.analysis.methods if method.family]
         family = implementation(modelled[0])
         self.set, self.predict = ModelSet(run, family.defaults), predictions(run.given.get("predict"))
-        reading = run.read(data)
-        study = layouts.animals(reading, with_states=family.with_states)
+        study = run.read(data, partial(layouts.animals, with_states=family.with_states))
+        reading = run.reading
         self.conditions: dict[str, Array] = {}
         if "occasions" in run.given:
             self.conditions, paths = covariates.occasion_values(
                 run.given["occasions"], reading, int(study.occasions.max()), self.set.names()
             )
             run.other_inputs += paths
+            if not self.conditions:
+                reading.remark("option_unused-occasions", option="--occasions")
         columns = covariate_columns(
             reading, [name for name in self.set.names() if name not in self.conditions], BUILT_IN
         )
@@ -98,8 +101,14 @@ class _Fitting:
 
     def findings(self, method: Method, group: int, quiet: bool) -> Findings:
         study, family, models = self.study.take(np.array([group])), implementation(method), self.set
-        traits = {name: Variable.from_cells(values, "animal") for name, values in study.covariates.items()}
-        conditions = {name: Variable.from_cells(values, "occasion") for name, values in self.conditions.items()}
+        traits = {
+            name: Variable.from_cells(values, "animal", self.run.reading.orders.get(name, ()))
+            for name, values in study.covariates.items()
+        }
+        conditions = {
+            name: Variable.from_cells(values, "occasion", self.run.reading.orders.get(name, ()))
+            for name, values in self.conditions.items()
+        }
         built: dict[frozenset[str], HistoryFamily] = {}
 
         def family_for(formulas: Any) -> HistoryFamily:

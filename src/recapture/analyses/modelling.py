@@ -105,6 +105,7 @@ def covariate_columns(reading: Reading, names: Sequence[str], built_in: Sequence
             reading.remark("column_shadows_term", name=quoted(name))
         try:
             found[name] = reading.named(name, "a formula")
+            reading.orders[name] = found[name].order
         except InputError:
             hint = nearest(name, [*reading.table.names, *built_in])
             raise reading.table.error(

@@ -51,7 +51,10 @@ class Pooling:
     def findings(self, study: Catches) -> list[Findings]:
         groups = self.run.sound_groups()
         catches, settings = study.take(groups), self.run.settings
-        traits = {name: Variable.from_cells(values[groups], "animal") for name, values in self.values.items()}
+        traits = {
+            name: Variable.from_cells(values[groups], "animal", self.run.reading.orders.get(name, ()))
+            for name, values in self.values.items()
+        }
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
         try:
             fits = self.set.fit_all(lambda _: family)

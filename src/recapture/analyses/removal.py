@@ -1,6 +1,7 @@
 """The removal analysis."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, Unpack
 
@@ -72,11 +73,14 @@ def _removal_options(run: Run) -> RemovalOptions:
         visit=None if "visit" not in given else [] if given["visit"] == "none" else arguments.names(given["visit"]),
         passes=arguments.number_or_column(given.get("passes"), "passes"),
         size_classes=bounds,
+        by_weight=run.asked is None or all(method.takes_weights for method in run.asked),
     )
 
 
 def _suits(method: Method, catches: Catches) -> Array:
     least, most = method.passes
+    if catches.weights and not method.takes_weights:
+        return np.zeros(len(catches.passes), bool)
     return np.asarray(
         (catches.passes >= least) & (catches.passes <= (most or np.inf)) & (method.takes_effort | ~catches.uneven)
     )
@@ -85,7 +89,7 @@ def _suits(method: Method, catches: Catches) -> Array:
 def _is_pooled(run: Run, study: Catches) -> bool:
     given = [option.flag for option in POOLING if option.name in run.given]
     if run.asked is None:
-        return bool(given) or (len(study.passes) > 1 and not study.uneven.any())
+        return bool(given) or (len(study.passes) > 1 and not study.uneven.any() and not study.weights)
     pooled = any(method.family for method in run.asked)
     if given and not pooled:
         raise InputError(f"{listed(given)} can be used only with --method pooled. Give that too, or leave it out.")
@@ -163,5 +167,5 @@ def removal(
         )
     removal_options = _removal_options(run)
     with np.errstate(all="ignore"):
-        study = layouts.catches(run.read(data), removal_options)
+        study = run.read(data, partial(layouts.catches, options=removal_options))
         return run.result(_findings(run, study), study)

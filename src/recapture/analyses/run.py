@@ -3,22 +3,23 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from recapture.analyses import arguments
+from recapture.analyses import arguments, unheeded
 from recapture.analyses.result import Result
 from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.errors import InputError
 from recapture.findings import Findings, Rows
-from recapture.notes import Remark
+from recapture.models.formulas import parse, parse_fix
+from recapture.notes import Remark, wordings
 from recapture.outcome import Outcome
-from recapture.readers.options import ReadOptions
+from recapture.readers import layouts
 from recapture.readers.reading import Reading
 from recapture.readers.source import load
+from recapture.readers.study import Study, prepared, read_study
 
 _LEGACY_MISTAKES = {
     "removal": "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch",
@@ -49,19 +50,36 @@ class Run:
     def methods(self) -> list[Method]:
         return self.asked or [method for method in self.analysis.methods if method.in_all]
 
-    def read(self, data: Any, options: ReadOptions | None = None) -> Reading:
-        options = options or self.read_options
+    def _modelled(self) -> list[str]:
+        """The names that the formulas and their like use, whose columns therefore play a part."""
+        texts = [
+            str(text)
+            for option in self.analysis.options
+            if option.value == "FORMULA"
+            for text in arguments.repeated(self.given.get(option.name))
+        ]
+        names = [name for text in texts for name in parse(text).names]
+        names += [name for text in arguments.repeated(self.given.get("fix")) for name, _ in parse_fix(str(text)).where]
+        return [*names, *arguments.names(self.given.get("random"))]
+
+    def read(self, data: Any, layout: Callable[[Reading], Study]) -> Study:
+        """The data as the kind of study that `layout` reads."""
+        options, removal = replace(self.read_options, modelled=self._modelled()), self.analysis.name == "removal"
         endings = {"jolly-seber": (".JOL",), "two-zone": (".MIG",)}.get(self.analysis.name, (".JOL", ".MIG"))
-        self.reading = Reading(load(data, options, endings), options)
-        return self.reading
+        table = prepared(load(data, options, endings), options, stack_blocks=removal)
+        layout = layout if removal else layouts.of_marked_animals(layout)
+        self.reading, study = read_study(table, options, layout, self.analysis)
+        return study
 
     def sound_groups(self) -> Array:
-        """The groups with no impossible counts. With none left, the first fault is the error."""
-        faults, size = self.reading.faults, self.reading.groups.size
-        if len(faults) == size:
+        """The groups that have data and no impossible counts. With none left, the first fault is the error."""
+        faults, absences = self.reading.faults, self.reading.absences
+        sound = np.ones(self.reading.groups.size, bool)
+        sound[[*faults, *absences]] = False
+        if not sound.any() and faults:
             raise faults[min(faults)]
-        sound = np.ones(size, bool)
-        sound[list(faults)] = False
+        if not sound.any():
+            raise self.reading.table.error(wordings()[absences[min(absences)]].text)
         return np.flatnonzero(sound)
 
     def estimate(self, study: Any, check: Callable[[Any], Any] | None = None) -> Result:
@@ -75,24 +93,49 @@ class Run:
             findings[0].checks = [check(sound)] if check else []
         return self.result(findings, study)
 
+    def _blanks(self, methods: Sequence[str]) -> list[Findings]:
+        """For each method, a row with no estimate for each group that has a mistake or has no data."""
+        faults = self.reading.faults
+        absences = {group: key for group, key in self.reading.absences.items() if group not in faults}
+        groups = np.array(sorted([*faults, *absences]), int)
+        keys = np.array([absences.get(group, "invalid_counts") for group in groups.tolist()], object)
+        problems = np.array([str(faults.get(group, "")) for group in groups.tolist()], object)
+        blanks = []
+        for method in methods if len(groups) else ():
+            rows = Rows(self.analysis.main, np.full(len(groups), np.nan))
+            for key in dict.fromkeys(keys.tolist()):
+                rows.warn(key, keys == key, problem=problems)
+            blanks.append(Findings(method, groups, [rows]))
+        return blanks
+
+    def _cast_doubts(self, findings: Sequence[Findings]) -> None:
+        for doubt in self.reading.doubts:
+            if not any(found.rows for found in findings):
+                self.reading.remark(doubt.key, **doubt.facts)
+            for found in findings:
+                for rows in found.rows:
+                    chosen = doubt.groups[found.groups].reshape(-1, *[1] * (rows.estimate.ndim - 1))
+                    rows.warn(doubt.key, chosen, **doubt.facts)
+
+    def _unheeded(self, findings: Sequence[Findings]) -> list[Remark]:
+        methods = [self.analysis.method(name) for name in dict.fromkeys(found.method for found in findings)]
+        models = max((len(found.models) for found in findings), default=0)
+        over_time = self.analysis.over_time or "elapsed" in self.reading.options.modelled
+        remarks = [
+            *unheeded.of_reading(self.given, self.reading),
+            *unheeded.of_methods(self.given, methods, models, over_time),
+        ]
+        return list({(remark.key, remark.facts["option"]): remark for remark in remarks}.values())
+
     def result(self, findings: Sequence[Findings], study: Any) -> Result:
         reading, faults = self.reading, sorted(self.reading.faults.items())
-        failed = np.array([group for group, _ in faults], int)
-        problems = np.array([str(fault) for _, fault in faults], object)
-        blanks = [
-            Findings(
-                name,
-                failed,
-                [Rows(self.analysis.main, np.full(len(failed), np.nan)).warn("invalid_counts", True, problem=problems)],
-            )
-            for name in dict.fromkeys(found.method for found in findings)
-            if faults and self.analysis.main
-        ]
-        if not self.analysis.main:
+        blanks = []
+        if self.analysis.main:
+            blanks = self._blanks(list(dict.fromkeys(found.method for found in findings)))
+        else:
             reading.remarks += [Remark("invalid_counts", {"problem": str(fault)}, group) for group, fault in faults]
-        for found, (key, groups) in product(findings, reading.doubts.items()):
-            for rows in found.rows:
-                rows.warn(key, np.isin(found.groups, groups).reshape(-1, *[1] * (rows.estimate.ndim - 1)))
+        self._cast_doubts(findings)
+        reading.remarks += self._unheeded(findings)
         if self.settings.legacy:
             reading.remark(
                 "legacy",

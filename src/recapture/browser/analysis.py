@@ -14,7 +14,6 @@ from recapture.browser.draft import Draft
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError
 from recapture.outcome import Outcome
-from recapture.readers.reading import Reading
 from recapture.reports import formats, page, recipe
 from recapture.reports.estimate_grids import methods_compared
 from recapture.reports.grids import Grid
@@ -108,8 +107,7 @@ def downloads_for(draft: Draft) -> list[str]:
 
 
 def _data_file(draft: Draft, layout: str | None) -> bytes:
-    table = draft.table()
-    return converted(Reading(table, arguments.read_options(controls.reading_keywords(draft))), layout)
+    return converted(draft.table(), arguments.read_options(controls.reading_keywords(draft)), layout)
 
 
 def download(draft: Draft, kind: str, group: int | None) -> tuple[str, bytes]:

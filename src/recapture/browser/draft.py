@@ -12,7 +12,7 @@ from recapture.readers.table import Table
 from recapture.reports.text import csv_bytes
 
 MOST_CELLS = 2_000_000
-_SEVERAL_COLUMNS = ("catch", "history", "effort")
+_SEVERAL_COLUMNS = ("catch", "history", "effort", "tag", "dead", "ignore")
 
 
 @dataclass(frozen=True)

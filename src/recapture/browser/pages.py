@@ -16,7 +16,19 @@ from recapture.reports.page import templates
 
 _MOST_LISTED_GROUPS, _MOST_LISTED_FAULTS = 300, 8
 _LABEL_ROLES = ("site", "date", "species")
-_REMOVAL_ROLES = ("catch", "pass", "effort", "area", "reach_length", "width", "length", "mass", "passes", *_LABEL_ROLES)
+_REMOVAL_ROLES = (
+    "catch",
+    "pass",
+    "effort",
+    "area",
+    "reach_length",
+    "width",
+    "length",
+    "mass",
+    "passes",
+    *_LABEL_ROLES,
+    "ignore",
+)
 _MARKING_ROLES = (
     "occasion",
     "date",
@@ -31,7 +43,14 @@ _MARKING_ROLES = (
     "state",
     "dead",
     "initial_size",
+    "ignore",
 )
+
+
+def _role_in_page_words(found: re.Match[str]) -> str:
+    role, names = found[1] or found[3], found[2] or found[4]
+    comma = "," if names.endswith(",") else ""
+    return f"the role “{role.replace('_', ' ')}” to {names.removesuffix(',')}{comma}"
 
 
 def in_page_words(text: str) -> str:
@@ -42,6 +61,7 @@ def in_page_words(text: str) -> str:
         lambda found: f"the page “{titles[found[1]]}”" if found[1] in titles else found[0],
         text,
     )
+    text = re.sub(r'--column (?:"(\w+)=([^"]+)"|(\w+)=([\w,:/+-]+(?:\.\w+)*))', _role_in_page_words, text)
     text = re.sub(r"--method ([a-z-]+)", r"the method “\1”", text).replace("--by", "“group by this”")
     return re.sub(
         r"(?<![\w-])--(?!column)([a-z][a-z-]+)",
@@ -122,6 +142,7 @@ def slots(found: Analysed) -> dict[str, str]:
     """The parts of a study's page that follow the edits, by the id of their place."""
     draft, outcome = found.draft, found.outcome
     roles = {name: role for role, names in found.columns.items() for name in names} | dict.fromkeys(found.by, "group")
+    roles |= dict.fromkeys(draft.columns.get("ignore", ()), "ignore")
     labels = outcome.groups.details if outcome else {}
     offered = _REMOVAL_ROLES if draft.command == "removal" else _MARKING_ROLES
     groups = [outcome.groups.label(i) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []

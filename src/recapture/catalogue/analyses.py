@@ -20,6 +20,7 @@ class Method:
     reference: str
     passes: tuple[int, int | None] = (1, None)
     takes_effort: bool = False
+    takes_weights: bool = False
     with_replacement: bool = False
     in_all: bool = True
     family: str = ""
@@ -30,7 +31,9 @@ class Analysis:
     """`fieldwork` says in the field's words what was done. The first method is the default.
 
     `main` is the parameter that matters most. A `compact` result takes one line a group; of the others, the
-    figure shows the `drawn` parameters. An `advanced` analysis needs each animal's history.
+    figure shows the `drawn` parameters. An `advanced` analysis needs each animal's history. A `closed` one takes
+    the population not to change, and one `with_states` tells the codes of a history apart. One that works
+    `over_time` uses the time between occasions.
     """
 
     name: str
@@ -45,6 +48,9 @@ class Analysis:
     compact: bool = True
     drawn: tuple[str, ...] = ("abundance", "survival", "recruits")
     advanced: bool = False
+    closed: bool = False
+    with_states: bool = False
+    over_time: bool = False
 
     @property
     def function(self) -> str:
@@ -82,14 +88,22 @@ _REMOVAL = Analysis(
     (
         Method("carle-strub", "Carle-Strub", "removal.carle_strub:carle_strub", "Carle and Strub 1978"),
         Method("zippin", "Zippin", "removal.maximum_likelihood:zippin", "Zippin 1956"),
-        Method("leslie", "Leslie", "removal.depletion_lines:leslie", "Leslie and Davis 1939", takes_effort=True),
-        Method("delury", "DeLury", "removal.depletion_lines:delury", "DeLury 1947"),
+        Method(
+            "leslie",
+            "Leslie",
+            "removal.depletion_lines:leslie",
+            "Leslie and Davis 1939",
+            takes_effort=True,
+            takes_weights=True,
+        ),
+        Method("delury", "DeLury", "removal.depletion_lines:delury", "DeLury 1947", takes_weights=True),
         Method(
             "delury-effort",
             "DeLury on effort",
             "removal.depletion_lines:delury_effort",
             "DeLury 1947",
             takes_effort=True,
+            takes_weights=True,
         ),
         Method("seber-le-cren", "Seber-Le Cren", "removal.two_passes:seber_le_cren", "Seber and Le Cren 1967", (2, 2)),
         Method("robson-regier", "Robson-Regier", "removal.two_passes:robson_regier", "Robson and Regier 1968", (2, 2)),
@@ -140,6 +154,7 @@ _TWO_SAMPLE = Analysis(
         _MIXED,
     ),
     "two-samples",
+    closed=True,
 )
 _SCHNABEL = Analysis(
     "schnabel",
@@ -159,6 +174,7 @@ _SCHNABEL = Analysis(
     options.ESTIMATING,
     (_CLOSED, _EQUAL, _MARKS, _MIXED),
     "weekly-samples",
+    closed=True,
 )
 _JACKSON = Analysis(
     "jackson",
@@ -169,6 +185,7 @@ _JACKSON = Analysis(
     options.ESTIMATING,
     ("Unmarked animals joined the population at a steady rate.", _EQUAL, _MARKS, _MIXED),
     "single-release",
+    over_time=True,
 )
 _JOLLY_SEBER = Analysis(
     "jolly-seber",
@@ -201,6 +218,7 @@ _TWO_ZONE = Analysis(
         _MARKS,
     ),
     "two-zones",
+    with_states=True,
     compact=False,
 )
 _MODELLED = "Animals with the same covariates had the same chances of capture and survival, as the formulas say."
@@ -216,6 +234,7 @@ _CJS = Analysis(
     main="survival",
     compact=False,
     drawn=("survival", "capture"),
+    over_time=True,
     advanced=True,
 )
 _POPAN = Analysis(
@@ -227,6 +246,7 @@ _POPAN = Analysis(
     (options.SURVIVAL, options.CAPTURE, options.ENTRY, *options.MODELLING),
     (*_CJS.assumptions, "Unmarked animals were as easy to catch as marked ones, in a study area that did not change."),
     "birds",
+    over_time=True,
     compact=False,
     advanced=True,
 )
@@ -239,6 +259,8 @@ _MULTISTATE = Analysis(
     (options.SURVIVAL, options.CAPTURE, options.TRANSITION, *options.MODELLING),
     (*_CJS.assumptions, "Each state was recorded rightly, and a move depended on the present state alone."),
     "three-ponds",
+    over_time=True,
+    with_states=True,
     main="survival",
     compact=False,
     drawn=("survival", "capture", "transition"),
@@ -263,6 +285,7 @@ _CLOSED_MODELS = Analysis(
         "Marks were not lost or overlooked.",
     ),
     "mice",
+    closed=True,
     drawn=("abundance", "capture"),
     advanced=True,
 )

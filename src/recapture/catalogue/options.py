@@ -23,20 +23,31 @@ def _choice(name: str, choices: tuple[str, ...], help: str) -> Option:
 
 
 READING = (
-    Option("by", "A,B", "One analysis for each combination of these columns; 'none' pools all rows."),
-    Option("columns", "ROLE=NAME", "Which column plays a role, as in catch=Eff1,Eff2. Repeatable.", repeats=True),
+    Option(
+        "by",
+        "A,B",
+        "One analysis for each combination of these columns, or each year or month; 'none' pools all rows.",
+    ),
+    Option(
+        "columns",
+        "ROLE=NAME",
+        "Which column plays a role, as in catch=Eff1,Eff2 or history=2:9. Repeatable.",
+        repeats=True,
+    ),
     Option("sheet", "NAME", "The sheet of a workbook, by name or number."),
     Option("header", "ROW|none", "The row that holds the column names, where it is not found rightly."),
     Option("encoding", "NAME", "The text encoding, such as utf-8 or cp1253, where it is not found rightly."),
     _choice("decimal", ("point", "comma"), "The decimal mark, where numbers such as 1,234 read two ways."),
     Option("missing", "CODES", "Further codes for a missing value, such as -9. Repeatable.", repeats=True),
     _choice("dates", ("day-first", "month-first"), "How to read dates such as 01/02/2024."),
+    Option("year_starts", "MM-DD", "The day on which a year begins, such as 07-01, to group or pool dates by year."),
 )
 MARKING = (
-    _choice("pool", ("day", "week", "month", "year"), "Pool a log's dates into occasions of this length."),
+    _choice("pool", ("day", "week", "month", "year"), "Pool dates into occasions of this length."),
     Option("groups", "NAME=A,B", "Name the frequency columns of a MARK file, as in sex=male,female.", repeats=True),
     Option("covariates", "A,B", "Name the covariate columns of a MARK file."),
     Option("intervals", "1,2,0.5", "The time between each occasion and the next."),
+    Option("insist", "", "Take histories as this analysis's own, though they look like another kind of study."),
 )
 LEVEL = Option("level", "0.95", "The confidence level of the intervals.")
 SEED = Option("seed", "N", "The seed for anything random. It is fixed by default, so reruns agree.")

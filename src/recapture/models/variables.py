@@ -19,10 +19,14 @@ class Variable:
     of: str = "cell"
 
     @classmethod
-    def from_cells(cls, cells: Array, of: str) -> "Variable":
+    def from_cells(cls, cells: Array, of: str, order: Sequence[str] = ()) -> "Variable":
+        """Words are levels, in the `order` given or else in that of the alphabet."""
         if cells.dtype != object:
             return cls(cells, None, of)
         codes, levels = pd.factorize(cells, sort=True)
+        if ordered := [level for level in order if level in levels]:
+            levels = np.array(list(dict.fromkeys([*ordered, *levels])), object)
+            codes = pd.Index(levels).get_indexer(pd.Index(cells))
         return cls(codes, levels.tolist(), of)
 
     def holding(self, values: Array) -> "Variable":

@@ -88,11 +88,13 @@ def occasion_values(
     reading = Reading(load(data, options), options)
     table, keys = reading.table, {vocabulary.key(name): name for name in names if name != "time"}
     columns = {keys[key]: column for column in table.columns if (key := vocabulary.key(column.name)) in keys}
+    main.orders |= {name: column.order for name, column in columns.items()}
     reading.roles["covariates"] = list(columns.values())
     rows = Sequenced(reading)
     found = {name: column_values(reading, column) for name, column in columns.items()}
     if reading.faults:
         raise reading.faults[0]
+    main.heeded |= reading.heeded & {"dates"}
     start = int(rows.times is not None and rows.times[0, 0] == 2)
     if not occasions - 1 <= len(table) <= occasions - start:
         raise table.error(f"there are {len(table)} rows for {occasions} occasions. Give one row an occasion.")

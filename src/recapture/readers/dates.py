@@ -57,6 +57,55 @@ def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
     return np.nan, np.nan
 
 
+def _without_year(label: str) -> bool:
+    """Such as "3 June" or "3/6"."""
+    parts = [part for part in _PARTS.findall(label[:60]) if part.casefold() not in vocabulary.words("ordinal_endings")]
+    if len(parts) != 2 or any(len(part) > 2 for part in parts if part.isdecimal()):
+        return False
+    words = [part for part in parts if not part.isdecimal()]
+    return month_number(words[0]) is not None if len(words) == 1 else not words and not re.search(r"\d[.,]\d+$", label)
+
+
+def lacks_years(column: Column) -> bool:
+    column = without_clock(column)
+    labels = column.labels[~missing_labels(column, ())].tolist()
+    return bool(labels) and all(map(_without_year, labels))
+
+
+def with_years(column: Column, years: Array) -> Column:
+    """Dates without a year, each with its row's year added."""
+    column = without_clock(column)
+    blank = missing_labels(column, ())[column.codes]
+    return Column.of(column.name, np.where(blank, "", column.cells + " " + years))
+
+
+def _within_one_year(column: Column, table: Table, options: ReadOptions) -> Array:
+    """Dates without a year start with the first row if the rows are in order, and else after the longest pause."""
+    labels = column.labels[~missing_labels(column, ())].tolist()
+    like_years = all(re.fullmatch(r"[^\W\d]+\.?-[12]\d", label) for label in labels)
+    if like_years and not options.dates and len({label[:3] for label in labels}) > 1:
+        raise table.error(
+            f"{quoted(labels[0])} could be a day, or a month with its year. Write the dates in full or, if they are"
+            " days, give --dates month-first.",
+            0,
+            column,
+        )
+    leap = any(re.fullmatch(r"(?i)29\W*(0?2|f|φ)\D*|(0?2|f|φ)\D*29", label) for label in labels)
+    year = "2004" if leap else "2001"
+    days = day_numbers(with_years(column, np.full(len(column.codes), year, object)), table, options, f" {year}")
+    known, length = days[np.isfinite(days)], 366 if leap else 365
+    found = np.unique(known)
+    start = found[np.argmax(np.diff(found, prepend=found[-1] - length))]
+    if (np.diff((known - known[0]) % length) >= 0).all():
+        start = known[0]
+    return np.where(days < start, days + length, days)
+
+
+def year_of(date: dt.date, starts: tuple[int, int] | None) -> int:
+    """The calendar year in which the date's own year began. `starts` is the month and day on which years begin."""
+    return date.year - 1 if (date.month, date.day) < (starts or (1, 1)) else date.year
+
+
 def looks_like_dates(column: Column) -> bool:
     labels = [label for label in column.labels[:20].tolist() if label not in vocabulary.missing_marks()]
     found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), False)).any()) for label in labels]
@@ -76,9 +125,11 @@ def _may_be_year_first(labels: list[str], readings: Array) -> bool:
     return bool(spans[0] * 4 < np.nan_to_num(spans[1:], nan=np.inf).min())
 
 
-def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
-    """Each row's day, counted from 1 January of the year 1; NaN for a blank."""
+def day_numbers(column: Column, table: Table, options: ReadOptions, added: str = "") -> Array:
+    """Each row's day, counted from 1 January of the year 1; NaN for a blank. Messages leave out an `added` ending."""
     column = without_clock(column)
+    if lacks_years(column):
+        return _within_one_year(column, table, options)
     blank = missing_labels(column, options.missing)
     both = np.array([_readings(label, True) for label in column.labels.tolist()], dtype=float).T
     both[:, blank] = np.nan
@@ -86,7 +137,7 @@ def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
 
     def example(labels: Array) -> tuple[int, str]:
         row = int(np.argmax(labels[column.codes]))
-        return row, quoted(column.cell(row))
+        return row, quoted(column.cell(row).removesuffix(added))
 
     if unread.all(axis=0).any():
         row, text = example(unread.all(axis=0))
@@ -94,7 +145,10 @@ def day_numbers(column: Column, table: Table, options: ReadOptions) -> Array:
     if not options.dates and _may_be_year_first(column.labels[~blank].tolist(), both[:, ~blank]):
         row, text = example(~blank)
         raise table.error(
-            f"{text} may start with its year. Write the years in full or, if they come last, give --dates.", row, column
+            f"{text} may start with its year. Write the years in full or, if they come last, give --dates day-first or"
+            " --dates month-first.",
+            row,
+            column,
         )
     if options.dates:
         order = int(options.dates == "month-first")

@@ -56,6 +56,12 @@ def find_separator(text: str) -> str:
     return next(separator for separator in marks if scores[separator][0] >= 0.7 * widest)
 
 
+def has_even_rows(text: str, separator: str) -> bool:
+    """Whether every line has as many separators, as when a spreadsheet wrote them."""
+    lines = io.StringIO(_QUOTED.sub("q", text) if '"' in text else text)
+    return separator != " " and len({line.count(separator) for line in lines if line.strip()}) == 1
+
+
 def starts_with_row_names(text: str) -> bool:
     return re.match(r'[^\n]*\n"\d+"', text) is not None
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from statistics import median_high
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from recapture.arrays import Array
 from recapture.errors import InputError, quoted
 from recapture.notes import Remark
-from recapture.readers import vocabulary
+from recapture.readers import cell_errors, vocabulary
 from recapture.readers.numbers import missing_labels
 from recapture.readers.table import Column, Table, unique_names
 
@@ -44,7 +45,9 @@ def _counts_up(row: list[str]) -> bool:
         return len(set(values)) == len(values) > 2 and all(len(re.findall(r"[-/.]", cell)) == 2 for cell in values)
     numbers = list(map(int, values))
     years = numbers[0] > 1900 and numbers == sorted(set(numbers)) and numbers[-1] < 2200
-    return years or numbers == list(range(1, len(numbers) + 1))
+    # A block of passes for each species counts up several times.
+    block = list(range(1, numbers[-1] + 1)) if 1 < numbers[-1] <= len(numbers) else []
+    return years or (bool(block) and numbers == block * (len(numbers) // len(block)))
 
 
 def _like_the_rest(row: list[str], below: list[list[str]]) -> bool:
@@ -94,26 +97,30 @@ def _find_header(rows: list[list[str]]) -> tuple[int | None, int]:
 
 
 def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith(_COMMENT) and not any(map(_is_value, row[1:]))
+    return row[0].startswith(_COMMENT) and not cell_errors.explain(row[0]) and not any(map(_is_value, row[1:]))
+
+
+def _recurring_passes(row: list[str]) -> set[str]:
+    """Names such as P1 that stand several times in a header, each under the name of a species."""
+    return {cell for cell, times in Counter(row).items() if times > 1 and vocabulary.numbered(cell)}
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two header rows as one. A title above numbered columns spans those that follow it."""
-    names, title = [], ""
+    names, title, passes = [], "", _recurring_passes(lower)
     for top, bottom in zip(upper, lower):
         top = "" if top == bottom else top
-        title = top or (title if _is_value(bottom) else "")
+        numbered = _is_value(bottom) or bottom in passes
+        title = top or (title if numbered else "")
         names.append(
-            f"{title} {bottom}".strip()
-            if _is_value(bottom) or not (top and bottom)
-            else f"{top} ({bottom.strip('()[]')})"
+            f"{title} {bottom}".strip() if numbered or not (top and bottom) else f"{top} ({bottom.strip('()[]')})"
         )
     return names
 
 
 def _continues_header(header: list[str], row: list[str], below: list[list[str]]) -> bool:
     """Whether the row under the header holds its units, or the numbers of its passes."""
-    if _counts_up(row):
+    if _counts_up(row) or not all(map(_is_value, _recurring_passes(row))):
         return any(cell and not top for top, cell in zip(header, row)) and row[0] in ("", header[0])
     cells = [cell for cell in row if cell and cell not in vocabulary.missing_marks()]
     units = [cell for cell in cells if cell[0] in "([" or vocabulary.key(cell) in vocabulary.words("units")]
@@ -230,25 +237,39 @@ def _lacks_first_name(table: Table, names: list[str], quoted_rows: bool) -> bool
     return list(first.labels) == list(map(str, range(1, len(table) + 1)))
 
 
-def _check_widths(table: Table, names: list[str]) -> None:
-    """A number beyond the header's last name means that a separator inside a cell has shifted the row."""
+def _without_strays(table: Table, names: list[str], unshifted: Callable[[], bool]) -> Table:
+    """Cells beyond the header's last name are strays, unless a separator inside a cell may have shifted the row.
+
+    A shift fills the row up to the stray cell, and cannot have happened where all lines have as many separators.
+    """
     named = max(position for position, name in enumerate(names) if name) + 1
-    for column in table.columns[named:]:
-        rows = np.flatnonzero(column.filled)
-        if len(rows) < len(table) and any(map(_is_value, column.labels[:_SAMPLE].tolist())):
-            raise table.error(
-                f"the row has more cells than the header has names ({quoted(column.cell(rows[0]))} is beyond the last)."
-                " Put quotation marks round a cell that holds the separator, or give that column a name.",
-                rows[0],
-            )
+    if named == len(names):
+        return table
+    last, beyond = table.columns[named - 1], table.columns[named]
+    shifted = np.flatnonzero(last.filled & beyond.filled)
+    some_numbers = 0 < len(shifted) < len(table) and any(map(_is_value, beyond.cells[shifted[:_SAMPLE]]))
+    if table.separator and some_numbers and not unshifted():
+        raise table.error(
+            f"the row has more cells than the header has names ({quoted(beyond.cell(shifted[0]))} is beyond the last)."
+            " Put quotation marks round a cell that holds the separator, or give that column a name.",
+            shifted[0],
+        )
+    empty = ~np.logical_or.reduce([column.filled for column, name in zip(table.columns, names) if name])
+    return table if empty.all() else _drop(table, empty, "rows_skipped")
 
 
 def table_from_grid(
-    grid: list[Column], source: str, header: int | None, quoted_rows: bool = False, **details: Any
+    grid: list[Column],
+    source: str,
+    header: int | None,
+    quoted_rows: bool = False,
+    even_rows: Callable[[], bool] = bool,
+    **details: Any,
 ) -> Table:
     """`header` is the user's word on the header: its row number, or 0 for none.
 
-    `quoted_rows` says that rows start with a number in quotation marks, as R writes its row names.
+    `quoted_rows` says that rows start with a number in quotation marks, as R writes its row names. `even_rows` tells
+    whether every line of a text has as many separators, as a spreadsheet writes them.
     """
     occupied = np.flatnonzero(np.logical_or.reduce([column.filled for column in grid])) if grid else np.zeros(0, int)
     if header:
@@ -267,12 +288,10 @@ def table_from_grid(
         and _continues_header(names, rows[start], rows[start + 1 : start + 9])
     ):
         names, start = _joined(names, rows[start]), start + 1
-    elif (
-        position and header is None and (not all(names) or _counts_up(names)) and sum(map(bool, rows[position - 1])) > 1
-    ):
-        above = rows[position - 1]
-        if not any(map(_is_value, above)):
-            names = _joined(above, names) if _counts_up(names) else [name or top for top, name in zip(above, names)]
+    elif position and header is None and sum(map(bool, rows[position - 1])) > 1:
+        above, numbered = rows[position - 1], _counts_up(names) or bool(_recurring_passes(names))
+        if (numbered or not all(names)) and not any(map(_is_value, above)):
+            names = _joined(above, names) if numbered else [name or top for top, name in zip(above, names)]
     if plain and names[0].startswith("#") and len(names[0]) > 1:
         names = [names[0][1:].strip(), *names[1:]]
 
@@ -281,6 +300,8 @@ def table_from_grid(
         raise InputError(f"{source}: there is a header and no rows beneath it. Add the data, or give --header none.")
     columns = [column.take(body) for column in grid]
     used = [i for i, column in enumerate(columns) if names[i] or column.labels.tolist() != [""]]
+    # Nothing can have been shifted across an empty column.
+    gap_after_names = max((i for i, name in enumerate(names) if name), default=0) + 1 not in used
     names, columns = [names[i] for i in used], [replace(columns[i], name=names[i]) for i in used]
     table = Table(source, tuple(columns), body + 1, headed=plain is not None, **details)
     repeated = [plain[i] for i in used] if plain else None
@@ -295,7 +316,8 @@ def table_from_grid(
             names, table = ["row name", *names[:-1]], replace(table, remarks=(*table.remarks, Remark("row_names")))
         if table.separator == " " and len(short := np.flatnonzero(~table.columns[-1].filled)) and names[-1]:
             table = replace(table, remarks=(*table.remarks, Remark("short_rows", {"rows": table.rows_phrase(short)})))
-        _check_widths(table, names)
+    if any(names):
+        table = _without_strays(table, names, lambda: gap_after_names or even_rows())
     _check_title(rows[: start if position is None else position], table)
     return replace(table, columns=tuple(replace(c, name=n) for c, n in zip(table.columns, unique_names(names))))
 

@@ -10,7 +10,8 @@ from recapture.arrays import Array, first_rows
 from recapture.errors import counted, quoted
 from recapture.readers import dates, numbers, vocabulary
 from recapture.readers.individuals import count_column, not_released
-from recapture.readers.reading import Reading
+from recapture.readers.occasions import periods
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.sample_tables import given_times
 from recapture.readers.table import Column
 from recapture.studies.histories import Histories
@@ -27,6 +28,8 @@ def history_columns(reading: Reading) -> list[list[Column]]:
     """Each set of columns that could hold the histories."""
     if "history" in reading.given:
         return [reading.given["history"]] if reading.given["history"] else []
+    if "history" in reading.roles:
+        return [reading.roles["history"]]
     if named := reading.candidates("history"):
         return [[column] for column in named]
     runs = [run for run in reading.series("history") if len(run) > 1]
@@ -142,6 +145,20 @@ def _from_columns(reading: Reading, columns: list[Column]) -> tuple[Array, Array
     return points, np.full(len(points), len(columns))
 
 
+def _header_days(reading: Reading, run: list[Column]) -> Array | None:
+    """Each column's day, where dates head them all. R puts an X before a name that starts with a digit."""
+    header = Column.of("header", [re.sub(r"^[^\W\d]_?(?=\d)", "", column.name) for column in run])
+    in_words = not any(map(str.isdecimal, header.labels.tolist()))
+    if len(run) < 2 or not (dates.looks_like_dates(header) or (in_words and dates.lacks_years(header))):
+        return None
+    if dates.lacks_years(header):
+        if not reading.options.pool:
+            return None
+        reading.remark("dates_without_year", first=quoted(run[0].name), last=quoted(run[-1].name))
+    reading.heeded.add("dates")
+    return dates.day_numbers(header, replace(reading.table, lines=np.ones(len(run), int)), reading.options)
+
+
 def _in_order(reading: Reading, runs: list[list[Column]]) -> tuple[list[Column], Array | None, str | None]:
     """The columns of the occasions, and their times where the header gives dates or years."""
     run = runs[0]
@@ -149,19 +166,31 @@ def _in_order(reading: Reading, runs: list[list[Column]]) -> tuple[list[Column],
         if all(len(other) == 1 for other in runs):
             reading.find("history")
         reading.one_series("history", runs)
-    if "history" in reading.given or len(run) == 1:
+    if len(run) == 1 or ("history" in reading.given and not reading.options.pool):
         return run, None, None
-    header = Column.of("header", [column.name for column in run])
-    if dates.looks_like_dates(header):
-        days = dates.day_numbers(header, replace(reading.table, lines=np.ones(len(run), int)), reading.options)
-        return [run[i] for i in np.argsort(days)], np.sort(days), "days"
-    if dates.month_number(run[0].name):
+    if (days := _header_days(reading, run)) is not None:
+        return [run[i] for i in np.argsort(days, kind="stable")], np.sort(days), "days"
+    numbered = [vocabulary.numbered(column.name) for column in run]
+    one_stem = all(numbered) and len({found[0] for found in numbered if found}) == 1
+    if "history" in reading.given or not reading.table.headed or dates.month_number(run[0].name) or not one_stem:
         return run, None, None
-    figures = np.array([(vocabulary.numbered(column.name) or ("", 0))[1] for column in run], float)
+    figures = np.array([found[1] for found in numbered if found], float)
     if len(set(figures)) < len(run):
         reading.one_series("history", runs)
+    run = [run[i] for i in np.argsort(figures)]
     reading.refuse_straggler("history", run)
-    return run, figures, "the units of the header"
+    return run, np.sort(figures), "the units of the header"
+
+
+def _pooled(reading: Reading, points: Array, days: Array) -> tuple[Array, Array, str | None]:
+    """Dated columns joined into calendar periods. An animal's first capture in a period gives its zone."""
+    found = periods(reading, days)
+    _, occasion = np.unique(found.order, return_inverse=True)
+    joined = np.zeros((len(points), occasion.max() + 1), points.dtype)
+    for position in reversed(range(len(days))):
+        caught = points[:, position] > 0
+        joined[caught, occasion[position]] = points[caught, position]
+    return joined, np.bincount(occasion, found.time) / np.bincount(occasion), found.unit
 
 
 def _frequencies(reading: Reading, captures: Array) -> Array:
@@ -179,6 +208,7 @@ def _frequencies(reading: Reading, captures: Array) -> Array:
         if doubtful and len(values) > 2 and (values == captures).all():
             # The column only counts each animal's captures.
             del reading.roles["frequency"]
+            reading.explained.add(column)
             values = np.ones(len(captures))
     return np.where(not_released(reading), -np.abs(np.nan_to_num(values)), np.nan_to_num(values))
 
@@ -192,6 +222,8 @@ def name_states(reading: Reading, codes: Array, names: list[str], column: Column
         "Check that it is the right column.",
     )
     order = sorted(range(len(names)), key=lambda i: (len(names[i]) if names[i].isdecimal() else 99, names[i]))
+    if set(names) <= set(column.order):
+        order.sort(key=lambda i: column.order.index(names[i]))
     renumbered = np.zeros(len(names) + 1, np.uint8)
     renumbered[np.array(order, int) + 1] = np.arange(1, len(names) + 1)
     return renumbered[codes], tuple(names[i] for i in order)
@@ -205,7 +237,18 @@ def read_histories(reading: Reading) -> Histories:
     reading.roles["history"] = columns
     reading.group_by(reading.by)
     points, lengths = _from_strings(reading, columns[0]) if len(columns) == 1 else _from_columns(reading, columns)
-    count = _frequencies(reading, (points > 0).sum(axis=1))
+    captures = (points > 0).sum(axis=1)
+    count = _frequencies(reading, captures)
+    if reading.options.pool and unit == "days" and times is not None:
+        points, times, unit = _pooled(reading, points, times)
+        lengths = np.full(len(points), len(times))
+    elif reading.options.pool:
+        raise reading.table.error(
+            "--pool needs dates, and these histories have none. Head each occasion's column with its date, or leave"
+            " --pool out."
+        )
+    last_capture = points.shape[1] - 1 - (points[:, ::-1] > 0).argmax(axis=1)
+    reading.meaning = RowMeaning("history", last_capture, captures)
 
     group = reading.group
     occasions = lengths[first_rows(group, reading.groups.size)]
@@ -235,7 +278,6 @@ def read_histories(reading: Reading) -> Histories:
     shape = (len(occasions), states.shape[1])
     times = np.broadcast_to(np.arange(shape[1], dtype=float) if times is None else times, shape)
     times = given_times(reading, times, occasions)
-    reading.show_details(reading.describing("site", "species"))
     return Histories(
         states[rows],
         np.abs(count[rows]),

@@ -8,10 +8,23 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import InputError, counted, listed, quoted
-from recapture.readers import histories, logs, recapture_tables, removal, removal_long, sample_tables, vocabulary
+from recapture.readers import (
+    advice,
+    batch_marks,
+    by_values,
+    histories,
+    logs,
+    recapture_tables,
+    removal,
+    removal_long,
+    sample_tables,
+    vocabulary,
+)
 from recapture.readers.individuals import note_pooling
 from recapture.readers.reading import Reading
 from recapture.readers.removal import RemovalOptions
+from recapture.readers.removal_rows import pass_stand_in
+from recapture.readers.study import Study
 from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
@@ -26,7 +39,7 @@ def _unrecognised(reading: Reading, expected: str, example: str) -> InputError:
         else "it has no header, so its columns are named 1, 2, 3 and so on"
     )
     return table.error(
-        f"the layout was not recognised: {found}. Expected {expected}. Name the columns, as in --column {example}."
+        f"the layout was not recognised: {found}. Expected {expected}. Name the columns, as in {example}."
     )
 
 
@@ -47,6 +60,37 @@ def _need_occasions(reading: Reading, occasions: Array, least: int, most: int | 
 
 def _is_log(reading: Reading) -> bool:
     return reading.has("tag") and (reading.has("occasion") or reading.has("date"))
+
+
+def _find_unnamed_roles(reading: Reading) -> None:
+    """For data on marked animals: where the headers make up no layout, look at the values."""
+    by_values.find_textbook_letters(reading)
+    if _has_counts(reading) or histories.history_columns(reading) or recapture_tables.last_columns(reading):
+        return
+    if reading.has("tag") or reading.has("recaptured") or any(map(by_values.names_a_tag, reading.free_columns())):
+        by_values.find_date(reading)
+    if not reading.has("recaptured") or any(map(by_values.names_a_tag, reading.free_columns())):
+        by_values.find_tag(reading)
+    if not _is_log(reading) and not _has_batch_marks(reading) and "history" not in reading.given:
+        by_values.find_histories(reading)
+
+
+def of_marked_animals(layout: Callable[[Reading], Study]) -> Callable[[Reading], Study]:
+    """The same layout, read once the roles that no header names have been looked for."""
+
+    def read(reading: Reading) -> Study:
+        _find_unnamed_roles(reading)
+        return layout(reading)
+
+    return read
+
+
+def _has_batch_marks(reading: Reading) -> bool:
+    """One row an animal, with a flag for those that bore a mark."""
+    dated = reading.has("occasion") or reading.has("date")
+    return (
+        dated and reading.has("recaptured") and not reading.given.get("tag") and not histories.history_columns(reading)
+    )
 
 
 def has_animals(reading: Reading) -> bool:
@@ -75,8 +119,9 @@ def animals(reading: Reading, least: int = 2, with_states: bool = False) -> Hist
         )
     else:
         raise _unrecognised(
-            reading, "capture histories (ch, freq), or a log with tag and occasion or date", "history=NAME"
+            reading, "capture histories (ch, freq), or a log with tag and occasion or date", "--column history=NAME"
         )
+    reading.histories = found
     _need_occasions(reading, found.occasions, least, None, "Check the occasions, or add more.")
     none = np.bincount(found.study, minlength=len(found.occasions)) == 0
     _flag_groups(reading, none, lambda _: "no animal was caught. Check the histories or the tags.")
@@ -99,13 +144,20 @@ def catches(reading: Reading, options: RemovalOptions) -> Catches:
     if removal.pass_columns(reading):
         reading.layout = "removal, one column a pass"
         return removal.read_wide(reading, options)
-    if reading.has("pass"):
+    by_values.find_pass(reading)
+    if reading.has("pass") or reading.has("catch", "effort") or (reading.has("catch") and options.effort):
+        return removal_long.read_long(reading, options)
+    if reading.has("effort") and reading.has("mass") and "catch" not in reading.given:
+        reading.roles["catch"] = reading.candidates("mass")
         return removal_long.read_long(reading, options)
     expected = "pass1, pass2, ...; or pass and catch; or one row a fish, with pass"
-    numbered = [(found, c.name) for c in reading.table.columns if (found := vocabulary.numbered(c.name)) and found[0]]
+    numbered = [(found, c) for c in reading.table.columns if (found := vocabulary.numbered(c.name)) and found[0]]
     stems = [stem for (stem, number), _ in numbered if number == 1 and (stem, 0) not in dict(numbered)]
-    run = ",".join(name for (stem, _), name in numbered if stems and stem == stems[0])
-    raise _unrecognised(reading, expected, f"catch={run if ',' in run else 'A,B,C'} or --column pass=NAME")
+    run = [column for (stem, _), column in numbered if stems and stem == stems[0]]
+    wide = advice.column_option("catch", *run) if len(run) > 1 else "--column catch=A,B,C"
+    stand_in = pass_stand_in(reading)
+    long = advice.column_option("pass", stand_in) if stand_in else "--column pass=NAME"
+    raise _unrecognised(reading, expected, f"{wide} or {long}")
 
 
 def two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
@@ -119,14 +171,14 @@ def two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
             found.marked[:, -1 if found.marked.shape[1] < 2 else 1],
             *(part[:, :2][:, -1] for part in (found.caught, found.recaptured)),
         )
-    if reading.has("recaptured") and not reading.given.get("tag") and not histories.history_columns(reading):
+    if _has_batch_marks(reading):
         reading.layout = "two samples, one row an animal"
-        return sample_tables.read_two_runs(reading, replaced)
+        return batch_marks.read_two_runs(reading, replaced)
     if not has_animals(reading):
         raise _unrecognised(
             reading,
             "marked, caught and recaptured; one row an animal with its run and a recapture flag; or histories",
-            "marked=NAME",
+            "--column marked=NAME or, for one row an animal, --column occasion=NAME --column recaptured=NAME",
         )
     animal = animals(reading)
     _need_occasions(reading, animal.occasions, 2, 2, "For more, use `recapture schnabel` or `recapture closed`.")
@@ -139,8 +191,13 @@ def samples(reading: Reading) -> Samples:
         found = sample_tables.read_samples(reading)
         _need_occasions(reading, found.occasions + (found.marked[:, 0] > 0), 2, None, "Add the other samples.")
         return found
+    if _has_batch_marks(reading) and not has_animals(reading):
+        reading.layout = "samples, one row an animal"
+        found = batch_marks.read_runs(reading)
+        _need_occasions(reading, found.occasions, 2, None, "Add the other samples.")
+        return found
     if not (has_animals(reading) or _has_triangle(reading, False) or _has_triangle(reading, True)):
-        raise _unrecognised(reading, "occasion, caught and recaptured; or histories", "caught=NAME")
+        raise _unrecognised(reading, "occasion, caught and recaptured; or histories", "--column caught=NAME")
     return recapture_table(reading, least=2).samples()
 
 
@@ -156,7 +213,7 @@ def single_release(reading: Reading) -> SingleRelease:
             lambda _: "no animal was released on the first occasion. Start the histories at the release.",
         )
     else:
-        raise _unrecognised(reading, "occasion, released, caught and recaptured; or histories", "caught=NAME")
+        raise _unrecognised(reading, "occasion, released, caught and recaptured; or histories", "--column caught=NAME")
     return found
 
 
@@ -170,10 +227,16 @@ def recapture_table(reading: Reading, least: int = 3) -> RecaptureTable:
         found = animals(reading, least=1).recapture_table()
     else:
         raise _unrecognised(
-            reading, "occasion, caught, released, last_1, last_2, ...; histories; or a capture log", "history=NAME"
+            reading,
+            "occasion, caught, released, last_1, last_2, ...; histories; or a capture log",
+            "--column history=NAME",
         )
     _need_occasions(reading, found.occasions, least, None, "For two, use `recapture two-sample`.")
     return found
+
+
+def histories_or_table(reading: Reading) -> Histories | RecaptureTable:
+    return animals(reading, least=3) if has_animals(reading) else recapture_table(reading)
 
 
 def zone_table(reading: Reading) -> ZoneTable:
@@ -184,7 +247,7 @@ def zone_table(reading: Reading) -> ZoneTable:
         raise _unrecognised(
             reading,
             "occasion, zone, caught, last_1_A, last_1_B, last_2_A, last_2_B; or histories such as A0B",
-            "history=NAME",
+            "--column history=NAME",
         )
     found = animals(reading, with_states=True)
     if len(found.state_names) != 2:
@@ -199,6 +262,8 @@ def zone_table(reading: Reading) -> ZoneTable:
 
 def native(reading: Reading, options: RemovalOptions | None = None) -> Any:
     """The study in the form in which the table holds it, for listing and converting."""
+    if not removal.pass_columns(reading) and not reading.has("effort"):
+        _find_unnamed_roles(reading)
     if _has_triangle(reading, True):
         return zone_table(reading)
     if _has_triangle(reading, False):
@@ -216,8 +281,10 @@ def native(reading: Reading, options: RemovalOptions | None = None) -> Any:
         runs and any(len(label) > 1 for column in runs[0] for label in column.labels[:50])
     ):
         return animals(reading, least=1, with_states=True)
-    if reading.has("recaptured") and not runs:
-        return two_samples(reading, replaced=True)
-    if runs or reading.has("pass"):
-        return catches(reading, options or RemovalOptions())
-    raise _unrecognised(reading, "one of the layouts in the manual", "catch=A,B,C or --column history=NAME")
+    if _has_batch_marks(reading) and not runs:
+        when = (reading.candidates("occasion") or reading.candidates("date"))[0]
+        return samples(reading) if len(when.labels) > 2 and not reading.by else two_samples(reading, replaced=True)
+    by_values.find_pass(reading)
+    if runs or reading.has("pass") or reading.has("catch", "effort"):
+        return catches(reading, replace(options or RemovalOptions(), by_weight=True))
+    raise _unrecognised(reading, "one of the layouts in the manual", "--column catch=A,B,C or --column history=NAME")

@@ -1,67 +1,20 @@
 """Capture logs: one row a capture, with the animal's tag."""
 
-import re
-
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct
 from recapture.errors import counted, quoted
-from recapture.readers import numbers, vocabulary
-from recapture.readers.histories import ROUNDED, name_states
+from recapture.readers import numbers, tags, values
+from recapture.readers.histories import name_states
 from recapture.readers.individuals import not_released
 from recapture.readers.occasions import Moments, need_moments, number_occasions
-from recapture.readers.reading import Reading
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.sample_tables import given_times
 from recapture.readers.table import Column
 from recapture.studies.histories import Histories
 
-
-def _is_placeholder(label: str) -> bool:
-    return vocabulary.key(label) in vocabulary.words("no_animal") | vocabulary.words(
-        "no_tag"
-    ) or vocabulary.says_no_catch(label)
-
-
-def _note_years(reading: Reading, occasion: Array) -> None:
-    """Session numbers that start again each year would merge the years."""
-    for column in reading.describing("year"):
-        cell, first = distinct(reading.group, occasion)
-        if not reading.options.pool and (differs := column.codes != column.codes[first][cell]).any():
-            rows = np.array([first[cell[differs.argmax()]], differs.argmax()])
-            reading.remark("visits_mixed", column=quoted(column.name), rows=reading.table.rows_phrase(rows))
-
-
-def _check_tags(reading: Reading, tag: Column) -> Array:
-    """Which rows have a tag. Tags are text, and are never read as numbers."""
-    labels = tag.labels.tolist()
-    joined = "\n".join(labels)
-    if "+" in joined and (rounded := np.array([ROUNDED.fullmatch(label) is not None for label in labels])).any():
-        row = int(np.argmax(rounded[tag.codes]))
-        raise reading.table.error(
-            f"the tag {quoted(tag.cell(row))} was rounded by a spreadsheet, so different animals may share it."
-            " Format the column as text, and enter or import the tags again.",
-            row,
-            tag,
-        )
-    if (
-        found := re.search(r"^#(DIV/0!|REF!|VALUE!|NAME\?|NUM!|FORMULA)$", joined, re.MULTILINE)
-        if "#" in joined
-        else None
-    ):
-        row = int(np.argmax(tag.codes == labels.index(found[0])))
-        raise reading.table.error(f"{found[0]} is a spreadsheet's error, not a tag. Type the tag in.", row, tag)
-    blank = numbers.missing_labels(tag, reading.options.missing)
-    if reading.table.point and re.search(r"\d\.\d{6}", joined) and len(set(map(len, labels))) > 1:
-        reading.remark("similar_labels-numbers")
-    if re.search(r"\D$", joined, re.MULTILINE) or joined not in (joined.upper(), joined.lower()):
-        blank |= [len(label) < 20 and not label[-1:].isdigit() and _is_placeholder(label) for label in labels]
-        spelling: dict[str, str] = {}
-        for label in tag.labels[~blank].tolist():
-            if spelling.setdefault(label.casefold(), label) != label:
-                reading.remark("similar_labels-tags", first=quoted(spelling[label.casefold()]), second=quoted(label))
-                break
-    return np.asarray(~blank[tag.codes])
+_SEEN_OR_NOT = ({"0", "1"}, {"no", "yes"}, {"n", "y"}, {"false", "true"})
 
 
 def _occasions(reading: Reading, column: Column, found: Moments) -> tuple[Array, Array, Array]:
@@ -87,12 +40,11 @@ def _zones(reading: Reading, tagged: Array) -> tuple[Array, tuple[str, ...]]:
 
 
 def read_log(reading: Reading, with_states: bool = True) -> Histories:
-    table, tag = reading.table, reading.need("tag")
+    table, columns = reading.table, tags.tag_columns(reading)
     reading.group_by(reading.by)
     column, found = need_moments(reading)
     occasion, occasions, times = _occasions(reading, column, found)
-    _note_years(reading, occasion)
-    tagged = _check_tags(reading, tag)
+    tag, tagged = tags.identities(reading, columns, occasion)
     dead = not_released(reading)
     zone, names = _zones(reading, tagged) if with_states else (np.ones(len(table), np.uint8), ("1",))
     if not tagged.all():
@@ -101,14 +53,15 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
         )
 
     # A log may also list the occasions on which an animal was not caught.
-    seen = [
-        column for column in reading.candidates("caught") if set(column.labels.tolist()) in ({"0", "1"}, {"no", "yes"})
-    ]
+    seen = [column for column in reading.candidates("caught") if set(values.keys(column)) in _SEEN_OR_NOT]
     if seen:
         reading.roles["caught"] = seen[:1]
     rows = np.flatnonzero((tagged | dead) & (reading.flags(seen[0], "yes", "no") if seen else True))
     identity = np.where(tagged, tag.codes, -1 - np.arange(len(table)))[rows]
     animal, first = distinct(reading.group[rows], identity)
+    if reading.given.get("recaptured"):
+        animal, first = tags.split_at_new_marks(reading, rows, animal, occasion[rows])
+    reading.meaning = RowMeaning("capture", occasion, np.ones(len(table)))
     occasion, dead = occasion[rows], dead[rows]
     if reading.groups.size > 1:
         shared = np.flatnonzero(np.bincount(identity[first][identity[first] >= 0]) > 1)
@@ -143,9 +96,8 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
         reading.remark(
             "repeat_captures", repeats=counted(int(repeats), "capture"), tag=quoted(tag.cell(row)), row=table.lines[row]
         )
-    reading.animal = np.full(len(table), -1)
+    reading.animal, reading.tagged = np.full(len(table), -1), tagged
     reading.animal[rows] = animal
-    reading.show_details(reading.describing("site", "species"))
     return Histories(
         states,
         np.ones(len(first)),

@@ -20,9 +20,14 @@ _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+2?)")
 _OTHER = {".": ",", ",": "."}
 
 
+def spellings(code: str) -> set[str]:
+    """A numeric code for no value, such as -9, also stands as -9.0 or -9,0."""
+    return {code + tail for tail in ("", ".0", ",0", ".00", ",00")}
+
+
 def missing_labels(column: Column, codes: Collection[str]) -> Array:
-    """Which of the column's labels mean "no value". A numeric code also matches as -9.0 or -9,0."""
-    marks = vocabulary.missing_marks() | {code + tail for code in codes for tail in ("", ".0", ",0", ".00", ",00")}
+    """Which of the column's labels mean "no value"."""
+    marks = vocabulary.missing_marks().union(*map(spellings, codes))
     labels = column.labels.tolist()
     return np.zeros(len(labels), bool) if marks.isdisjoint(labels) else np.array([label in marks for label in labels])
 

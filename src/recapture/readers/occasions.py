@@ -9,7 +9,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array, distinct, rank_within, tally
 from recapture.errors import listed, quoted
-from recapture.readers import dates, numbers, vocabulary
+from recapture.readers import advice, dates, numbers, vocabulary
 from recapture.readers.reading import Reading
 from recapture.readers.table import Column
 
@@ -25,15 +25,19 @@ class Moments:
     unit: str | None
 
 
-def _periods(days: Array, period: str) -> Moments:
+def periods(reading: Reading, days: Array) -> Moments:
     """Dates pooled into calendar periods. Weeks start on Monday."""
+    period, year_starts = reading.options.pool or "day", reading.options.year_starts
+    reading.heeded.update(("pool", "year_starts") if period == "year" else ("pool",))
     found, index = np.unique(days, return_inverse=True)
 
     def number(day: float) -> float:
         if np.isnan(day) or period == "day":
             return day
         date = dt.date.fromordinal(int(day))
-        return {"week": (day - 1) // 7, "month": date.year * 12 + date.month, "year": date.year}[period]
+        return {"week": (day - 1) // 7, "month": date.year * 12 + date.month, "year": dates.year_of(date, year_starts)}[
+            period
+        ]
 
     return Moments(
         np.array([number(day) for day in found.tolist()], float)[index], days / _DAYS_IN[period], f"{period}s"
@@ -99,12 +103,14 @@ def _by_label(reading: Reading, column: Column) -> Array:
     column = reading.folded(column)
     blank = numbers.missing_labels(column, reading.options.missing)
     order = np.full(len(blank), np.nan)
+    if column.order:
+        return np.where(blank, np.nan, column.ranks())[column.codes]
     if ranked := _label_ranks(column.labels[~blank].tolist()):
         order[~blank] = ranked[0]
         return np.asarray(order[column.codes]) if ranked[1] else _note_order(reading, column, order[column.codes])
     # Otherwise the labels say nothing of their order, and a date column or the order of the rows must.
     if date := reading.find("date"):
-        days = np.nan_to_num(dates.day_numbers(date, reading.table, reading.options), nan=np.inf)
+        days = np.nan_to_num(reading.days(date), nan=np.inf)
         order[:] = np.inf
         np.minimum.at(order, column.codes, days)
         if np.isfinite(order[~blank]).all() and len(set(order[~blank])) == (~blank).sum():
@@ -125,17 +131,17 @@ def _by_label(reading: Reading, column: Column) -> Array:
 
 
 def moments(reading: Reading, column: Column, dated: bool = False) -> Moments:
-    options = reading.options
-    if dated or dates.looks_like_dates(column):
-        found = _periods(dates.day_numbers(column, reading.table, options), options.pool or "day")
-    elif options.pool:
+    pool = reading.options.pool
+    if dated or dates.looks_like_dates(column) or (pool and dates.lacks_years(column)):
+        found = periods(reading, reading.days(column))
+    elif pool:
         raise reading.table.error(
             "--pool needs dates, and these occasions are not. Name the dates with --column date=NAME.", None, column
         )
     elif _mostly_numbers(reading, column):
         values = reading.numbers(column)
         found = Moments(values, values, f"units of {quoted(column.name)}")
-    elif numbered := _numbered_labels(reading, column):
+    elif not column.order and (numbered := _numbered_labels(reading, column)):
         found = numbered
     else:
         order = _by_label(reading, column)
@@ -151,9 +157,9 @@ def _mostly_numbers(reading: Reading, column: Column) -> bool:
 
 def _join_date_parts(reading: Reading) -> None:
     """Columns of years, months and days serve as one column of dates."""
-    free = reading.free_columns()
+    free = [*reading.free_columns(), *reading.by]
     parts = [
-        reading.candidates("year"),
+        reading.candidates("year", free),
         *(
             [c for c in free if vocabulary.key(c.name) in vocabulary.words(kind)]
             for kind in ("calendar_months", "calendar_days")
@@ -164,6 +170,7 @@ def _join_date_parts(reading: Reading) -> None:
         codes, first = distinct(*(column.codes for column in columns))
         labels = ["-".join(column.cell(row) for column in columns).strip("-") for row in first.tolist()]
         reading.roles["date"] = [Column("/".join(column.name for column in columns), codes, np.array(labels, object))]
+        reading.explained.update(columns)
 
 
 def find_moments(reading: Reading) -> tuple[Column, Moments] | None:
@@ -197,10 +204,11 @@ def _check_same_occasions(reading: Reading, other: Column, date: Column, found: 
     sizes = [
         len(distinct(reading.group, *parts)[1]) for parts in ([found.order], [other.codes], [found.order, other.codes])
     ]
+    reading.explained.add(other)
     if len(set(sizes)) > 1:
         raise reading.table.error(
             f"the columns {quoted(other.name)} and {quoted(date.name)} could each give the occasion, and they differ."
-            f" Choose with --column {quoted('occasion=' + other.name)} or --column {quoted('date=' + date.name)}."
+            f" Choose with {advice.column_option('occasion', other)} or {advice.column_option('date', date)}."
         )
 
 

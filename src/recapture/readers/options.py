@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`by` is None where the user said nothing, and empty where all rows are to be pooled. `header` 0 is no header."""
+    """`by` is None where the user said nothing, and empty where all rows are to be pooled. `header` 0 is no header.
+
+    `year_starts` is a month and a day. `modelled` are the names in the formulas. `also_by` are columns that were found
+    to tell studies apart, where the user gave no `by`.
+    """
 
     by: Sequence[str] | None = None
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -20,3 +24,7 @@ class ReadOptions:
     groups: Sequence[tuple[str, Sequence[str]]] = ()
     covariates: Sequence[str] = ()
     intervals: Sequence[float] = ()
+    year_starts: tuple[int, int] | None = None
+    insist: bool = False
+    modelled: Sequence[str] = ()
+    also_by: Sequence[str] = ()

@@ -8,7 +8,7 @@ from recapture import limits
 from recapture.arrays import Array, tally
 from recapture.errors import listed, quoted
 from recapture.readers import vocabulary
-from recapture.readers.reading import Reading
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.sample_tables import Sequenced, flag_excess, less_the_dead
 from recapture.readers.table import Column
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
@@ -65,6 +65,7 @@ def _read(
     flag_excess(
         reading, reading.roles["caught"][0], last.sum(axis=(3, 4))[cell], caught, "recaptured in this sample", "caught"
     )
+    reading.meaning = RowMeaning("sample", rows.position, caught, last.sum(axis=(3, 4))[cell])
     again = last.sum(axis=(1, 2))[cell]
     flag_excess(
         reading,

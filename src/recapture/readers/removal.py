@@ -1,22 +1,23 @@
 """Removal data with one row a series, and what all the removal layouts share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, only
 from recapture.errors import quoted
-from recapture.readers import numbers, vocabulary
-from recapture.readers.reading import Reading
+from recapture.notes import Remark
+from recapture.readers import cell_errors, numbers, vocabulary
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.table import Column
 from recapture.studies.catches import Catches
 
 
 @dataclass(frozen=True)
 class RemovalOptions:
-    """`passes` is a number, or the name of the column that holds it."""
+    """`passes` is a number, or the name of the column that holds it. With `by_weight`, catches may be amounts."""
 
     area: float | None = None
     reach_length: float | None = None
@@ -24,6 +25,7 @@ class RemovalOptions:
     visit: Sequence[str] | None = None
     passes: int | str | None = None
     size_classes: Sequence[float] = ()
+    by_weight: bool = False
 
 
 def pass_columns(reading: Reading) -> list[list[Column]]:
@@ -32,7 +34,8 @@ def pass_columns(reading: Reading) -> list[list[Column]]:
         if len(reading.given.get(role, ())) > 1:
             return [reading.given[role]]
     if "catch" in reading.given:
-        return [reading.given["catch"]] if reading.given["catch"] and not reading.has("pass") else []
+        by_row = reading.has("pass") or (reading.has("effort") and len(reading.table) > 1)
+        return [reading.given["catch"]] if reading.given["catch"] and not by_row else []
     if "pass" in reading.given:
         return []
     runs = reading.series("catch")
@@ -49,26 +52,65 @@ def given_effort(reading: Reading, options: RemovalOptions, shape: tuple[int, ..
     return np.broadcast_to(np.array(options.effort, float), shape)
 
 
+def catch_values(reading: Reading, options: RemovalOptions, columns: list[Column]) -> tuple[Array, bool]:
+    """The catches as (row, column), NaN for a blank; and whether they are weights, which only the regressions take."""
+    columns = [_without_excuses(column) for column in columns]
+    parsed = [numbers.parse(column, reading.table, reading.options, whole=True) for column in columns]
+    fractions = [(np.nan_to_num(found) % 1 != 0)[column.codes] for (found, _), column in zip(parsed, columns)]
+    in_mass_units = all(vocabulary.key(numbers.unit_of(column)) in vocabulary.words("mass_units") for column in columns)
+    # One fraction among many whole numbers is a slip of the hand.
+    weighed = in_mass_units or np.mean(fractions) > 0.25 or bool(vocabulary.fit(columns[0].name, "mass"))
+    if weighed and options.by_weight:
+        amounts = np.column_stack([reading.numbers(column) for column in columns])
+        for column, own in zip(columns, amounts.T):
+            reading.flag(own < 0, column, lambda _: "a catch cannot be negative. Correct it.")
+        return np.where(amounts < 0, 0, amounts), True
+    for column, rows in zip(columns, fractions):
+        reading.flag(
+            rows | (in_mass_units & column.filled),
+            column,
+            lambda row, own=column: (  # type: ignore[misc]
+                f"{own.cell(row)} is not a whole number of animals. Give the number counted or, for a catch by weight,"
+                " use --method leslie."
+            ),
+        )
+    return np.column_stack([reading.counts(column) for column in columns]), False
+
+
+def _without_excuses(column: Column) -> Column:
+    """A cell that says "dry" or "not fished" is a pass not made."""
+    labels = column.labels.tolist()
+    if not any(label[:1].isalpha() for label in labels[:10_000]):
+        return column
+    excuses = vocabulary.words("not_fished")
+    return column.relabelled(["" if vocabulary.key(label) in excuses else label for label in labels])
+
+
+def _usable_measures(reading: Reading, column: Column) -> Array:
+    """Each row's measure of the site. One that cannot be used costs the density alone, and is NaN."""
+    found, unread = (part[column.codes] for part in numbers.parse(column, reading.table, reading.options))
+    for row in reading.first_in_each_group(unread | (found <= 0)):
+        cause = cell_errors.explain(column.cell(row)) or f"{quoted(column.cell(row))} is not a number above zero."
+        facts = {"problem": str(reading.table.error(cause, row, column))}
+        reading.remarks.append(Remark("measure_unread", facts, int(reading.group[row])))
+    return np.where(found > 0, found, np.nan)
+
+
 def _site_measure(reading: Reading, role: str, given: float | None, visit: Array, series_visit: Array) -> Array | None:
     """An area or a reach length for each series. It need stand in only one row of the visit, but must not vary."""
     if given is not None:
         return np.full(len(series_visit), given)
     if (column := reading.find(role)) is None:
         return None
-    values = reading.measures(column)
-    known = np.flatnonzero(np.isfinite(values))[::-1]
+    found = _usable_measures(reading, column)
+    rows = np.flatnonzero(np.isfinite(found))[::-1]
     by_visit, by_group = np.full(visit.max() + 1, np.nan), np.full(reading.groups.size, np.nan)
-    by_visit[visit[known]], by_group[reading.group[known]] = values[known], values[known]
-    own = by_group[reading.group]
-    reading.flag(
-        np.isfinite(values) & (values != own),
-        column,
-        lambda row: (
-            f"{column.cell(row)} differs from the {own[row]:g} in an earlier row of this series."
-            " Correct it or, if these are different sites, add the site to --by."
-        ),
+    by_visit[visit[rows]], by_group[reading.group[rows]] = found[rows], found[rows]
+    differs = np.isfinite(found) & (found != by_group[reading.group])
+    reading.doubt(
+        "measure_varies", differs, column=quoted(column.name), rows=reading.table.rows_phrase(np.flatnonzero(differs))
     )
-    return np.where(np.isfinite(by_group), by_group, by_visit[series_visit])
+    return only(~reading.groups_of(differs), np.where(np.isfinite(by_group), by_group, by_visit[series_visit]))
 
 
 def site_sizes(
@@ -151,8 +193,10 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
             "--size-classes needs one row a fish, with its length. This table has one column a pass."
         )
     limits.require(len(columns), limits.OCCASIONS, f"{reading.table.source}, passes", "Pool neighbouring passes.")
+    if reading.by:
+        reading.by += [c for c in reading.describing("species") if c.headers is not None and c not in reading.by]
     reading.group_each_row()
-    catch = np.column_stack([reading.counts(column) for column in columns])
+    catch, weights = catch_values(reading, options, columns)
     if (stated := passes_made(reading, options)) is not None:
         catch = np.pad(catch, ((0, 0), (0, max(stated.max() - len(columns), 0))), constant_values=np.nan)
         filled = np.isnan(catch) & (np.arange(catch.shape[1]) < stated[:, None])
@@ -172,19 +216,21 @@ def read_wide(reading: Reading, options: RemovalOptions) -> Catches:
     passes = made.sum(axis=1)
     for position, column in enumerate(columns):
         reading.flag(
-            ~made[:, position] & (made[:, position:].any(axis=1) | (passes == 0)),
+            ~made[:, position] & made[:, position:].any(axis=1),
             column,
             lambda row, own=column: (
                 f"{quoted(own.cell(row)) if own.cell(row) else 'a blank'} stands for a pass not made,"  # type: ignore[misc]
-                f" but {'a later pass has a catch' if passes[row] else 'no pass has a catch'}. Type 0 if nothing was"
-                " caught."
+                " but a later pass has a catch. Type 0 if nothing was caught."
             ),
         )
     catch, rows = np.nan_to_num(catch), np.arange(len(passes))
+    reading.absences |= dict.fromkeys(reading.group[passes == 0].tolist(), "not_fished")
+    reading.meaning = RowMeaning("series", np.zeros_like(rows), catch.sum(axis=1))
     effort = _wide_effort(reading, options, made)
-    area, length = site_sizes(reading, options, rows, rows)
+    area, length = site_sizes(reading, options, reading.group, rows)
     # A row is a whole series here, so only the user can say that a mass is that of its whole catch.
     mass = reading.find("mass") if "mass" in reading.given else None
     total = catch.sum(axis=1)
     mean_mass = only(total > 0, reading.numbers(mass) / np.maximum(total, 1)) if mass else None
-    return Catches(catch, np.maximum(passes, 1), effort, area, length, mean_mass, total if mass else None)
+    by_row = Catches(catch, np.maximum(passes, 1), effort, None, None, mean_mass, total if mass else None, weights)
+    return replace(by_row.take(np.argsort(reading.group)), area=area, reach_length=length)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, first_rows, only, tally
+from recapture.arrays import Array, distinct, only, tally
 from recapture.errors import listed, quoted
-from recapture.groups import Groups
-from recapture.readers import numbers
-from recapture.readers.reading import Reading
+from recapture.readers import advice, numbers
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.removal import RemovalOptions, given_effort, passes_made, site_sizes
 from recapture.readers.removal_rows import VISIT_ROLES, PlacedRows, place_rows
 from recapture.readers.table import Column
@@ -20,7 +19,11 @@ def _note_uneven_visits(reading: Reading, visits: list[Column], made: Array) -> 
     codes = [column.codes for column in places]
     if 0 < len(places) < len(visits) and len(distinct(*codes, made)[1]) > len(distinct(*codes)[1]):
         others = listed(quoted(column.name) for column in visits if column not in places)
-        reading.remark("passes_uncertain", columns=others, places=",".join(column.name for column in places))
+        reading.remark(
+            "passes_uncertain",
+            columns=others,
+            option=advice.typed("--visit", ",".join(column.name for column in places)),
+        )
 
 
 def _passes_of_visits(reading: Reading, options: RemovalOptions, rows: PlacedRows) -> tuple[Array, str]:
@@ -31,7 +34,7 @@ def _passes_of_visits(reading: Reading, options: RemovalOptions, rows: PlacedRow
         np.maximum.at(made, rows.visit, stated)
         reading.flag(
             rows.placed & (stated > 0) & (rows.position >= stated),
-            reading.need("pass"),
+            rows.column,
             lambda row: (
                 f"this is pass {rows.position[row] + 1}, but --passes says {stated[row]} were made. Check both."
             ),
@@ -48,7 +51,10 @@ def _cut_at_blanks(reading: Reading, rows: PlacedRows, passes: Array, recorded: 
     blank = np.flatnonzero(np.isnan(rows.count) & (rows.position >= 0))
     series, position = reading.group[blank], rows.position[blank]
     latest = recorded.shape[1] - 1 - recorded[:, ::-1].argmax(axis=1)
-    early = (position <= latest[series]) | (position == 0)
+    fished = np.asarray(recorded.any(axis=1))[series]
+    reading.absences |= dict.fromkeys(series[~fished].tolist(), "not_fished")
+    blank, series, position = blank[fished], series[fished], position[fished]
+    early = position <= latest[series]
     column = next(iter(reading.roles.get("catch", ())), None)
     reading.flag(blank[early], column, lambda _: "the catch is missing. Type in the number of animals, or 0 for none.")
     np.minimum.at(passes, series[~early], position[~early])
@@ -87,18 +93,13 @@ def _masses(reading: Reading, count: Array) -> tuple[Array | None, Array | None]
     if (column := reading.find("mass")) is None:
         return None, None
     mass, unread = (part[column.codes] for part in numbers.parse(column, reading.table, reading.options))
-    if len(rows := np.flatnonzero(unread)):
+    if len(rows := np.flatnonzero(unread | (mass < 0))):
         reading.remark(
             "masses_unread",
             column=quoted(column.name),
             rows=reading.table.rows_phrase(rows),
             label=quoted(column.cell(rows[0])),
         )
-    reading.flag(
-        mass < 0,
-        column,
-        lambda row: f"{column.cell(row)} is negative. Correct it or, if it stands for no value, give it to --missing.",
-    )
     known, size = (mass > 0) & (count > 0), reading.groups.size
     weighed = np.bincount(reading.group, count * known, size)
     if (count[known] > 1).any():
@@ -106,17 +107,6 @@ def _masses(reading: Reading, count: Array) -> tuple[Array | None, Array | None]
     return only(
         weighed > 0, np.bincount(reading.group, np.where(known, mass, 0), size) / np.maximum(weighed, 1)
     ), weighed
-
-
-def _keep_groups(reading: Reading, order: Array) -> None:
-    groups, renumbered = reading.groups, first_rows(order, reading.groups.size)
-    reading.groups = Groups(
-        len(order), *({name: values[order] for name, values in part.items()} for part in (groups.keys, groups.details))
-    )
-    reading.faults = {
-        int(renumbered[group]): fault for group, fault in reading.faults.items() if renumbered[group] >= 0
-    }
-    reading.group = renumbered[reading.group]
 
 
 def read_long(reading: Reading, options: RemovalOptions) -> Catches:
@@ -129,17 +119,25 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
     held = np.arange(shape[1]) < passes[:, None]
     effort = given_effort(reading, options, shape) if options.effort else _effort(reading, rows, held)
     area, length = site_sizes(reading, options, rows.visit, rows.series_visit)
-    masses = _masses(reading, np.nan_to_num(rows.count) * rows.placed)
-    catches = Catches(tally(cells, shape, rows.count[rows.placed]), passes, effort, area, length, *masses)
-    reading.show_details(reading.describing("site", "date", "species"))
+    count = np.nan_to_num(rows.count)
+    # With one row a pass and no count, a mass may be the catch itself, which is a question for later.
+    uncounted = not reading.roles.get("catch") and "catch" not in reading.given and not reading.has("length")
+    may_be_catch = uncounted and recorded.sum() == len(reading.table) > 2
+    masses = (None, None) if rows.weights or may_be_catch else _masses(reading, count * rows.placed)
+    catches = Catches(tally(cells, shape, rows.count[rows.placed]), passes, effort, area, length, *masses, rows.weights)
+    reading.meaning = RowMeaning("catch", rows.position, count)
+    left_out = (rows.position < 0) & (count > 0)
+    reading.doubt("unknown_passes-series", left_out)
+    wholly = np.flatnonzero(reading.groups_of(left_out) & (catches.total == 0))
+    reading.absences |= dict.fromkeys(wholly.tolist(), "unknown_passes-all")
 
     # A "no fish" row is a series of its own only where the visit caught nothing else.
     real = np.bincount(reading.group, ~rows.empty, shape[0]) > 0
     alone = (np.bincount(rows.series_visit, real)[rows.series_visit] == 0) & recorded.any(axis=1)
     kept = np.flatnonzero(real | alone)
     kept = kept[np.argsort(rows.rank[kept], kind="stable")]
+    held[list(reading.absences)] = False
     if (filled := (held & ~recorded)[kept]).any():
         reading.remark("zeros_filled", series=f"{filled.any(axis=1).sum():,}", zeros=f"{filled.sum():,}", basis=basis)
-    _keep_groups(reading, kept)
-    reading.doubts["unknown_passes-series"] = reading.group[(rows.position < 0) & (rows.count > 0)]
+    reading.keep_groups(kept)
     return catches.take(kept)

@@ -4,9 +4,9 @@ import numpy as np
 
 from recapture.arrays import Array, before, distinct, rank_within, tally
 from recapture.errors import listed, quoted
-from recapture.readers.individuals import count_column, not_released, note_pooling
-from recapture.readers.occasions import find_moments, need_moments, number_occasions
-from recapture.readers.reading import Reading
+from recapture.readers import advice
+from recapture.readers.occasions import find_moments, number_occasions
+from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.table import Column
 from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
@@ -31,7 +31,6 @@ class Sequenced:
             self.occasions = np.bincount(group)
         self.shape = (reading.groups.size, int(self.occasions.max()))
         self.first, self.last = self.position == 0, self.position == self.occasions[group] - 1
-        reading.show_details(reading.describing("site", "species"))
 
     def _refuse_repeats(self, column: Column, zones: Array) -> None:
         reading = self.reading
@@ -75,7 +74,7 @@ def less_the_dead(reading: Reading, caught: Array) -> Array:
     return np.asarray(caught - dead)
 
 
-def _check_recaptures(reading: Reading, study: tuple[Array, Array, Array], column: Column, replaced: bool) -> None:
+def check_recaptures(reading: Reading, study: tuple[Array, Array, Array], column: Column, replaced: bool) -> None:
     marked, caught, recaptured = study
     flag_excess(reading, column, recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
     remedy = "" if replaced else "; if an animal could be counted twice in the second sample, use --method bailey"
@@ -87,47 +86,11 @@ def read_two_samples(reading: Reading, replaced: bool = False) -> TwoSamples:
     columns = [reading.need(role) for role in ("marked", "caught", "recaptured")]
     reading.group_each_row()
     marked, caught, recaptured = map(reading.required_counts, columns)
-    _check_recaptures(reading, (marked, caught, recaptured), columns[2], replaced)
-    return TwoSamples(marked, caught, recaptured)
-
-
-def read_two_runs(reading: Reading, replaced: bool = False) -> TwoSamples:
-    """One row an animal, with its run and whether it bore a mark."""
-    flag = reading.need("recaptured")
-    first_row = reading.group_by(reading.by)
-    column, found = need_moments(reading)
-    run, runs, _ = number_occasions(reading, column, found, reading.group)
-    reading.flag(
-        run > 1,
-        column,
-        lambda row: (
-            f"{quoted(column.cell(row))} is a third sample, and this method takes two. Use --by, or `recapture"
-            " schnabel`."
-        ),
-    )
-    reading.flag(
-        (runs == 1)[reading.group],
-        column,
-        lambda _: "all rows are of one sample, and this method takes two. Add the other.",
-    )
-    released, frequency = ~not_released(reading), count_column(reading, "frequency")
-    count = reading.required_counts(frequency) if frequency else np.ones(len(run))
-    again = reading.flags(flag, "recaptured", "unmarked")
-    reading.flag(
-        again & (run == 0),
-        flag,
-        lambda _: "an animal of the first sample is flagged as recaptured. Check its run and its flag.",
-    )
-    note_pooling(reading)
-    marked, caught, recaptured = (
-        np.bincount(reading.group, count * chosen, len(first_row))
-        for chosen in ((run == 0) & released, run == 1, (run == 1) & again)
-    )
-    _check_recaptures(
-        reading, (marked[reading.group], caught[reading.group], recaptured[reading.group]), flag, replaced
-    )
-    reading.show_details(reading.describing("site", "species"))
-    return TwoSamples(marked, caught, recaptured)
+    if reading.given.get("dead"):
+        marked = less_the_dead(reading, marked)
+    reading.meaning = RowMeaning("study", np.zeros(len(marked), np.intp), marked)
+    check_recaptures(reading, (marked, caught, recaptured), columns[2], replaced)
+    return TwoSamples(marked, caught, recaptured).take(np.argsort(reading.group))
 
 
 def read_samples(reading: Reading) -> Samples:
@@ -137,6 +100,7 @@ def read_samples(reading: Reading) -> Samples:
     rows = Sequenced(reading)
     caught, recaptured = reading.required_counts(columns[0]), reading.required_counts(columns[1], ~rows.first)
     flag_excess(reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
+    reading.meaning = RowMeaning("sample", rows.position, caught, recaptured)
     versions = []
     for role, column in sources.items():
         given = reading.required_counts(column, ~rows.first if role == "marked" else ~rows.last)
@@ -147,8 +111,8 @@ def read_samples(reading: Reading) -> Samples:
         elif role not in reading.given and (rows.first & (given > 0) & (given <= caught) & (recaptured == 0)).any():
             raise reading.table.error(
                 "this column was taken as the marked animals at large before each sample, but is not 0 for the first."
-                f" If it holds the new marks, give --column {quoted('newly_marked=' + column.name)}; if animals were"
-                f" marked earlier, --column {quoted('marked=' + column.name)}.",
+                f" If it holds the new marks, give {advice.column_option('newly_marked', column)}; if animals were"
+                f" marked earlier, {advice.column_option('marked', column)}.",
                 None,
                 column,
             )
@@ -187,6 +151,7 @@ def read_single_release(reading: Reading) -> SingleRelease:
     reading.flag(
         rows.first & rows.last, rows.column, lambda _: "there is no sample after the release. Add the samples."
     )
+    reading.meaning = RowMeaning("sample", rows.position, caught, recaptured)
     marked = rows.grid(released)[:, 0]
     flag_excess(reading, columns[1], recaptured, caught, "recaptured", "caught", "; caught includes the recaptured")
     flag_excess(reading, columns[1], recaptured, marked[reading.group], "recaptured", "released")
@@ -207,6 +172,7 @@ def given_times(reading: Reading, times: Array, occasions: Array) -> Array:
     intervals = reading.options.intervals
     if not intervals:
         return times
+    reading.heeded.add("intervals")
     if len(intervals) != occasions.max() - 1:
         raise reading.table.error(
             f"there are {occasions.max()} occasions, so --intervals needs {occasions.max() - 1} numbers, not"

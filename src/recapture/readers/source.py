@@ -26,11 +26,12 @@ def _text_table(text: str, source: str, encoding: str, options: ReadOptions) -> 
         source,
         options.header,
         delimited.starts_with_row_names(text),
+        lambda: delimited.has_even_rows(text, separator),
         form=f"{encoding} text, split at {delimited.SEPARATORS[separator]}",
         separator=separator,
         remarks=remarks,
     )
-    return dittos.filled_in(table, options.missing)
+    return dittos.filled_in(table, options.missing).heeding("header")
 
 
 def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
@@ -38,8 +39,13 @@ def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     limits.require(len(data), limits.FILE_BYTES, f"{source}, bytes", "Split the file.")
     file_kinds.refuse_other_kinds(data, source)
     if workbooks.is_workbook(data):
-        return dittos.filled_in(workbooks.read_workbook(data, source, options), options.missing)
+        table = dittos.filled_in(workbooks.read_workbook(data, source, options), options.missing)
+        return table.heeding("sheet", "header")
     text, encoding = decode(data, source, options.encoding)
+    return _table_from_text(text, source, encoding, options).heeding("encoding")
+
+
+def _table_from_text(text: str, source: str, encoding: str, options: ReadOptions) -> Table:
     ending = PurePath(source).suffix.lower()
     if ending == ".jol":
         return basic_files.read_jol(text, source)
@@ -50,7 +56,7 @@ def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     if ending == ".inp" or mark_files.looks_like_inp(text):
         plain = mark_files.plain_table(text, source, options)
         if plain is None:
-            return mark_files.read_inp(text, source, options)
+            return mark_files.read_inp(text, source, options).heeding("groups", "covariates")
         text = plain
     return _text_table(text, source, encoding, options)
 

@@ -30,12 +30,18 @@ def tidy(cells: Sequence[str]) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`labels[codes]` are the cells. `text` marks a DataFrame column whose digits are to stay text."""
+    """`labels[codes]` are the cells. `text` marks a DataFrame column whose digits are to stay text.
+
+    `order` lists the labels of an ordered category. A column that was stacked from several has their names in
+    `headers`, one for each row.
+    """
 
     name: str
     codes: Array
     labels: Array
     text: bool = False
+    order: tuple[str, ...] = ()
+    headers: Array | None = None
 
     @classmethod
     def of(cls, name: str, cells: Any) -> "Column":
@@ -54,7 +60,18 @@ class Column:
 
     def take(self, rows: Any) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
-        return replace(self, codes=codes, labels=self.labels[used])
+        headers = None if self.headers is None else self.headers[rows]
+        return replace(self, codes=codes, labels=self.labels[used], headers=headers)
+
+    def ranks(self) -> Array:
+        """Each label's place in an ordered category; a blank comes last."""
+        places = {label: place for place, label in enumerate(self.order)}
+        return np.array([places.get(label, len(places)) for label in self.labels.tolist()])
+
+    @property
+    def sources(self) -> list[str]:
+        """The names that this column has in the file."""
+        return [self.name] if self.headers is None else list(dict.fromkeys(self.headers.tolist()))
 
     def cell(self, row: int) -> str:
         return str(self.labels[self.codes[row]])
@@ -73,6 +90,7 @@ class Table:
     """`lines` numbers the rows as the user sees them. `point` says that 1.234 is a decimal, as in a workbook.
 
     `form` says in words what kind of file it was, and `path` is the file that must never be written over.
+    `heeded` names the options that went into making the table.
     """
 
     source: str
@@ -85,6 +103,7 @@ class Table:
     headed: bool = True
     row_noun: str = "row"
     path: str | None = None
+    heeded: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, source: str, cells: dict[str, Sequence[str]], **details: Any) -> "Table":
@@ -99,6 +118,9 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    def heeding(self, *options: str) -> "Table":
+        return replace(self, heeded=self.heeded.union(options))
+
     def take(self, rows: Array) -> "Table":
         return replace(self, columns=tuple(column.take(rows) for column in self.columns), lines=self.lines[rows])
 
@@ -112,9 +134,11 @@ class Table:
         place = [self.source]
         if line is not None and self.row_noun:
             place.append(f"{self.row_noun} {line}")
+        name = None
         if column is not None:
-            place.append(f"column {quoted(column.name)}" if self.row_noun else column.name)
-        return InputError(f"{', '.join(place)}: {text}", row=line, column=column.name if column else None)
+            name = column.name if column.headers is None else str(column.headers[row or 0])
+            place.append(f"column {quoted(name)}" if self.row_noun else name)
+        return InputError(f"{', '.join(place)}: {text}", row=line, column=name)
 
 
 def unique_names(names: Sequence[str]) -> list[str]:

@@ -33,14 +33,26 @@ def as_text(value: Any) -> str:
 
 
 def column_of(name: str, values: Any) -> Column:
-    series = values if isinstance(values, pd.Series) else pd.Series(list(values), dtype=object)
+    if isinstance(values, pd.Series | pd.Categorical):
+        series = pd.Series(values)
+    else:
+        series = pd.Series(list(values), dtype=object)
     try:
         codes, distinct = pd.factorize(series, use_na_sentinel=False)
     except TypeError:
         raise InputError(f"Column '{name}' holds lists or other containers. Give one value a cell.") from None
     found = distinct.tolist()
     column = Column(name, codes, np.zeros(0), text=any(isinstance(value, str) for value in found[:100]))
+    if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
+        column = replace(column, order=tuple(tidy([as_text(level) for level in series.dtype.categories])))
     return column.relabelled(tidy([as_text(value) for value in found]))
+
+
+def _polars_values(series: Any) -> Any:
+    """An Enum is Polars's ordered category."""
+    if type(series.dtype).__name__ == "Enum":
+        return pd.Categorical(series.to_list(), series.dtype.categories.to_list(), ordered=True)
+    return series.to_list()
 
 
 def is_frame(data: Any) -> bool:
@@ -59,7 +71,7 @@ def table_from_frame(data: Any) -> Table:
         pairs = [(name, values if np.ndim(values) else [values]) for name, values in data.items()]
     else:
         frame = data if hasattr(data, "get_columns") else data.collect()
-        pairs = [(series.name, series.to_list()) for series in frame.get_columns()]
+        pairs = [(series.name, _polars_values(series)) for series in frame.get_columns()]
     lengths = {len(values) for _, values in pairs}
     if len(lengths) > 1:
         raise InputError(f"{source}: the columns differ in length ({sorted(lengths)}). Pad the short ones with None.")

@@ -10,6 +10,7 @@ from typing import Any
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_ACCENTS = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")
 _NUMBERED = re.compile(r"(\D*)(\d{1,4})(\D*)")
 _LONGEST = 80
@@ -20,14 +21,18 @@ def _entries() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-def _tokens(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", _CAMEL.sub(" ", text[:_LONGEST]))
-    return _WORD.findall("".join(letter for letter in plain if not unicodedata.combining(letter)).casefold())
+def _plain(text: str) -> str:
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()
+
+
+def tokens(text: str) -> list[str]:
+    """The words of a header or a short cell, without case or accents."""
+    return _WORD.findall(_plain(_CAMEL.sub(" ", text[:_LONGEST])))
 
 
 def key(text: str) -> str:
     """Text without case, accents, spaces or punctuation."""
-    return "".join(_tokens(text))
+    return "".join(tokens(text))
 
 
 @cache
@@ -49,7 +54,21 @@ def ranks(kind: str) -> dict[str, int]:
 
 def mentions(text: str, kind: str) -> bool:
     """Whether any word of the text is in one of the plain lists."""
-    return not words(kind).isdisjoint(_tokens(text))
+    return not words(kind).isdisjoint(tokens(text))
+
+
+@cache
+def _any_of(kinds: tuple[str, ...]) -> re.Pattern[str]:
+    phrases = (r"[^\w\n]+".join(tokens(phrase)) for kind in kinds for phrase in _entries()[kind])
+    return re.compile(rf"\b(?:{'|'.join(phrases)})\b")
+
+
+def mentioning(cells: list[str], *kinds: str) -> list[bool]:
+    """Which cells, of any length, hold a word or a phrase of these plain lists."""
+    pattern, text = _any_of(kinds), _plain("\n".join(cells)).replace("_", " ")
+    if not pattern.search(text):
+        return [False] * len(cells)
+    return [pattern.search(cell) is not None for cell in text.split("\n")]
 
 
 def says_no_catch(text: str) -> bool:
@@ -72,14 +91,14 @@ def _every_role_word() -> frozenset[str]:
 
 def _readings(header: str) -> Iterator[str]:
     """The header's key, then its keys with units and filler words taken off either end."""
-    tokens = _tokens(_BRACKETS.sub(" ", header[:_LONGEST]))
+    parts = tokens(_BRACKETS.sub(" ", header[:_LONGEST]))
     spare = words("fillers") | words("units")
-    for start in range(len(tokens)):
-        for end in range(len(tokens), start, -1):
-            yield "".join(tokens[start:end])
-            if tokens[end - 1] not in spare:
+    for start in range(len(parts)):
+        for end in range(len(parts), start, -1):
+            yield "".join(parts[start:end])
+            if parts[end - 1] not in spare:
                 break
-        if tokens[start] not in words("fillers"):
+        if parts[start] not in words("fillers"):
             break
 
 
@@ -102,27 +121,27 @@ def unit(header: str) -> str:
     if found := _BRACKETS.search(header):
         inside = (found[1] or found[2] or "").strip()
         return "" if inside.isdigit() else inside
-    tokens = _tokens(header)
-    return tokens[-1] if len(tokens) > 1 and tokens[-1] in words("units") else ""
+    parts = tokens(header)
+    return parts[-1] if len(parts) > 1 and parts[-1] in words("units") else ""
 
 
 @lru_cache(maxsize=100_000)
 def numbered(text: str) -> tuple[str, int] | None:
     """Split "Pass 2", "2nd pass" or "second" into its stem and its number."""
-    tokens = _tokens(_BRACKETS.sub(" ", text[:_LONGEST]))
-    if text.startswith(("<", ">", "≤", "≥")) or sum(any(map(str.isdigit, token)) for token in tokens) > 1:
+    parts = tokens(_BRACKETS.sub(" ", text[:_LONGEST]))
+    if text.startswith(("<", ">", "≤", "≥")) or sum(any(map(str.isdigit, token)) for token in parts) > 1:
         return None
-    if len(tokens) > 1:
-        tokens = [token for token in tokens if token not in words("fillers")] or tokens
-    if found := _NUMBERED.fullmatch("".join(tokens)):
+    if len(parts) > 1:
+        parts = [token for token in parts if token not in words("fillers")] or parts
+    if found := _NUMBERED.fullmatch("".join(parts)):
         head, tail = found[1], found[3]
         for ending in sorted(words("ordinal_endings"), key=len, reverse=True):
             if tail.startswith(ending) and tail[len(ending) :] in series_stems("catch") | series_stems("history"):
                 return head + tail[len(ending) :], int(found[2])
         return head + tail, int(found[2])
-    for position, token in enumerate(tokens):
-        if token in ranks("ordinals") and (len(token) > 1 or len(tokens) > 1):
-            return "".join(tokens[:position] + tokens[position + 1 :]), ranks("ordinals")[token]
+    for position, token in enumerate(parts):
+        if token in ranks("ordinals") and (len(token) > 1 or len(parts) > 1):
+            return "".join(parts[:position] + parts[position + 1 :]), ranks("ordinals")[token]
     return None
 
 

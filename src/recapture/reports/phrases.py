@@ -34,7 +34,7 @@ Row = dict[str, Any]
 
 def has_counts(keys: str) -> bool:
     """Whether a row with these note keys has counts to show. Else the study holds mere placeholders."""
-    return "invalid_counts" not in keys and "not_fished" not in keys
+    return not any(key in keys for key in ("invalid_counts", "not_fished", "unknown_passes-all"))
 
 
 def covariate_words(row: Row) -> str:

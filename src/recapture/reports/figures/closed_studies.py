@@ -35,15 +35,22 @@ def _row(rows: list[Row], parameter: str) -> Row:
     return next(row for row in rows if row["parameter"] == parameter)
 
 
+def _amount(say: Phrases) -> str:
+    """What an axis of catches or of abundance measures."""
+    if not say.by_weight:
+        return "Animals"
+    return f"Amount, {say.catch_unit}" if say.catch_unit else "Amount"
+
+
 def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[Array], Array] | None) -> None:
     """How well each abundance explains the counts, with the interval shaded and drawn beneath."""
-    label(axes, "Support for each abundance", "Animals", "Relative likelihood" if curve else "")
+    label(axes, "Support for each abundance", _amount(say), "Relative likelihood" if curve else "")
     if math.isnan(size["lower"]) or "no_depletion" in size["keys"] or not seen:
         say_nothing(axes, (say.floor(size) or "no estimate").capitalize())
         return
     top = ceiling([size])
     if math.isfinite(size["upper"]) and size["upper"] < top:
-        top = size["upper"] + max(0.35 * (size["upper"] - size["lower"]), 2)
+        top = size["upper"] + max(0.35 * (size["upper"] - size["lower"]), 0 if say.by_weight else 2)
     start = max(seen, size["lower"] - 0.25 * (top - size["lower"]))
     if curve:
         sizes = np.linspace(start, max(top, start + 2), 300)
@@ -53,10 +60,10 @@ def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[
         axes.plot(sizes, height, color=BLUE)
     draw_estimates(axes, [-0.08], [size], top, across=True)
     axes.set(ylim=(-0.16, 1.05), yticks=[0, 0.5, 1] if curve else [])
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
     axes.xaxis.set_major_formatter(THOUSANDS)
     axes.set_xlabel(
-        f"Animals ({say.level} interval: {say.interval(size)})" + "\nweak estimate" * (size["status"] == "weak")
+        f"{_amount(say)} ({say.level} interval: {say.interval(size)})" + "\nweak estimate" * (size["status"] == "weak")
     )
 
 
@@ -78,10 +85,10 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
     falling.bar(passes, catch, color=PALE, edgecolor=BLUE, label="Caught")
     if np.isfinite(fitted := _fitted_catches(study, rows)).all():
         falling.plot(passes, fitted, "s--", color=ORANGE, markersize=5 if k < 12 else 2, label="Fitted")
-    falling.set_ylim(0, 1.3 * max(catch.max(), 1))
+    falling.set_ylim(0, 1.3 * (catch.max() or 1))
     falling.legend(frameon=False, fontsize=9, ncols=2, loc="upper right", columnspacing=1)
     falling.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    label(falling, "Catch of each pass", "Pass", "Animals")
+    label(falling, "Catch of each pass", "Pass", _amount(say))
 
     fit, removed = leslie_line(study), before(catch)
     rate = catch / (1 if study.effort is None else study.effort[0, :k])
@@ -90,12 +97,12 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
         end = min(-fit.intercept[0] / fit.slope[0], 4 * catch.sum()) if fit.slope[0] < 0 else removed[-1]
         line.plot([0, end], fit.intercept[0] + fit.slope[0] * np.array([0, end]), "--", color=ORANGE)
     line.set(ylim=(0, None), xlim=(0, None))
-    line.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    line.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
     label(line, "Leslie's line", "Caught before the pass", "Catch" if study.effort is None else "Catch per effort")
 
     schnute = size["method"] == "schnute"
     data, first = Summaries.of(study.after_first_pass() if schnute else study), catch[0] * schnute
-    usable = not study.uneven[0] and data.T[0] > 0 and data.k[0] > 1
+    usable = not study.weights and not study.uneven[0] and data.T[0] > 0 and data.k[0] > 1
     _support(
         support, say, size, catch.sum(), (lambda sizes: integrated_support(sizes - first, data)) if usable else None
     )

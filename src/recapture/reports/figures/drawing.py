@@ -15,7 +15,7 @@ from recapture.outcome import Outcome
 from recapture.reports.figures import closed_studies, open_studies
 from recapture.reports.figures.style import SERIES, Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
-from recapture.reports.phrases import Phrases
+from recapture.reports.phrases import Phrases, has_counts
 
 _OF_ONE_STUDY: dict[str, Any] = {
     "removal": closed_studies.removal,
@@ -29,7 +29,7 @@ _OF_ONE_STUDY: dict[str, Any] = {
 def _compared(say: Phrases) -> Chart:
     table = say.outcome.table
     table = table[table["method"] == say.outcome.methods[0]]
-    sizes = (table["parameter"] == "abundance") & ~table["keys"].astype(str).str.contains("invalid_counts")
+    sizes = (table["parameter"] == "abundance") & table["keys"].astype(str).map(has_counts)
     parameter = "density" if (table["parameter"] == "density").sum() == sizes.sum() else "abundance"
     return open_studies.comparison(say, say.records(table[table["parameter"] == parameter]), parameter)
 
@@ -42,11 +42,12 @@ def _chart(say: Phrases, group: int | None) -> Chart:
     if group is None and analysis.compact:
         return _compared(say)
     groups = range(min(outcome.groups.size, len(SERIES))) if group is None else [group]
-    rows = [row for row in say.rows(groups) if "invalid_counts" not in row["keys"]]
+    every = say.rows(groups)
+    rows = [row for row in every if has_counts(row["keys"])]
     own = [row for row in rows if row["method"] == rows[0]["method"]]
     if not rows:
         figure, (axes,) = panels(1, 1, 2)
-        say_nothing(axes, "No estimate: impossible counts")
+        say_nothing(axes, f"No estimate: {', '.join(say.briefs(every[0]))}")
         return figure
     if group is not None and outcome.command in _OF_ONE_STUDY:
         chart: Chart = _OF_ONE_STUDY[outcome.command](say, outcome.study.take(np.array([group])), own)
