@@ -15,7 +15,11 @@ class Option:
 
     @property
     def flag(self) -> str:
-        return "--column" if self.name == "columns" else "--" + self.name.replace("_", "-")
+        return flag_of(self.name)
+
+
+def flag_of(key: str) -> str:
+    return "--column" if key == "columns" else "--" + key.replace("_", "-")
 
 
 def _choice(name: str, choices: tuple[str, ...], help: str) -> Option:

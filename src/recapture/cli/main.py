@@ -10,7 +10,9 @@ from typing import NoReturn
 import click
 
 from recapture.cli.commands import program
+from recapture.cli.front import CommandLine
 from recapture.errors import InputError
+from recapture.messages import speaking
 from recapture.reports.text import printable, write_readable
 
 
@@ -41,7 +43,8 @@ def main() -> None:
             # A letter that a console lacks is shown by its number, so that labels stay distinct.
             stream.reconfigure(errors="backslashreplace")
     try:
-        program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
+        with speaking(front=CommandLine()):
+            program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
