@@ -67,7 +67,7 @@ def following(values: Array) -> Array:
     return np.concatenate([values[..., 1:], np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
 
 
-def spread(values: Array, shape: tuple[int, ...]) -> Array:
+def broadcast(values: Array, shape: tuple[int, ...]) -> Array:
     """The values broadcast to a shape, for reading. On small arrays this is several times as quick as NumPy's view."""
     if values.shape == shape:
         return values

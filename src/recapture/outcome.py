@@ -37,8 +37,8 @@ class Provenance:
 
 
 def _cells(rows: Rows, values: Any) -> Array:
-    spread = np.broadcast_to(values, rows.estimate.shape)
-    return spread.ravel() if rows.present is True else spread[np.broadcast_to(rows.present, spread.shape)]
+    full = np.broadcast_to(values, rows.estimate.shape)
+    return full.ravel() if rows.present is True else full[np.broadcast_to(rows.present, full.shape)]
 
 
 def _explain_gaps(rows: Rows) -> None:

@@ -18,9 +18,10 @@ from recapture.errors import InputError, nearest, quoted
 from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, open_population_tests
 from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
-from recapture.models import engine, inference, selection
+from recapture.models import fitting, inference, selection
 from recapture.models.animals import BUILT_IN, FROM_FIRST_CAPTURE, Animals, HistoryFamily
-from recapture.models.engine import Fit, Model
+from recapture.models.engine import Model
+from recapture.models.fitting import Fit
 from recapture.models.impossible import ImpossibleFixError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
@@ -171,7 +172,7 @@ class _Fitting:
         )
         if variant and sure and settings.recommended:
             for rows, other in zip(
-                found, rows_of(engine.fit(Model(variant, model.formulas, self.set.fixes), settings.seed))
+                found, rows_of(fitting.fit(Model(variant, model.formulas, self.set.fixes), settings.seed))
             ):
                 inference.take_in(rows, other)
         return found
@@ -180,17 +181,17 @@ class _Fitting:
 def _analyse(command: str, data: Any, given: dict[str, Any]) -> Result:
     run = Run(command, given)
     with np.errstate(all="ignore"):
-        fitting = _Fitting(run, data)
+        call = _Fitting(run, data)
         findings, groups = [], run.sound_groups()
         for method in run.methods:
             if not method.family:
                 findings.append(
-                    Findings(method.name, groups, implementation(method)(fitting.study.take(groups), run.settings))
+                    Findings(method.name, groups, implementation(method)(call.study.take(groups), run.settings))
                 )
                 continue
             for done, group in enumerate(groups.tolist(), 1):
                 try:
-                    findings.append(fitting.findings(method, group, quiet=len(groups) > 1))
+                    findings.append(call.findings(method, group, quiet=len(groups) > 1))
                 except InputError as error:
                     # With `all`, a method that does not suit the formulas is passed over.
                     if run.asked:
@@ -198,7 +199,7 @@ def _analyse(command: str, data: Any, given: dict[str, Any]) -> Result:
                 if len(groups) > 1:
                     progress.report("Fitting groups", done, len(groups))
         run.sound_groups()
-    return run.result(findings, fitting.study)
+    return run.result(findings, call.study)
 
 
 def cjs(

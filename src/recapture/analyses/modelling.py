@@ -10,7 +10,8 @@ from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.run import Run
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.models.engine import Fit, Model, fit
+from recapture.models.engine import Model
+from recapture.models.fitting import Fit, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
 from recapture.readers.reading import Reading

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from recapture.arrays import Array, recurrence, spread
+from recapture.arrays import Array, broadcast, recurrence
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.parts import CERTAIN, Rates
@@ -39,24 +39,24 @@ class Recaptures:
         log_phi, p, q = self.durations * survival.log_p, np.exp(log_p), np.exp(log_q)
         phi, dies = np.exp(log_phi), -np.expm1(log_phi)
         shape = self.alive.shape
-        unseen = spread(phi * q, shape)
+        unseen = broadcast(phi * q, shape)
         # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
-        ends = np.vstack([spread(dies, shape), np.ones(shape[1])])
+        ends = np.vstack([broadcast(dies, shape), np.ones(shape[1])])
         never = np.maximum(recurrence(ends[::-1], unseen[::-1])[::-1], 1e-300)
-        pull = recurrence(self.vanished / never[:-1], unseen[:-1])
-        height = (
+        by_never = recurrence(self.vanished / never[:-1], unseen[:-1])
+        log_likelihood = (
             self.alive * log_phi + self.caught * log_p + self.missed * log_q + self.vanished * np.log(never[:-1])
         ).sum()
-        hidden = pull * unseen * never[1:]
-        by_survival = (self.alive + hidden - pull * phi) * (self.durations * survival.q)
-        return height, by_survival, self.caught * q - (self.missed + hidden) * p
+        hidden = by_never * unseen * never[1:]
+        by_survival = (self.alive + hidden - by_never * phi) * (self.durations * survival.q)
+        return log_likelihood, by_survival, self.caught * q - (self.missed + hidden) * p
 
     def exhaustive_summary(self, survival: Rates, log_p: Array, log_q: Array) -> Array:
         """The log chances of surviving an interval and being caught, and of surviving it and being missed."""
         used, log_phi = self.at_large > 0, self.durations * survival.log_p
-        caught, missed = (spread(log_phi + logs, used.shape).copy() for logs in (log_p, log_q))
+        caught, missed = (broadcast(log_phi + logs, used.shape).copy() for logs in (log_p, log_q))
         # An occasion with no chance of capture joins the intervals on either side of it.
-        skipped = spread(log_p, used.shape) <= -CERTAIN
+        skipped = broadcast(log_p, used.shape) <= -CERTAIN
         for step in np.flatnonzero(skipped[:-1].any(axis=1)):
             caught[step + 1] += skipped[step] * missed[step]
             missed[step + 1] += skipped[step] * missed[step]
@@ -78,8 +78,10 @@ class CormackJollySeber(HistoryFamily):
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         capture = rates["capture"]
-        height, by_survival, by_capture = self.counts.log_likelihood(rates["survival"], capture.log_p, capture.log_q)
-        return height, {"survival": by_survival, "capture": by_capture}
+        log_likelihood, by_survival, by_capture = self.counts.log_likelihood(
+            rates["survival"], capture.log_p, capture.log_q
+        )
+        return log_likelihood, {"survival": by_survival, "capture": by_capture}
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         return self.counts.exhaustive_summary(rates["survival"], rates["capture"].log_p, rates["capture"].log_q)

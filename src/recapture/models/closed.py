@@ -7,11 +7,12 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, before, distinct, spread, tally
+from recapture.arrays import Array, before, broadcast, distinct, tally
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.formulas import Formula, Value
+from recapture.models.links import COUNT
 from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances
 from recapture.models.variables import Grid, Variable, along
@@ -46,19 +47,24 @@ class _Closed(HistoryFamily):
 
     def _captures(self, capture: Rates) -> tuple[float, Array, Array]:
         """The log-likelihood of the animals seen, its derivative, and each class's log chance of never being caught."""
-        height = (self.caught * capture.log_p + self.missed * capture.log_q).sum()
-        log_missed = spread(capture.log_q, self.caught.shape)[..., 0].sum(axis=0)
-        return height, self.caught * capture.q - self.missed * capture.p, log_missed
+        log_likelihood = (self.caught * capture.log_p + self.missed * capture.log_q).sum()
+        log_missed = broadcast(capture.log_q, self.caught.shape)[..., 0].sum(axis=0)
+        return log_likelihood, self.caught * capture.q - self.missed * capture.p, log_missed
 
     def _summary(self, capture: Rates, log_size: Array) -> Array:
         """The log of the first captures expected of so many animals, and of the chances of recapture."""
-        log_p, log_q = (spread(logs, self.caught.shape) for logs in (capture.log_p, capture.log_q))
+        log_p, log_q = (broadcast(logs, self.caught.shape) for logs in (capture.log_p, capture.log_q))
         first = log_size + before(log_q[..., 0].T).T + log_p[..., 0]
         return np.concatenate([first[log_p[..., 0] > -CERTAIN], log_p[..., 1][self.weight[..., 1] > 0]])
 
     def _abundance(self, model: Model) -> Quantity:
         return Quantity(
-            "abundance", lambda theta: unseen.logarithms(model, theta), self.sorted.labels(), True, self.seen, self.seen
+            "abundance",
+            lambda theta: unseen.logarithms(model, theta),
+            self.sorted.labels(),
+            COUNT,
+            self.seen,
+            self.seen,
         )
 
 
@@ -71,11 +77,11 @@ class FullLikelihood(_Closed):
         self.grids = [*self.grids, unseen.grid(self.seen)]
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
-        height, slope, log_missed = self._captures(rates["capture"])
+        log_likelihood, gradient, log_missed = self._captures(rates["capture"])
         never = np.exp(rates[unseen.NAME].eta)
         rest, by_unseen = unseen.log_likelihood(never, self.seen, log_missed)
-        slope[..., 0] -= never * rates["capture"].p[..., 0]
-        return height + rest, {"capture": slope, unseen.NAME: by_unseen}
+        gradient[..., 0] -= never * rates["capture"].p[..., 0]
+        return log_likelihood + rest, {"capture": gradient, unseen.NAME: by_unseen}
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         return self._summary(rates["capture"], np.log(self.seen + np.exp(rates[unseen.NAME].eta)))
@@ -88,9 +94,9 @@ class Huggins(_Closed):
     """The likelihood given that an animal was caught at all. Abundance is the sum of one over that chance."""
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
-        height, slope, log_missed = self._captures(rates["capture"])
-        slope[..., 0] -= self.seen / np.expm1(-log_missed) * rates["capture"].p[..., 0]
-        return height - (self.seen * np.log(-np.expm1(log_missed))).sum(), {"capture": slope}
+        log_likelihood, gradient, log_missed = self._captures(rates["capture"])
+        gradient[..., 0] -= self.seen / np.expm1(-log_missed) * rates["capture"].p[..., 0]
+        return log_likelihood - (self.seen * np.log(-np.expm1(log_missed))).sum(), {"capture": gradient}
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         return self._summary(rates["capture"], -np.log(-np.expm1(self._captures(rates["capture"])[2])))
@@ -102,7 +108,7 @@ class Huggins(_Closed):
         }
         level, first = distinct(np.zeros(animals.classes, int), *factors.values())
         members = self.seen[:, None] * (level[:, None] == np.arange(len(first)))
-        index = spread(part.index, self.caught.shape)[..., 0]
+        index = broadcast(part.index, self.caught.shape)[..., 0]
 
         def odds(theta: Array) -> Array:
             """Of an animal of each class being missed."""
@@ -114,7 +120,7 @@ class Huggins(_Closed):
             "abundance",
             lambda theta: np.log(odds(theta) @ members + 1e-300),
             labels,
-            True,
+            COUNT,
             seen,
             seen,
             (best * (1 + best)) @ members,
@@ -160,7 +166,7 @@ class Mixture(_Closed):
         capture, share, shape = rates["capture"], rates["mixture_share"], (*self.caught.shape, 2)
         kind, first, end, (history, occasion) = self.kind, self.first, self.end, self.recaptures
         # A history is a run of misses, with the log-odds added for each capture; in each hidden class.
-        odds, misses = spread(capture.eta, shape), spread(capture.log_q, shape).cumsum(axis=0)
+        odds, misses = broadcast(capture.eta, shape), broadcast(capture.log_q, shape).cumsum(axis=0)
         logs = misses[first, kind, 0] + odds[first, kind, 0] + misses[end, kind, 1] - misses[first, kind, 1]
         np.add.at(logs, history, odds[occasion, kind[history], 1])
         logs = np.vstack([logs, misses[-1, :, 0]]) + np.r_[share.log_p, share.log_q]

@@ -125,8 +125,8 @@ class Design:
                 share = self._weight / self._weight.sum()
                 mean = (share * parts[0]).sum()
                 self._settled[value] = mean, np.sqrt((share * (parts[0] - mean) ** 2).sum()) or 1.0
-            mean, spread = self._settled[value]
-            return Variable((parts[0] - mean) / spread)
+            mean, deviation = self._settled[value]
+            return Variable((parts[0] - mean) / deviation)
         return Variable(_FUNCTIONS[value.word if value.word in _FUNCTIONS else "I"](parts[0]))
 
     def _choose_codings(self, rows: Variables, size: int) -> list[list[tuple[Value, list[tuple[int, Any]] | None]]]:

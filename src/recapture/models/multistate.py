@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, spread, tally
+from recapture.arrays import Array, broadcast, distinct, tally
 from recapture.errors import InputError
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
@@ -93,7 +93,7 @@ class Multistate(HistoryFamily):
     def _moves(self, eta: Array) -> Array:
         """The chance of each state from each, as (..., state, to state)."""
         states = len(self.names)
-        found = np.exp(log_shares(spread(eta, (*eta.shape[:2], states, states - 1))))
+        found = np.exp(log_shares(broadcast(eta, (*eta.shape[:2], states, states - 1))))
         moves = np.empty_like(found)
         moves[..., np.arange(states)[:, None], np.column_stack([np.arange(states), self.others])] = found
         return moves
@@ -104,35 +104,35 @@ class Multistate(HistoryFamily):
         # The floor keeps a survival that is fixed at 0 from underflowing over a long interval.
         log_phi = np.maximum(self.durations * survival.log_p, -CERTAIN)
         moves = self._moves(rates["transition"].eta)
-        phi, p, q = np.exp(log_phi), spread(capture.p, shape), spread(capture.q, shape)
-        step = spread(phi[..., None] * moves, (*shape, shape[2]))
+        phi, p, q = np.exp(log_phi), broadcast(capture.p, shape), broadcast(capture.q, shape)
+        step = broadcast(phi[..., None] * moves, (*shape, shape[2]))
         by_step, by_capture = np.zeros(step.shape), np.zeros(shape)
 
         # Forward through each release's time unseen, rescaled at every step so that nothing underflows.
-        where, scales, height, kept = releases.start.copy(), np.zeros(len(releases.start)), 0.0, []
+        where, scales, log_likelihood, kept = releases.start.copy(), np.zeros(len(releases.start)), 0.0, []
         for t, (awaited, kind, arrived) in enumerate(releases.intervals):
             before, own = where[awaited], step[t][kind]
             after = np.maximum(np.einsum("ns,nst->nt", before, own), 1e-300)
-            height += (arrived * (np.log(after * p[t][kind] + 1e-300) + scales[awaited, None])).sum()
+            log_likelihood += (arrived * (np.log(after * p[t][kind] + 1e-300) + scales[awaited, None])).sum()
             unseen = after * q[t][kind]
             scale = unseen.sum(axis=1, keepdims=True) + 1e-300
             where[awaited] = unseen / scale
             scales[awaited] += np.log(scale[:, 0])
             kept.append((before, own, after, scale))
-        pull = np.zeros_like(where)
+        by_where = np.zeros_like(where)
         for t in reversed(range(shape[0])):
             (awaited, kind, arrived), (before, own, after, scale) = releases.intervals[t], kept[t]
-            onward = pull[awaited] * q[t][kind] / scale
+            onward = by_where[awaited] * q[t][kind] / scale
             by_after = onward + arrived / after
             by_capture[t] = _by_class(kind, arrived * q[t][kind] - onward * after * p[t][kind], shape[1])
             by_step[t] = _by_class(kind, before[:, :, None] * by_after[:, None, :], shape[1])
-            pull[awaited] = np.einsum("nst,nt->ns", own, by_after)
+            by_where[awaited] = np.einsum("nst,nt->ns", own, by_after)
 
         # Backward through the chance of never being seen again.
         never, dies = np.ones((shape[0] + 1, *shape[1:])), -np.expm1(log_phi)
         for t in reversed(range(shape[0])):
             never[t] = np.maximum(dies[t] + np.einsum("cst,ct->cs", step[t], q[t] * never[t + 1]), 1e-300)
-        height += (releases.vanished * np.log(never[:-1])).sum()
+        log_likelihood += (releases.vanished * np.log(never[:-1])).sum()
         lost, reaching = releases.vanished / never[:-1], np.zeros(shape)
         for t in range(shape[0]):
             lost[t] += reaching[t - 1] if t else 0
@@ -141,7 +141,7 @@ class Multistate(HistoryFamily):
         flows = by_step * step
         total = flows.sum(axis=3)
         by_moves = flows - total[..., None] * moves
-        return height, {
+        return log_likelihood, {
             "survival": (total - lost * phi) * self.durations * survival.q,
             "capture": by_capture - reaching * never[1:] * p,
             "transition": by_moves[..., np.arange(shape[2])[:, None], self.others],

@@ -1,7 +1,7 @@
-"""Climbing a log-likelihood whose exact gradient is known.
+"""Maximising a log-likelihood whose exact gradient is known.
 
 This is BFGS with a cap on each step. The cap keeps a chance from leaping to 0 or 1, where the likelihood is too flat
-to climb back. SciPy's BFGS has no such cap, and takes longer to import than most fits take to run.
+to return from. SciPy's BFGS has no such cap, and takes longer to import than most fits take to run.
 """
 
 from collections.abc import Callable
@@ -18,46 +18,46 @@ _MOST_STEPS = 600
 
 
 @dataclass(frozen=True)
-class Summit:
+class Optimum:
     theta: Array
-    height: float
-    slope: Array
+    log_likelihood: float
+    gradient: Array
 
 
-def climb(
+def maximise(
     objective: Objective,
     start: Array,
     reach: Callable[[Array], float],
     tolerance: float = 1e-6,
     guess: Array | None = None,
-) -> Summit:
+) -> Optimum:
     """`reach` gives the largest change that a step makes to any predictor; `guess` is at the inverse information."""
-    theta, (height, slope) = start, objective(start)
+    theta, (value, gradient) = start, objective(start)
     inverse, fresh = np.eye(len(theta)) if guess is None else guess.copy(), guess is None
     for _ in range(_MOST_STEPS + 2 * len(theta)):
-        if not np.abs(slope).max(initial=0) > tolerance:
+        if not np.abs(gradient).max(initial=0) > tolerance:
             break
-        direction = inverse @ slope
+        direction = inverse @ gradient
         step = direction * min(1, _LONGEST_STEP / max(reach(direction), 1e-300))
         for _ in range(25):
-            trial_height, trial_slope = objective(theta + step)
-            gain = trial_height - height
-            # Near the top the gain is lost in rounding, and a flatter slope must vouch for the step.
-            level = gain > -1e-13 * (1 + abs(height)) and abs(trial_slope @ step) < 0.95 * (slope @ step)
-            if (gain > 1e-4 * (slope @ step) or level) and np.isfinite(trial_slope).all():
+            trial_value, trial_gradient = objective(theta + step)
+            gain = trial_value - value
+            # Near the top the gain is lost in rounding, and a smaller gradient must vouch for the step.
+            level = gain > -1e-13 * (1 + abs(value)) and abs(trial_gradient @ step) < 0.95 * (gradient @ step)
+            if (gain > 1e-4 * (gradient @ step) or level) and np.isfinite(trial_gradient).all():
                 break
-            step = step * (np.clip(0.5 * (slope @ step) / (slope @ step - gain), 0.1, 0.5) if gain < 0 else 0.3)
+            step = step * (np.clip(0.5 * (gradient @ step) / (gradient @ step - gain), 0.1, 0.5) if gain < 0 else 0.3)
         else:
             if fresh:
                 break
             inverse, fresh = np.eye(len(theta)), True
             continue
-        change = slope - trial_slope
-        theta, height, slope, fresh = theta + step, trial_height, trial_slope, False
+        change = gradient - trial_gradient
+        theta, value, gradient, fresh = theta + step, trial_value, trial_gradient, False
         if (curving := step @ change) > 1e-10 * np.linalg.norm(step) * np.linalg.norm(change):
             image = inverse @ change
             half = step * ((1 + change @ image / curving) / (2 * curving)) - image / curving
             inverse += np.column_stack([half, step]) @ np.stack([step, half])
         else:
             inverse *= 2
-    return Summit(theta, height, slope)
+    return Optimum(theta, value, gradient)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from recapture import limits
-from recapture.arrays import Array, distinct, spread
+from recapture.arrays import Array, broadcast, distinct
 from recapture.errors import InputError, nearest, quoted
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
@@ -56,7 +56,7 @@ def _summed_to(values: Array, shape: tuple[int, ...]) -> Array:
     if values.shape == shape:
         return values
     axes = tuple(axis for axis, length in enumerate(shape) if length == 1 and values.shape[axis] > 1)
-    return spread(values.sum(axis=axes, keepdims=True), shape)
+    return broadcast(values.sum(axis=axes, keepdims=True), shape)
 
 
 def _distinct_cells(
@@ -141,9 +141,9 @@ class Part:
         """The linear predictor of each distinct row. `theta` may have a leading axis."""
         return np.asarray(theta @ self.matrix.T + self.offset)
 
-    def by_row(self, slope: Array) -> Array:
+    def by_row(self, gradient: Array) -> Array:
         """A derivative with respect to each cell's predictor, gathered by distinct row."""
-        return np.bincount(self.index.ravel(), _summed_to(slope, self.index.shape).ravel(), len(self.offset))
+        return np.bincount(self.index.ravel(), _summed_to(gradient, self.index.shape).ravel(), len(self.offset))
 
     def shown(
         self, names: Sequence[str], at: Mapping[str, Sequence[float]], fastest: str = "time", merge: bool = False

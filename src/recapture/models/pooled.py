@@ -18,7 +18,7 @@ from recapture.models.parts import Rates
 from recapture.models.variables import Grid, Variable, Variables
 from recapture.studies.catches import Catches
 
-SPREAD = "site_sd"
+SITE_SD = "site_sd"
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 
 
@@ -35,7 +35,7 @@ class SiteEffects:
 class PooledRemoval(Family):
     """Series with the same covariates and site form a class. Arrays are (pass, class, quadrature node)."""
 
-    own_formulas: ClassVar[dict[str, str]] = {SPREAD: "~1"}
+    own_formulas: ClassVar[dict[str, str]] = {SITE_SD: "~1"}
 
     def __init__(self, catches: Catches, traits: Variables, sites: Array | None) -> None:
         self.catches, self.random = catches, sites is not None
@@ -66,7 +66,7 @@ class PooledRemoval(Family):
         }
         self.grids = [Grid("capture", variables, (self.caught + self.escaped)[..., 0] / 2 + 0.1 * made)]
         if self.random:
-            self.grids = [*self.grids, Grid(SPREAD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
+            self.grids = [*self.grids, Grid(SITE_SD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
 
     def reweighted(self, weights: Array) -> "PooledRemoval":
         catches = replace(self.catches, catch=self.catches.catch * weights[:, None])
@@ -77,22 +77,22 @@ class PooledRemoval(Family):
         log_p = special.log_expit(eta)
         log_q, p = np.broadcast_to(special.log_expit(-eta), (len(self.caught), *eta.shape[1:])), np.exp(log_p)
         found = np.maximum(-np.expm1(log_q.cumsum(axis=0)), 1e-300)
-        heights = (self.caught * log_p + self.escaped * log_q - self.ended * np.log(found)).sum(axis=0)
+        values = (self.caught * log_p + self.escaped * log_q - self.ended * np.log(found)).sum(axis=0)
         missed = (self.ended * (1 - found) / found)[::-1].cumsum(axis=0)[::-1]
-        return heights, self.caught * (1 - p) - (self.escaped + missed) * p
+        return values, self.caught * (1 - p) - (self.escaped + missed) * p
 
     def _by_site(self, values: Array) -> Array:
         return np.column_stack([np.bincount(self.site, column) for column in values.T])
 
-    def site_effects(self, eta: Array, spread: float) -> SiteEffects:
+    def site_effects(self, eta: Array, site_sd: float) -> SiteEffects:
         """Each site's most probable effect, by Newton's method."""
         effect, nudge = np.zeros(self.site.max() + 1), 1e-4
         for _ in range(40):
-            slopes = self._terms(eta[..., None] + effect[self.site, None] + [0, nudge])[1]
-            cells = np.maximum(slopes[..., 0] - slopes[..., 1], 0) / nudge
-            score, nudged = self._by_site(slopes.sum(axis=0)).T
+            gradients = self._terms(eta[..., None] + effect[self.site, None] + [0, nudge])[1]
+            cells = np.maximum(gradients[..., 0] - gradients[..., 1], 0) / nudge
+            score, nudged = self._by_site(gradients.sum(axis=0)).T
             information = np.maximum(score - nudged, 0) / nudge
-            step = np.clip((spread**2 * score - effect) / (1 + spread**2 * information), -1, 1)
+            step = np.clip((site_sd**2 * score - effect) / (1 + site_sd**2 * information), -1, 1)
             if np.abs(step).max() < 1e-5:
                 break
             effect += step
@@ -101,14 +101,17 @@ class PooledRemoval(Family):
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         eta = rates["capture"].eta
         if not self.random:
-            heights, slopes = self._terms(eta[..., None])
-            return heights.sum(), {"capture": slopes[..., 0]}
-        spread = float(rates[SPREAD].eta[0]) or 1e-12
-        sites = self.site_effects(eta, spread)
-        width = 1 / np.sqrt(1 + spread**2 * sites.information[:, None])
-        nodes = sites.effect[:, None] / spread + width * _NODES
-        heights, slopes = self._terms(eta[..., None] + spread * nodes[self.site])
-        logs = self._by_site(heights) + np.log(width * _NODE_WEIGHTS / np.sqrt(2 * np.pi)) + (_NODES**2 - nodes**2) / 2
+            values, gradients = self._terms(eta[..., None])
+            return values.sum(), {"capture": gradients[..., 0]}
+        site_sd = float(rates[SITE_SD].eta[0]) or 1e-12
+        sites = self.site_effects(eta, site_sd)
+        width = 1 / np.sqrt(1 + site_sd**2 * sites.information[:, None])
+        nodes = sites.effect[:, None] / site_sd + width * _NODES
+        values, gradients = self._terms(eta[..., None] + site_sd * nodes[self.site])
+        logs = self._by_site(values) + np.log(width * _NODE_WEIGHTS / np.sqrt(2 * np.pi)) + (_NODES**2 - nodes**2) / 2
         totals = special.logsumexp(logs, axis=1, keepdims=True)
-        slopes *= np.exp(logs - totals)[self.site]
-        return totals.sum(), {"capture": slopes.sum(axis=2), SPREAD: np.array([(slopes * nodes[self.site]).sum()])}
+        gradients *= np.exp(logs - totals)[self.site]
+        return totals.sum(), {
+            "capture": gradients.sum(axis=2),
+            SITE_SD: np.array([(gradients * nodes[self.site]).sum()]),
+        }

@@ -10,10 +10,11 @@ from recapture.estimators import intervals
 from recapture.estimators.intervals import DRAWS
 from recapture.estimators.removal.likelihood import abundance_limits
 from recapture.findings import Rows, Settings
-from recapture.models.engine import EDGE, Fit
+from recapture.models.fitting import Fit
 from recapture.models.inference import warn_of_the_fit
+from recapture.models.links import EDGE
 from recapture.models.parts import CERTAIN
-from recapture.models.pooled import SPREAD, PooledRemoval
+from recapture.models.pooled import SITE_SD, PooledRemoval
 
 _SERIES_AT_ONCE = 200
 
@@ -32,7 +33,7 @@ class _Capture:
     site_rows: Array
     score: Array
     information: Array
-    spread: float
+    site_sd: float
 
     @classmethod
     def of(cls, fit: Fit, family: PooledRemoval) -> "_Capture":
@@ -45,8 +46,8 @@ class _Capture:
             return cls(
                 fixed, rows, matrix, np.zeros((shape[1], model.size)), np.zeros(shape[1]), np.zeros(shape[1]), 0.0
             )
-        spread = float(rates[SPREAD].eta[0])
-        sites = family.site_effects(fixed, spread)
+        site_sd = float(rates[SITE_SD].eta[0])
+        sites = family.site_effects(fixed, site_sd)
         weights, site_rows = sites.cell_information + 1e-9, np.zeros((len(sites.effect), model.size))
         for own, weight in zip(rows, weights):
             np.add.at(site_rows, family.site, matrix[own] * weight[:, None])
@@ -58,12 +59,12 @@ class _Capture:
             site_rows[family.site],
             sites.score[family.site],
             sites.information[family.site],
-            spread,
+            site_sd,
         )
 
-    def site_variance(self, kind: Array, spread: Array | float) -> Array:
+    def site_variance(self, kind: Array, site_sd: Array | float) -> Array:
         """What is left of the variance between sites, once a site's own catches are seen."""
-        return np.asarray(spread**2 / (1 + spread**2 * self.information[kind, None]))
+        return np.asarray(site_sd**2 / (1 + site_sd**2 * self.information[kind, None]))
 
 
 def _drawn_limits(
@@ -73,13 +74,13 @@ def _drawn_limits(
     rng, model = np.random.default_rng(settings.seed), fit.model
     values, directions = np.linalg.eigh(c_hat * fit.covariance)
     shifts = directions * np.sqrt(np.maximum(values, 0)) @ rng.standard_normal((model.size, DRAWS))
-    spread = model.predictors(fit.theta + shifts.T)[SPREAD][:, 0] if SPREAD in model.parts else 0.0
-    luck, found = rng.standard_normal(DRAWS), []
+    site_sd = model.predictors(fit.theta + shifts.T)[SITE_SD][:, 0] if SITE_SD in model.parts else 0.0
+    deviates, found = rng.standard_normal(DRAWS), []
     for part in np.array_split(np.arange(len(kind)), -(-len(kind) // _SERIES_AT_ONCE)):
         own = kind[part]
-        variance = capture.site_variance(own, spread)
-        pull = capture.score[own, None] - capture.information[own, None] * (capture.site_rows[own] @ shifts)
-        effect, log_missed = variance * pull + np.sqrt(variance) * luck, np.zeros((len(part), DRAWS))
+        variance = capture.site_variance(own, site_sd)
+        score = capture.score[own, None] - capture.information[own, None] * (capture.site_rows[own] @ shifts)
+        effect, log_missed = variance * score + np.sqrt(variance) * deviates, np.zeros((len(part), DRAWS))
         for step in range(made.shape[1]):
             eta = capture.fixed[step, own, None] + capture.matrix[capture.rows[step, own]] @ shifts + effect
             log_missed -= made[part, step, None] * np.log1p(np.exp(np.minimum(eta, 50)))
@@ -94,21 +95,21 @@ def series_rows(fit: Fit, settings: Settings, c_hat: float, by_pass: bool) -> li
     capture, catches, z = _Capture.of(fit, family), family.catches, intervals.normal_quantile(settings)
     same, first = distinct(family.kind, catches.passes, catches.total)
     kind, total, made = family.kind[first], catches.total[first], catches.made[first, : len(capture.fixed)]
-    variance = capture.site_variance(kind, capture.spread)
+    variance = capture.site_variance(kind, capture.site_sd)
     eta = capture.fixed.T[kind] + variance * capture.score[kind, None]
     p, missed = special.expit(eta), np.exp((special.log_expit(-eta) * made).sum(axis=1))
 
-    pulls = -(total * missed / (1 - missed) ** 2)[:, None] * p * made
-    by_size, spreads, flat = np.zeros((len(kind), fit.model.size)), np.zeros(eta.shape), np.zeros(eta.shape, bool)
+    by_eta = -(total * missed / (1 - missed) ** 2)[:, None] * p * made
+    by_size, errors, flat = np.zeros((len(kind), fit.model.size)), np.zeros(eta.shape), np.zeros(eta.shape, bool)
     for step in range(made.shape[1]):
         gradients = (
             capture.matrix[capture.rows[step, kind]]
             - variance * capture.information[kind, None] * capture.site_rows[kind]
         )
-        spreads[:, step] = np.sqrt(c_hat * (gradients @ fit.covariance * gradients).sum(axis=1) + variance[:, 0])
-        flat[:, step] = made[:, step] & (fit.is_flat(gradients) | (spreads[:, step] > 10))
-        by_size += pulls[:, step, None] * gradients
-    from_capture = c_hat * (by_size @ fit.covariance * by_size).sum(axis=1) + pulls.sum(axis=1) ** 2 * variance[:, 0]
+        errors[:, step] = np.sqrt(c_hat * (gradients @ fit.covariance * gradients).sum(axis=1) + variance[:, 0])
+        flat[:, step] = made[:, step] & (fit.is_flat(gradients) | (errors[:, step] > 10))
+        by_size += by_eta[:, step, None] * gradients
+    from_capture = c_hat * (by_size @ fit.covariance * by_size).sum(axis=1) + by_eta.sum(axis=1) ** 2 * variance[:, 0]
     loose, certain = np.asarray(flat.any(axis=1)), np.asarray((flat & (eta > EDGE)).any(axis=1))
     endless = loose & ~certain & (eta[:, 0] < -EDGE)
     size = only(~loose | certain, total / (1 - missed))
@@ -126,11 +127,11 @@ def series_rows(fit: Fit, settings: Settings, c_hat: float, by_pass: bool) -> li
     chance = Rows(
         "capture",
         only(~flat | (eta > EDGE), p)[same, shown],
-        only(~flat, spreads * p * (1 - p))[same, shown],
+        only(~flat, errors * p * (1 - p))[same, shown],
         present=made[same, shown],
     )
     chance.occasion = np.arange(1, made.shape[1] + 1) if by_pass else None
-    chance.bound("logit-wald", *(only(~flat, special.expit(eta + side * z * spreads))[same, shown] for side in (-1, 1)))
+    chance.bound("logit-wald", *(only(~flat, special.expit(eta + side * z * errors))[same, shown] for side in (-1, 1)))
     if settings.recommended:
         names = np.array(["simulation", "integrated-likelihood"], object)[loose[same].astype(int)]
         intervals.admissible(rows, names, (lower, upper), catches.total, np.inf)

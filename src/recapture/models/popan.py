@@ -7,11 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, recurrence, spread
+from recapture.arrays import Array, broadcast, recurrence
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
+from recapture.models.links import COUNT
 from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
 from recapture.models.variables import Grid
@@ -31,12 +32,12 @@ class Popan(HistoryFamily):
         self.counts = counts = Recaptures(animals)
         self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), counts.captures, counts.releases
         self.orderings = special.gammaln(counts.first + 1).sum()
-        present = spread(self.captures.mean(axis=0), self.captures.shape)
+        present = broadcast(self.captures.mean(axis=0), self.captures.shape)
         between = animals.variables(np.s_[:-1], 2)
         self.grids = [
             Grid("survival", between, present[1:], counts.start),
             Grid("capture", animals.variables(np.s_[:], 2), 2 * present),
-            Grid("entry", between, spread(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
+            Grid("entry", between, broadcast(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
             unseen.grid(self.seen),
         ]
 
@@ -54,9 +55,9 @@ class Popan(HistoryFamily):
         occasion; and the share that is alive and unmarked as each sample starts.
         """
         counts, capture = self.counts, rates["capture"]
-        log_p, log_q = (spread(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
+        log_p, log_q = (broadcast(logs, counts.first.shape) for logs in (capture.log_p, capture.log_q))
         phi = np.exp(counts.durations * rates["survival"].log_p)
-        entry = np.exp(log_shares(spread(rates["entry"].eta, counts.alive.shape), axis=0))
+        entry = np.exp(log_shares(broadcast(rates["entry"].eta, counts.alive.shape), axis=0))
         waiting = recurrence(entry, np.exp(log_q[:-1]) * phi)
         return log_p, log_q, phi, entry, np.maximum(waiting, 1e-300)
 
@@ -70,7 +71,7 @@ class Popan(HistoryFamily):
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         counts, first, survival = self.counts, self.counts.first, rates["survival"]
         log_p, log_q, phi, entry, waiting = self._unmarked(rates)
-        height, by_survival, by_recapture = counts.log_likelihood(survival, log_p[1:], log_q[1:])
+        log_likelihood, by_survival, by_recapture = counts.log_likelihood(survival, log_p[1:], log_q[1:])
         p, q = np.exp(log_p), np.exp(log_q)
         carried = q[:-1] * phi
         found = (waiting * p).sum(axis=0)
@@ -82,17 +83,17 @@ class Popan(HistoryFamily):
         if self.poisson:
             rest += np.log((never + 1 / 6) / (never + self.seen)).sum() / 2
             by_unseen += (never / (never + 1 / 6) - never / (never + self.seen)) / 2
-        height += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
+        log_likelihood += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
 
-        pull = recurrence((first / waiting - never / missed * p)[::-1], carried[::-1])[::-1]
-        onward = pull[1:] * waiting[:-1] * carried
+        by_waiting = recurrence((first / waiting - never / missed * p)[::-1], carried[::-1])[::-1]
+        onward = by_waiting[1:] * waiting[:-1] * carried
         by_capture = (first - never / missed * waiting * p) * q
         by_capture[:-1] -= onward * p[:-1]
         by_capture[1:] += by_recapture
-        return height, {
+        return log_likelihood, {
             "survival": by_survival + onward * counts.durations * survival.q,
             "capture": by_capture,
-            "entry": (entry * (pull - (pull * entry).sum(axis=0)))[1:],
+            "entry": (entry * (by_waiting - (by_waiting * entry).sum(axis=0)))[1:],
             unseen.NAME: by_unseen,
         }
 
@@ -100,7 +101,7 @@ class Popan(HistoryFamily):
         """The animals that enter by each occasion, and those alive on it, as (stack, class, occasion)."""
         shape, predictors = (len(theta), *self.counts.alive.shape), model.predictors(theta)
         survival, entry = (
-            spread(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
+            broadcast(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
         )
         phi = np.exp(self.counts.durations * special.log_expit(survival))
         entered = (self.seen + np.exp(unseen.logarithms(model, theta)))[:, None] * np.exp(log_shares(entry, axis=1))
@@ -136,24 +137,26 @@ class Popan(HistoryFamily):
                 name,
                 lambda theta: np.log(self._sizes(model, theta)[part][..., start:]).reshape(len(theta), -1),
                 labels,
-                count=True,
+                link=COUNT,
                 **details,
             )
 
         known_alive = self.captures + np.vstack([np.zeros(self.sorted.classes), self.counts.missed])
         entry = model.parts["entry"]
-        closed = ~spread(entry.free[entry.index], self.counts.alive.shape).T.ravel()
+        closed = ~broadcast(entry.free[entry.index], self.counts.alive.shape).T.ravel()
         # The real numbers are binomial about the expected ones. A free entry in each interval would follow them.
         entered, alive = (part[0] for part in self._sizes(model, theta[None]))
         smoothed = max(1 - entry.size / max((~closed).sum(), 1), 0)
-        lucks = [smoothed * part * (1 - part / entered.sum(axis=1, keepdims=True)) for part in (alive, entered)]
+        variances = [smoothed * part * (1 - part / entered.sum(axis=1, keepdims=True)) for part in (alive, entered)]
         return [
-            by_occasion("abundance", 1, 0, least=known_alive.T.ravel(), luck=np.maximum(lucks[0], 0).ravel()),
+            by_occasion(
+                "abundance", 1, 0, least=known_alive.T.ravel(), process_variance=np.maximum(variances[0], 0).ravel()
+            ),
             Quantity(
-                "superpopulation", lambda theta: unseen.logarithms(model, theta), classes, True, self.seen, self.seen
+                "superpopulation", lambda theta: unseen.logarithms(model, theta), classes, COUNT, self.seen, self.seen
             ),
             chances(model, "survival", reporting),
-            by_occasion("recruits", 0, 1, fixed=closed, luck=lucks[1][:, 1:].ravel()),
+            by_occasion("recruits", 0, 1, fixed=closed, process_variance=variances[1][:, 1:].ravel()),
             chances(model, "capture", reporting),
             self._entry(model, reporting),
         ]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from recapture.arrays import Array
-from recapture.models.engine import Fit
-from recapture.models.optimiser import climb
+from recapture.models.fitting import Fit
+from recapture.models.optimiser import maximise
 
 # A quantity's value on the link scale, with its gradient.
 Linked = Callable[[Array], tuple[float, Array]]
@@ -19,46 +19,46 @@ _STIFFNESS = 100
 def _point(
     fit: Fit, quantity: Linked, target: float, stiffness: float, near: Array, thorough: bool
 ) -> tuple[float, float, Array]:
-    """Climb with the quantity tied to a target by a spring. Wherever it comes to rest is a point of the profile.
+    """Maximise with the quantity tied to a target by a spring. Wherever it comes to rest is a point of the profile.
 
-    Returns the quantity's value there, the root of the log-likelihood's fall, and the coefficients. A quick climb
+    Returns the quantity's value there, the root of the log-likelihood's fall, and the coefficients. A quick search
     may leave a chance stuck near its boundary; a `thorough` one starts well inside.
     """
     model = fit.model
 
     def objective(theta: Array) -> tuple[float, Array]:
-        (height, slope), (value, gradient) = model.objective(theta), quantity(theta)
-        return height - stiffness * (value - target) ** 2 / 2, slope - stiffness * (value - target) * gradient
+        (log_likelihood, score), (value, gradient) = model.objective(theta), quantity(theta)
+        return log_likelihood - stiffness * (value - target) ** 2 / 2, score - stiffness * (value - target) * gradient
 
-    start = model.pulled_in(near, 2.5 if thorough else 5)
+    start = model.moved_inside(near, 2.5 if thorough else 5)
     gradient = quantity(start)[1]
     scales = np.eye(model.size) if thorough else fit.step_scales
     image = scales @ gradient
     inverse = scales - np.outer(image, image) / (1 / stiffness + gradient @ image)
-    summit = climb(objective, start, model.reach, 1e-3 if thorough else 1e-2, inverse)
-    value = quantity(summit.theta)[0]
-    fall = fit.height - summit.height - stiffness * (value - target) ** 2 / 2
-    return value, float(np.sqrt(max(fall, 0))), summit.theta
+    optimum = maximise(objective, start, model.reach, 1e-3 if thorough else 1e-2, inverse)
+    value = quantity(optimum.theta)[0]
+    fall = fit.log_likelihood - optimum.log_likelihood - stiffness * (value - target) ** 2 / 2
+    return value, float(np.sqrt(max(fall, 0))), optimum.theta
 
 
-def limit(fit: Fit, quantity: Linked, best: float, spread: float, end: float, drop: float) -> float:
+def limit(fit: Fit, quantity: Linked, best: float, standard_error: float, end: float, drop: float) -> float:
     """Where the profile has fallen by `drop`, between `best` and `end` on the link scale; `end` if it never does."""
-    found, theta = _search(fit, quantity, best, spread, end, drop, thorough=False)
-    if found == end or np.allclose(fit.model.pulled_in(theta, 2.5), theta):
+    found, theta = _search(fit, quantity, best, standard_error, end, drop, thorough=False)
+    if found == end or np.allclose(fit.model.moved_inside(theta, 2.5), theta):
         return found
-    value, root, _ = _point(fit, quantity, found, _STIFFNESS / min(spread, 1) ** 2, theta, thorough=True)
+    value, root, _ = _point(fit, quantity, found, _STIFFNESS / min(standard_error, 1) ** 2, theta, thorough=True)
     # A spring gives a little, so the root at the limit itself is judged in proportion.
     sound = root * abs(found - best) > (np.sqrt(drop) - 2 * _CLOSE_ENOUGH) * abs(value - best)
-    return found if sound else _search(fit, quantity, best, spread, end, drop, thorough=True)[0]
+    return found if sound else _search(fit, quantity, best, standard_error, end, drop, thorough=True)[0]
 
 
 def _search(
-    fit: Fit, quantity: Linked, best: float, spread: float, end: float, drop: float, thorough: bool
+    fit: Fit, quantity: Linked, best: float, standard_error: float, end: float, drop: float, thorough: bool
 ) -> tuple[float, Array]:
     """The root of the fall is close to linear, except near a boundary, where the clips keep the search moving."""
-    side, wanted, scale = np.sign(end - best), np.sqrt(drop), min(spread, 1)
+    side, wanted, scale = np.sign(end - best), np.sqrt(drop), min(standard_error, 1)
     inside, outside = (best, 0.0), None
-    theta, stride = fit.theta, min(spread * np.sqrt(2 * drop), _LONGEST_STRIDE)
+    theta, stride = fit.theta, min(standard_error * np.sqrt(2 * drop), _LONGEST_STRIDE)
     for attempt in range(24):
         if outside is None:
             target = inside[0] + side * min(stride, abs(end - inside[0]))

@@ -4,19 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from recapture.arrays import Array
 from recapture.models.engine import Model
+from recapture.models.links import CHANCE, Link
 from recapture.models.parts import Shown
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`linked` takes a stack of coefficients, and gives each row's log-odds or, for a `count`, its logarithm.
+    """`linked` takes a stack of coefficients, and gives each row's value on the scale of the `link`.
 
     A count is `seen` plus the exponential, and is at least `least`. `scatter` is variance that the coefficients do
-    not carry. `luck` is the variance of the real number about the expected one, which only the recommended
+    not carry. `process_variance` is the variance of the real number about the expected one, which only the recommended
     interval takes in. `gradient` is given where `linked` is linear. The design can speak of the `known` rows.
     `caution` is the code of a note that every estimate carries.
     """
@@ -24,18 +24,18 @@ class Quantity:
     parameter: str
     linked: Callable[[Array], Array]
     labels: Mapping[str, Array]
-    count: bool = False
+    link: Link = CHANCE
     seen: Array | float = 0.0
     least: Array | float = 0.0
     scatter: Array | float = 0.0
-    luck: Array | float = 0.0
+    process_variance: Array | float = 0.0
     gradient: Array | None = None
     known: Array | bool = True
     fixed: Array | bool = False
     caution: str = ""
 
     def from_link(self, values: Array) -> Array:
-        return np.asarray(self.seen + np.exp(values) if self.count else special.expit(values))
+        return self.seen + self.link.inverse(values)
 
 
 @dataclass(frozen=True)

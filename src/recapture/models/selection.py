@@ -12,7 +12,7 @@ from recapture.errors import listed, quoted
 from recapture.estimators import intervals
 from recapture.estimators.solving import boundary
 from recapture.findings import Findings, Rows, Settings
-from recapture.models.engine import Fit
+from recapture.models.fitting import Fit
 from recapture.models.inference import coefficients
 from recapture.notes import Remark
 
@@ -24,14 +24,16 @@ def _aicc(fit: Fit, c_hat: float) -> float:
     """With a c-hat this is QAICc. As in Program MARK, c-hat is not counted as a parameter."""
     k, spare = fit.parameters, fit.model.family.sample_size - fit.parameters - 1
     return (
-        -2 * fit.height / c_hat + 2 * k + 2 * k * (k + 1) / spare if spare > 0 and np.isfinite(fit.height) else np.inf
+        -2 * fit.log_likelihood / c_hat + 2 * k + 2 * k * (k + 1) / spare
+        if spare > 0 and np.isfinite(fit.log_likelihood)
+        else np.inf
     )
 
 
 def _tail_area_limits(blocks: Sequence[Rows], weights: Array, estimates: Array, settings: Settings) -> list[Array]:
     """Where the weighted tail areas add up to the level's (Turek and Fletcher 2012).
 
-    Each model's tail area is that of a normal curve with one spread below its estimate and another above.
+    Each model's tail area is that of a normal curve with one standard deviation below its estimate and another above.
     """
     z = intervals.normal_quantile(settings)
     lower, upper = (
@@ -105,7 +107,7 @@ def conclude(
         record: dict[str, Any] = {"formulas": {name: formula.text for name, formula in fit.model.formulas.items()}}
         record |= {
             "parameters": fit.parameters,
-            "neg2_log_likelihood": -2 * fit.height,
+            "neg2_log_likelihood": -2 * fit.log_likelihood,
             "aicc": score,
             "delta_aicc": gap,
         }

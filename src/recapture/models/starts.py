@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from recapture.arrays import Array
-from recapture.models.optimiser import Objective, Summit, climb
+from recapture.models.optimiser import Objective, Optimum, maximise
 
 # Log-likelihoods closer than this belong to one maximum.
-SAME_SUMMIT = 0.01
+SAME_MAXIMUM = 0.01
 # How far a start lies from the plain one, on the link scale.
 _NEAR, _FAR = 2.5, 4.0
 # Further starts only have to show which maximum they lead to.
@@ -31,14 +31,14 @@ _SEVERAL_MAXIMA = Effort(12, 80, 3e7)
 
 
 class Search:
-    """Climbs of one likelihood, the first of them from the plain start. `cost` is that of one evaluation."""
+    """Maximisations of one likelihood, the first of them from the plain start. `cost` is that of one evaluation."""
 
     def __init__(
         self, objective: Objective, reach: Callable[[Array], float], size: int, cost: int, rng: np.random.Generator
     ) -> None:
         self._objective, self._reach, self._size, self._cost, self._rng = objective, reach, size, cost, rng
         self._work = 0
-        self.summits: list[Summit] = [climb(self._counted, np.zeros(size), reach)]
+        self.optima: list[Optimum] = [maximise(self._counted, np.zeros(size), reach)]
 
     def _counted(self, theta: Array) -> tuple[float, Array]:
         self._work += self._cost
@@ -47,17 +47,17 @@ class Search:
     def restart(self, distance: float = _NEAR, tolerance: float = 1e-6) -> None:
         noise = self._rng.standard_normal(self._size)
         start = noise * distance / self._reach(noise)
-        self.summits.append(climb(self._counted, start, self._reach, tolerance))
+        self.optima.append(maximise(self._counted, start, self._reach, tolerance))
 
     def persist(self, sparse: bool) -> None:
         """Add starts: a few for ample data, more for sparse, and most once two starts have disagreed."""
         while True:
-            heights = [summit.height for summit in self.summits]
-            if max(heights) - min(heights) > SAME_SUMMIT:
+            maxima = [optimum.log_likelihood for optimum in self.optima]
+            if max(maxima) - min(maxima) > SAME_MAXIMUM:
                 effort = _SEVERAL_MAXIMA
             else:
                 effort = _SPARSE_DATA if sparse else _AMPLE_DATA
-            starts = len(heights)
+            starts = len(maxima)
             if starts >= effort.most or (starts >= effort.least and self._work >= effort.work):
                 return
             self.restart(_FAR if starts % 3 == 0 else _NEAR, _ROUGH_TOLERANCE)
