@@ -1,6 +1,7 @@
 """The model of Cormack (1964), Jolly (1965) and Seber (1965): survival and capture, given each first capture."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import ClassVar
 
 import numpy as np
@@ -34,19 +35,27 @@ class Recaptures:
         # Start from a survival of about 0.7 over a typical interval, whatever the unit of time.
         self.start = float(-np.log(np.expm1(0.35 / np.median(self.durations))))
 
-    def log_likelihood(self, survival: Rates, log_p: Array, log_q: Array) -> tuple[float, Array, Array]:
+    def stacked(self, size: int) -> "Recaptures":
+        """The same counts, repeated along a last axis."""
+        other = copy(self)
+        for name in ("first", "alive", "caught", "missed", "vanished"):
+            setattr(other, name, np.repeat(getattr(self, name)[..., None], size, axis=-1))
+        other.durations = self.durations[..., None]
+        return other
+
+    def log_likelihood(self, survival: Rates, log_p: Array, log_q: Array) -> tuple[Array, Array, Array]:
         """Its value, and its derivatives with respect to the log-odds of survival and of capture."""
         log_phi, p, q = self.durations * survival.log_p, np.exp(log_p), np.exp(log_q)
         phi, dies = np.exp(log_phi), -np.expm1(log_phi)
         shape = self.alive.shape
         unseen = broadcast(phi * q, shape)
         # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
-        ends = np.vstack([broadcast(dies, shape), np.ones(shape[1])])
+        ends = np.vstack([broadcast(dies, shape), np.ones((1, *shape[1:]))])
         never = np.maximum(recurrence(ends[::-1], unseen[::-1])[::-1], 1e-300)
         by_never = recurrence(self.vanished / never[:-1], unseen[:-1])
         log_likelihood = (
             self.alive * log_phi + self.caught * log_p + self.missed * log_q + self.vanished * np.log(never[:-1])
-        ).sum()
+        ).sum(axis=(0, 1))
         hidden = by_never * unseen * never[1:]
         by_survival = (self.alive + hidden - by_never * phi) * (self.durations * survival.q)
         return log_likelihood, by_survival, self.caught * q - (self.missed + hidden) * p
@@ -76,7 +85,12 @@ class CormackJollySeber(HistoryFamily):
             Grid("capture", animals.variables(np.s_[1:], 2, aged=True), counts.at_large),
         ]
 
-    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+    def stacked(self, size: int) -> "CormackJollySeber":
+        other = copy(self)
+        other.counts = self.counts.stacked(size)
+        return other
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
         capture = rates["capture"]
         log_likelihood, by_survival, by_capture = self.counts.log_likelihood(
             rates["survival"], capture.log_p, capture.log_q

@@ -76,7 +76,7 @@ class FullLikelihood(_Closed):
         animals.require_groups(_USE_HUGGINS)
         self.grids = [*self.grids, unseen.grid(self.seen)]
 
-    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
         log_likelihood, gradient, log_missed = self._captures(rates["capture"])
         never = np.exp(rates[unseen.NAME].eta)
         rest, by_unseen = unseen.log_likelihood(never, self.seen, log_missed)

@@ -34,12 +34,19 @@ class Family(ABC):
     longest_loop = 24
 
     @abstractmethod
-    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float | Array, dict[str, Array]]:
         """Its value, and its derivative with respect to each parameter's linear predictor in each cell."""
 
     @abstractmethod
     def reweighted(self, weights: Array) -> "Family":
         """The same family, with each record's animals multiplied by its weight."""
+
+    def stacked(self, size: int) -> "Family | None":
+        """The same family for so many points at once, if it can be: rates and results then have a last axis of points.
+
+        This is only for speed. A small study's time goes into calling NumPy, and its profiles need thousands of points.
+        """
+        return None
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array | None:
         """Values that together fix the distribution of the data (Catchpole and Morgan 1997), if the family has them.

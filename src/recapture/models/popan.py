@@ -50,6 +50,11 @@ class Popan(HistoryFamily):
         other.poisson = True
         return other
 
+    def stacked(self, size: int) -> "Popan":
+        other = copy(self)
+        other.counts, other.seen = self.counts.stacked(size), self.seen[:, None]
+        return other
+
     def _unmarked(self, rates: Mapping[str, Rates]) -> tuple[Array, Array, Array, Array, Array]:
         """The logs of capture and of its complement; survival; the share of the superpopulation that enters by each
         occasion; and the share that is alive and unmarked as each sample starts.
@@ -68,7 +73,7 @@ class Popan(HistoryFamily):
             [first[log_p > -CERTAIN], self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])]
         )
 
-    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
         counts, first, survival = self.counts, self.counts.first, rates["survival"]
         log_p, log_q, phi, entry, waiting = self._unmarked(rates)
         log_likelihood, by_survival, by_recapture = counts.log_likelihood(survival, log_p[1:], log_q[1:])
@@ -81,9 +86,9 @@ class Popan(HistoryFamily):
             never, self.seen, np.where(found < 0.5, np.log1p(-found), np.log(missed))
         )
         if self.poisson:
-            rest += np.log((never + 1 / 6) / (never + self.seen)).sum() / 2
+            rest += np.log((never + 1 / 6) / (never + self.seen)).sum(axis=0) / 2
             by_unseen += (never / (never + 1 / 6) - never / (never + self.seen)) / 2
-        log_likelihood += rest + (first * (np.log(waiting) + log_p)).sum() - self.orderings
+        log_likelihood += rest + (first * (np.log(waiting) + log_p)).sum(axis=(0, 1)) - self.orderings
 
         by_waiting = recurrence((first / waiting - never / missed * p)[::-1], carried[::-1])[::-1]
         onward = by_waiting[1:] * waiting[:-1] * carried

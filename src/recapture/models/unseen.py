@@ -15,13 +15,13 @@ def grid(seen: Array) -> Grid:
     return Grid(NAME, {"class": classes}, np.clip(seen, 5, 100), np.log(seen / 2))
 
 
-def log_likelihood(unseen: Array, seen: Array, log_missed: Array) -> tuple[float, Array]:
+def log_likelihood(unseen: Array, seen: Array, log_missed: Array) -> tuple[Array, Array]:
     """The log of N! / (N - n)! times the chance that N - n animals were missed, and its derivative in log(N - n)."""
     ways = special.gammaln(seen) - special.betaln(seen, unseen + 1)
     more = special.digamma(unseen + seen + 1) - special.digamma(unseen + 1)
     # At a large size the two terms cancel, and a series keeps the digits.
     more = np.where(unseen > 1e5, np.log1p(seen / (unseen + 0.5)), more)
-    return float((ways + unseen * log_missed).sum()), unseen * (more + log_missed)
+    return (ways + unseen * log_missed).sum(axis=0), unseen * (more + log_missed)
 
 
 def logarithms(model: Model, theta: Array) -> Array:

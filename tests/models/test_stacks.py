@@ -1,0 +1,37 @@
+"""A stack of points gives what each point gives alone."""
+
+import numpy as np
+import pytest
+from test_gradients import HISTORIES, TRAITS
+
+from recapture.models import stacks
+from recapture.models.animals import Animals
+from recapture.models.cjs import CormackJollySeber
+from recapture.models.closed import Huggins
+from recapture.models.engine import Model
+from recapture.models.formulas import parse, parse_fix
+from recapture.models.popan import Popan
+
+
+@pytest.mark.parametrize("points", [1, 4, 5, 200])
+@pytest.mark.parametrize(
+    ("family", "formulas", "fixes"),
+    [
+        (CormackJollySeber, {"survival": "~1", "capture": "~1"}, []),
+        (CormackJollySeber, {"survival": "~sex*time + mass", "capture": "~age"}, ["survival[time=2]=0.9"]),
+        (Popan, {"survival": "~1", "capture": "~1", "entry": "~1"}, []),
+        (Popan, {"survival": "~time", "capture": "~sex + time", "entry": "~sex*trend"}, ["entry[time=2]=0"]),
+        (Huggins, {"capture": "~mass"}, []),
+    ],
+)
+def test_a_stack_matches_its_points(family, formulas, fixes, points):
+    parsed = {name: parse(text) for name, text in formulas.items()}
+    names = [name for formula in parsed.values() for name in formula.names]
+    own = family(Animals.of(HISTORIES, TRAITS, {}, names))
+    for variant in filter(None, [own, own.second_opinion()]):
+        model = Model(variant, parsed, list(map(parse_fix, fixes)))
+        thetas = np.random.default_rng(1).standard_normal((points, model.size))
+        values, gradients = stacks.objectives(model, thetas)
+        alone = [model.objective(theta) for theta in thetas]
+        np.testing.assert_allclose(values, [value for value, _ in alone], rtol=1e-12)
+        np.testing.assert_allclose(gradients, [gradient for _, gradient in alone], atol=1e-9)
