@@ -3,7 +3,10 @@ import datetime as dt
 from recapture.cli.front import CommandLine
 from recapture.messages import _, ngettext, setting, speaking
 
-ADVICE = "Give {setting:passes}, {setting:missing={code}}, {setting:c_hat=2} or {setting:insist=True}; or use {command:two-sample}."
+ADVICE = (
+    "Give {setting:passes}, {setting:missing={code}}, {setting:c_hat=2} or {setting:insist=True};"
+    " or use {command:two-sample}."
+)
 
 
 def test_each_front_writes_a_setting_in_its_own_way():

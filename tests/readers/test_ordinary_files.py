@@ -20,6 +20,7 @@ def table(rows):
         "pass,catch,notes,|1,40,,|2,18,,26|3,7,,",
         "pass,catch,,|1,40,,|2,18,26,|3,7,,|,,,99",
         "pass,catch|1,40|2,18,,26|3,7",
+        "I,II,III|40,18,7",
         "catch,effort|40,2|18,2|7,2",
         "date,catch,effort|2031-06-03,7,2|2031-06-01,40,2|2031-06-02,18,2",
         "date,catch,effort|30-Dec,40,2|31-Dec,18,2|2-Jan,7,2",
@@ -93,6 +94,10 @@ EXPECTED = values(rc.jolly_seber(HISTORIES))
     [
         ("id,date1,date2,date3,date4,sex|", "{i},{cells},{odd}", {}),
         ("Frühling,Sommer,Herbst,Winter,male|", "{cells},{odd}", {}),
+        ("a,b,c,d|", "{cells}", {}),
+        ("marking,recap1,recap2,recap3|", "{cells}", {}),
+        ("early May,late May,June,July|", "{cells}", {}),
+        ("April,Mei,June,July|", "{cells}", {}),
         ("", "{cells}", {}),
         ("", "A{i},{cells}", {}),
         ("", "{history} F", {}),
@@ -163,7 +168,14 @@ def test_an_ordered_category_keeps_its_order():
 
 
 @pytest.mark.parametrize(
-    "rows", ["site,p1,p2|A,40,18|B,NA,NA", "site,p1,p2|A,40,18|B,dry,", "site,pass,catch|A,1,40|A,2,18|B,1,NA"]
+    "rows",
+    [
+        "site,p1,p2|A,40,18|B,NA,NA",
+        "site,p1,p2|A,40,18|B,dry,",
+        "site,pass,catch|A,1,40|A,2,18|B,1,NA",
+        "site,pass,catch|A,1,40|A,2,18|B,,not fished",
+        "site,species,pass,notes|A,eel,1,|A,eel,2,|B,,,dry",
+    ],
 )
 def test_a_site_that_was_not_fished_is_no_mistake(rows):
     result = rc.removal(table(rows))
@@ -195,6 +207,48 @@ def test_a_bad_area_costs_the_density_alone(area):
     assert "row 2, column 'area'" in note(result, "measure_unread")
 
 
+def test_a_visit_may_go_on_next_morning():
+    rows = "date,pass,catch|2022-06-01,1,40|2022-06-01,2,18|2022-06-02,3,7|2023-06-02,1,9|2023-06-02,2,3"
+    assert values(rc.removal(table(rows)), "total_catch") == [65, 12]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "pass,catch|Upper pass 1,40|Upper pass 2,18|Lower pass 1,20",
+        "site,pass,catch|A,1,20|#REF!,2,9|A,3,3|B,1,9",
+        "site,pass,catch|A,1,20|A,2,9|,3,3|B,1,9",
+    ],
+)
+def test_a_series_that_may_have_gained_or_lost_rows(rows):
+    assert values(rc.removal(table(rows)), column="status")[0] == "weak"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "site,Pass 1,,Pass 2,,Pass 3,|,trout,eel,trout,eel,trout,eel|A,40,9,18,3,7,1",
+        "site,trout DG1,trout DG2,trout DG3,eel DG1,eel DG2,eel DG3|A,40,18,7,9,3,1",
+    ],
+)
+def test_other_headers_of_species(rows):
+    assert rc.removal(table(rows)).get("abundance", species="trout").estimate == 69
+
+
+def test_a_column_for_each_species_beside_the_pass():
+    rows = "pass,trout,eel|1,40,9|2,18,3|3,7,1"
+    one, each, _ = advice(refusal(rc.removal, table(rows)), "--column")
+    assert values(rc.removal(table(rows), **one)) == [69]
+    assert rc.removal(table(rows), **each).get("total_catch", species="eel").estimate == 13
+
+
+def test_conversion_keeps_weights_and_asks_about_other_data(tmp_path):
+    rc.convert(table("catch (kg),effort|50,1|40,1|28,1"), tmp_path / "a.csv")
+    assert "by weight" in refusal(rc.removal, tmp_path / "a.csv")
+    pairs = {"110000": 20, "101100": 16, "101011": 13, "101010": 41}
+    assert "dead" in refusal(rc.convert, pairs, tmp_path / "b.csv", to="jolly-seber")
+
+
 def test_a_spreadsheets_error_is_no_label():
     result = rc.removal(table("site,pass,catch|A,1,40|A,2,18|#REF!,1,9|#REF!,2,3"), by="site")
     assert "row 4, column 'site': the cell shows the error #REF!" in note(result, "invalid_counts")
@@ -215,6 +269,8 @@ BIRDS = rc.example("birds")
         (rc.removal, "p1,p2|9,3", {"alpha": 2, "method": "zippin"}),
         (rc.removal, "p1,p2,x|9,3,a", {"columns": "tag=x"}),
         (rc.two_sample, "marked,caught,recaptured|9,9,3", {"pool": "week"}),
+        (rc.schnabel, "caught,recaptured|9,0|9,3", {"insist": True}),
+        (rc.schnabel, "caught,recaptured|9,0|9,3", {"intervals": "2"}),
         (rc.cjs, BIRDS, {"encoding": "utf-8"}),
         (rc.cjs, BIRDS, {"header": 2}),
         (rc.cjs, BIRDS, {"groups": "sex=a,b"}),

@@ -42,6 +42,8 @@ def two_runs(**columns):
     [
         ("clipped", ["TRUE"] * 40 + ["FALSE"] * 10),
         ("Fin clip", ["LV"] * 20 + ["RV"] * 20 + ["none"] * 10),
+        ("marked", ["ja"] * 40 + ["nein"] * 10),
+        ("Floy tag", ["✓"] * 40),
         ("kept for lab", ["no"] * 40 + ["yes"] * 10),
         ("Notes", [""] * 38 + ["thin", "not dead"] + ["mort"] * 5 + ["found dead in net"] * 5),
         ("Σχόλια", ["καλό"] * 40 + ["νεκρό"] * 10),
@@ -59,12 +61,22 @@ def test_a_plain_column_of_fates_is_used(name, cells):
     [
         ("Flosse ab", ["1"] * 40 + ["0"] * 10, 0),
         ("Behandelt", ["x"] * 40, 0),
+        ("not marked", ["N"] * 40 + ["Y"] * 10, 1),
+        ("fate", ["clipped"] * 40 + ["unclipped"] * 10, 0),
         ("to lab", ["N"] * 40 + ["Y"] * 10, 1),
         ("comment", ["thin"] * 40 + ["kept for otoliths"] * 5 + ["dead?"] * 5, 0),
     ],
 )
 def test_a_doubtful_column_of_fates_is_questioned(name, cells, choice):
     assert_doubted(rc.two_sample, two_runs(**{name: cells}), name, [chapman(40, 45, 15)], choice=choice)
+
+
+def test_two_answers_in_an_unknown_tongue():
+    data = two_runs(merkitty=["kyllä"] * 40 + ["ei"] * 10)
+    assert size(rc.two_sample(data)).status == "weak"
+    assert "Write yes and no" in refusal(
+        rc.two_sample, data.replace({"merkitty": {"": "ei"}}), columns="marked=merkitty"
+    )
 
 
 SAMPLES = {"caught": [60, 50, 55, 48], "recaptured": [0, 4, 7, 9]}
@@ -90,6 +102,11 @@ def test_counts_that_a_schnabel_table_already_implies_raise_nothing():
     assert not rc.schnabel(SAMPLES | {"U": [60, 46, 48, 39], "product": [0, 3000, 5830, 7392]}).notes
 
 
+@pytest.mark.parametrize("column", [{"tags applied": [30, 30, 28, 0]}, {"remarks": ["", "5 died", "", ""]}])
+def test_other_words_beside_a_schnabel_table(column):
+    assert next(iter(column)) in note(rc.schnabel(SAMPLES | column), "unused_column")
+
+
 def test_deaths_beside_two_samples():
     data = {"marked": [50], "caught": [45], "recaptured": [15], "morts": [10]}
     assert_doubted(rc.two_sample, data, "morts", [chapman(40, 45, 15)])
@@ -103,6 +120,26 @@ def test_counts_beside_histories():
 def test_counts_beside_measured_fish():
     data = {"pass": [1] * 4 + [2] * 3 + [3] * 2, "length": range(100, 109), "Stk": [1, 1, 30, 8, 1, 1, 16, 1, 6]}
     assert_doubted(rc.removal, data, "Stk", [69])
+
+
+def test_batches_among_blanks():
+    data = {
+        "pass": [1] * 4 + [2] * 3 + [3] * 2,
+        "length": range(100, 109),
+        "Lot": [None] * 3 + [37, None, None, 16, None, 6],
+    }
+    assert_doubted(rc.removal, data, "Lot", [69])
+
+
+def test_a_further_pass_under_another_name():
+    assert_doubted(rc.removal, {"p1": [40], "p2": [18], "once more": [7]}, "once more", [69])
+
+
+def test_very_unequal_times():
+    data = {"pass": [1, 2, 3], "catch": [40, 18, 7], "shock time (s)": [900, 700, 400]}
+    expected = values(rc.removal([40, 18, 7], effort=[900, 700, 400], method="leslie"))
+    assert_doubted(rc.removal, data, "shock time (s)", expected, method="leslie")
+    assert not rc.removal(data | {"shock time (s)": [900, 800, 700], "who": ["JB", "KL", "JB"]}).notes
 
 
 @pytest.mark.parametrize("name", ["boxtrap", "weight", "trap depth"])
@@ -126,10 +163,10 @@ def test_a_place_that_splits_a_series_is_used():
 @pytest.mark.parametrize(
     ("data", "options"),
     [
-        (fish("Abschnitt", A=[40, 18, 7], B=[20, 8, 3]), {}),
-        (fish("Abschnitt", A=[40, 18, 7], B=[20, 8, 3]).sort_values("pass", kind="stable"), {}),
-        (fish("Abschnitt", A=[40, 18, 7], B=[60]).sample(frac=1, random_state=1), {}),
-        (fish("Abschnitt", A=[40, 18, 7], B=[20, 8, 3]).value_counts(sort=False).reset_index(), {}),
+        (fish("Osuus", A=[40, 18, 7], B=[20, 8, 3]), {}),
+        (fish("Osuus", A=[40, 18, 7], B=[20, 8, 3]).sort_values("pass", kind="stable"), {}),
+        (fish("Osuus", A=[40, 18, 7], B=[60]).sample(frac=1, random_state=1), {}),
+        (fish("Osuus", A=[40, 18, 7], B=[20, 8, 3]).value_counts(sort=False).reset_index(), {}),
         (fish("year", A=[40, 18, 7], B=[20, 8, 3]).assign(site="Ash"), {"by": "site"}),
     ],
 )
@@ -161,7 +198,7 @@ def test_only_the_split_series_is_weak():
     ("name", "cells"),
     [
         ("Recap", [""] * 50 + ["R"] * 15 + [""] * 30),
-        ("Wiederfang", ["nein"] * 50 + ["ja"] * 15 + ["nein"] * 30),
+        ("Återfångst", ["ei"] * 50 + ["kyllä"] * 15 + ["ei"] * 30),
         ("fin", [""] * 50 + ["LV"] * 15 + [""] * 30),
         ("PIT", [f"A{i}" for i in [*range(50), *range(15), *range(50, 80)]]),
         ("Kennung", [f"A{i}" for i in [*range(50), *range(15), *range(50, 80)]]),
@@ -246,8 +283,9 @@ def test_a_flag_after_which_no_animal_is_seen():
     assert_doubted(rc.jolly_seber, data.assign(Labor=kept), "Labor", expected, "survival")
 
 
-def test_occasions_that_start_again_each_year():
-    data = pd.concat([log()[0].assign(Jahr=year) for year in (2030, 2031)])
+@pytest.mark.parametrize("labels", [(2030, 2031), ("I", "II")])
+def test_occasions_that_start_again(labels):
+    data = pd.concat([log()[0].assign(Jahr=label) for label in labels])
     assert_doubted(rc.jolly_seber, data, "Jahr", SURVIVAL * 2, "survival", flag="--by")
 
 

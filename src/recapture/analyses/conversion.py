@@ -1,5 +1,6 @@
 """Converting between layouts, and telling what a conversion would lose."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from recapture.analyses import arguments
 from recapture.arrays import Array, first_rows
+from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import LAYOUTS
 from recapture.errors import InputError, listed, quoted
 from recapture.readers import covariates, layouts
@@ -157,13 +159,15 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
     found = data_files.long_lines(study) if layout == "removal-long" else data_files.lines(study)
     header, *rows = data_files.plain_rows(found, reading.groups)
     units = {role: unit for role, unit in reading.provenance().units.items() if role in ("area", "reach_length")}
+    if isinstance(study, Catches) and study.weights and (unit := reading.provenance().units.get("catch")):
+        units |= {name: unit for name in header if re.fullmatch(r"catch|pass\d+", name)}
     return csv_bytes([[f"{name} ({units[name]})" if name in units else name for name in header], *rows])
 
 
 def converted(
     table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
 ) -> bytes:
-    table = prepared(table, options)
+    table, options = prepared(table, options)
     reading, own = read_study(table, options, partial(layouts.native, options=RemovalOptions(passes=passes)))
     study = own
     start = _OWN_LAYOUT[type(own)]
@@ -174,7 +178,8 @@ def converted(
             f"the layout '{layout}' needs {need}, which data in the layout '{start}' do not hold. It cannot be written."
         )
     if layout != start and layout in _READERS:
-        reading, study = read_study(table, options, layouts.of_marked_animals(_READERS[layout]))
+        command = {"jol": "jolly-seber", "mig": "two-zone"}.get(layout, layout)
+        reading, study = read_study(table, options, layouts.of_marked_animals(_READERS[layout]), ANALYSES[command])
     if reading.faults:
         raise reading.faults[min(reading.faults)]
     if isinstance(study, Catches):

@@ -86,7 +86,7 @@ def _as_far_as_it_goes(table: Table, options: ReadOptions) -> Reading:
 def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
     """List a data file, and say how it was understood and which commands suit it."""
     table, read_options = _open(data, options)
-    table = prepared(table, read_options)
+    table, read_options = prepared(table, read_options)
     try:
         (reading, study), problem = read_study(table, read_options, layouts.native, ANALYSES["multistate"]), ""
         reading.remarks += unheeded.of_reading(options, reading)

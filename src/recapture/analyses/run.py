@@ -66,7 +66,7 @@ class Run:
         """The data as the kind of study that `layout` reads."""
         options, removal = replace(self.read_options, modelled=self._modelled()), self.analysis.name == "removal"
         endings = {"jolly-seber": (".JOL",), "two-zone": (".MIG",)}.get(self.analysis.name, (".JOL", ".MIG"))
-        table = prepared(load(data, options, endings), options, stack_blocks=removal)
+        table, options = prepared(load(data, options, endings), options, stack_blocks=removal)
         layout = layout if removal else layouts.of_marked_animals(layout)
         self.reading, study = read_study(table, options, layout, self.analysis)
         return study

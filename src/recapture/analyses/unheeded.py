@@ -22,6 +22,7 @@ _OF_READING = (
     "year_starts",
     "intervals",
     "visit",
+    "insist",
 )
 _OF_MODELS = ("capture", "fix", "predict", "average", "c_hat", "occasions")
 _OF_THE_PRIOR = ("alpha", "beta")

@@ -55,7 +55,10 @@ def _read(reading: Reading) -> _Runs:
     )
     given_a_mark = released
     if reading.given.get("marked"):
-        given_a_mark = released & values.has_a_code(reading, reading.need("marked"))
+        marks = reading.need("marked")
+        given_a_mark = released & values.has_a_code(reading, marks)
+        if len(marks.labels) == 2 and values.has_a_code(reading, marks).all():
+            raise reading.table.error("neither of its two values is known to mean no. Write yes and no.", None, marks)
     note_pooling(reading)
     reading.meaning = RowMeaning("animal", run, count, count * again)
     cells, shape = (reading.group, run), (reading.groups.size, max(int(run.max()) + 1, 2))

@@ -86,7 +86,7 @@ def find_tag(reading: Reading) -> None:
         return recurring and coded and sightings > 0.9 * len(rows) > 0.4 * len(reading.table)
 
     spare = _unnamed(reading)
-    found = [column for column in spare if names_a_tag(column)]
+    found = [column for column in spare if names_a_tag(column) and values.yes_or_no(reading, column) is None]
     if not found:
         plain = [column for column in spare if not values.is_harmless(column) and not values.names_a_label(column)]
         found = [column for column in plain if not dates.looks_like_dates(column) and behaves_like_tags(column)]
@@ -100,6 +100,11 @@ def pass_in_phrase(label: str) -> int | None:
     """The 2 of "Depletion Pass 2" or "Pass 2 of 3"."""
     found = _PASS_NUMBER.findall(" ".join(vocabulary.tokens(label)))
     return int(found[0][:9]) if len(found) == 1 else None
+
+
+def without_pass(phrase: str) -> str:
+    """What is left of "upper pass 1" once the pass is taken out; nothing, for a label that is no such phrase."""
+    return _PASS_NUMBER.sub("", phrase).strip() if _PASS_NUMBER.search(phrase) else ""
 
 
 def find_pass(reading: Reading) -> None:
@@ -134,21 +139,62 @@ def _skeleton(column: Column) -> str:
     return re.sub(r"\d+", "", vocabulary.key(column.name))
 
 
-def _longest_run(reading: Reading) -> list[Column]:
-    """Of columns of 0 and 1 that stand side by side. Those with one name and different numbers go together."""
+def _side_by_side(reading: Reading) -> list[list[Column]]:
+    """The runs of columns of 0 and 1, less those whose header says that they are something else."""
     free = reading.free_columns()
 
     def is_occasion(column: Column) -> bool:
         if column not in free or not _holds_captures(column):
             return False
-        numbered = any(map(str.isdigit, column.name))
-        return numbered or not (values.is_harmless(column) or vocabulary.is_header_word(column.name))
+        roles = ("frequency", "dead", "released", "state", "site", "species")
+        named = values.is_harmless(column) or any(vocabulary.fit(column.name, role) for role in roles)
+        return any(map(str.isdigit, column.name)) or not named
 
-    runs = [list(run) for fits, run in groupby(reading.table.columns, is_occasion) if fits]
-    longest = max(runs, key=len, default=[])
+    return [list(run) for fits, run in groupby(reading.table.columns, is_occasion) if fits]
+
+
+def _uncaught(columns: list[Column]) -> int:
+    """How many rows have no capture in these columns."""
+    misses = vocabulary.words("no") | {"", "na"}
+    missed = [np.array([key in misses for key in values.keys(column)])[column.codes] for column in columns]
+    return int(np.logical_and.reduce(missed).sum())
+
+
+def _whole_run(reading: Reading, named: list[Column]) -> list[Column]:
+    """The columns named as occasions, with those among them, and those beside them that hold other captures."""
+    run = next((run for run in _side_by_side(reading) if set(named) <= set(run)), None)
+    if run is None:
+        return named
+    places = [run.index(column) for column in named]
+    inner = run[min(places) : max(places) + 1]
+    # Every animal was caught at least once, so rows that seem empty show where the rest of the history is.
+    return run if _uncaught(inner) and not _uncaught(run) else inner if len(inner) > len(named) else named
+
+
+def _longest_run(reading: Reading) -> list[Column]:
+    """Those with one name and different numbers go together."""
+    longest = max(_side_by_side(reading), key=len, default=[])
     alike = max((list(run) for _, run in groupby(longest, _skeleton)), key=len, default=[])
-    numbered = len(alike) > 1 and not any(any(map(str.isdigit, c.name)) for c in longest if c not in alike)
-    return alike if numbered else longest if len(longest) > 2 else []
+    if len(alike) > 1 and not any(any(map(str.isdigit, c.name)) for c in longest if c not in alike):
+        return _whole_run(reading, alike)
+    return longest if len(longest) > 2 else []
+
+
+def _take_run(reading: Reading, run: list[Column]) -> None:
+    reading.roles["history"] = run
+    reading.remark(
+        "role_from_values-run",
+        first=quoted(run[0].name),
+        last=quoted(run[-1].name),
+        occasions=len(run),
+        option=advice.run_option("history", run, reading.table),
+    )
+
+
+def complete_run(reading: Reading, named: list[Column]) -> None:
+    """Where only some of the occasions have headers that are understood, take them all."""
+    if len(named) > 1 and (run := _whole_run(reading, named)) != named:
+        _take_run(reading, run)
 
 
 def find_histories(reading: Reading) -> None:
@@ -165,11 +211,4 @@ def find_histories(reading: Reading) -> None:
             f" {advice.run_option('history', run[:-1], reading.table)}."
         )
     if run:
-        reading.roles["history"] = run
-        reading.remark(
-            "role_from_values-run",
-            first=quoted(run[0].name),
-            last=quoted(run[-1].name),
-            occasions=len(run),
-            option=advice.run_option("history", run, reading.table),
-        )
+        _take_run(reading, run)

@@ -63,7 +63,11 @@ def _without_year(label: str) -> bool:
     if len(parts) != 2 or any(len(part) > 2 for part in parts if part.isdecimal()):
         return False
     words = [part for part in parts if not part.isdecimal()]
-    return month_number(words[0]) is not None if len(words) == 1 else not words and not re.search(r"\d[.,]\d+$", label)
+    return (
+        month_number(words[0]) is not None
+        if len(words) == 1
+        else not words and not re.search(r"\d[.,](?!0[1-9]$|1[0-2]$)\d+$", label)
+    )
 
 
 def lacks_years(column: Column) -> bool:

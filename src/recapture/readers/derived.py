@@ -18,6 +18,9 @@ _NUMBER_LAST = re.compile(rf"(.*?[^\W\d].*?)(?:[\W_]+{_PASS_WORD}|(?<=[a-z])(?-i
 _NUMBER_FIRST = re.compile(rf"{_PASS_WORD}[\W_]*(?P<number>\d\d?)[\W_]+(?P<name>.*?[^\W\d].*?)\)?", re.I)
 
 
+_AGE_FIRST = re.compile(rf"(.+?)[\s_]+{_PASS_WORD}[\W_]*(\d\d?)", re.I)
+
+
 def _period_named(name: str) -> str | None:
     if vocabulary.fit(name, "year"):
         return "year"
@@ -61,7 +64,7 @@ def _block_and_pass(header: str) -> tuple[str, int] | None:
     """Split "trout2", "Trout pass 2" or "P2 trout"."""
     if found := _NUMBER_FIRST.fullmatch(header[:80]):
         return found["name"], int(found["number"])
-    if found := _NUMBER_LAST.fullmatch(header[:80]):
+    if found := _AGE_FIRST.fullmatch(header[:80]) or _NUMBER_LAST.fullmatch(header[:80]):
         return found[1], int(found[2])
     return None
 
@@ -82,27 +85,49 @@ def _blocks(roles: Roles) -> dict[str, list[Column]]:
         numbered = len(run) > 1 and sorted(run) == list(range(1, len(run) + 1))
         return of_animals and unnamed and numbered and values.counts(roles, run[1]) is not None
 
-    return {name: [run[number] for number in sorted(run)] for name, run in runs.items() if is_block(name, run)}
+    blocks = {name: [run[number] for number in sorted(run)] for name, run in runs.items() if is_block(name, run)}
+    # A last word that all the names share is the word for a pass.
+    if all(" " in name for name in blocks) and len({name.rpartition(" ")[2] for name in blocks}) == 1:
+        return {name.rpartition(" ")[0]: run for name, run in blocks.items()}
+    return blocks
 
 
-def with_blocks_stacked(table: Table, options: ReadOptions) -> Table:
-    """Where each species has a block of pass columns, the table with one row for each species of each row."""
+def _species_side_by_side(roles: Roles) -> dict[str, list[Column]]:
+    """Where a column gives the pass, several columns of catches are those of species, and not of passes."""
+    columns, passes = roles.given.get("catch", []), roles.candidates("pass")
+    if len(columns) < 2 or len(passes) != 1 or any(vocabulary.numbered(column.name) for column in columns):
+        return {}
+    named = "pass" in roles.given or (vocabulary.fit(passes[0].name, "pass") == 2 and len(passes[0].labels) > 1)
+    return {column.name: [column] for column in columns} if named else {}
+
+
+def with_blocks_stacked(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """Where each species has columns of its own, the table with one row for each species of each row."""
     roles = Roles(table, replace(options, by=None))
-    if not table.headed or {"catch", "pass"} & roles.given.keys() or roles.series("catch") or roles.has("species"):
-        return table
+    if not table.headed or roles.has("species"):
+        return table, options
+    if blocks := _species_side_by_side(roles):
+        return _stacked(table, blocks, ["catch"]), replace(options, columns={**options.columns, "catch": ["catch"]})
+    if {"catch", "pass"} & roles.given.keys() or roles.series("catch"):
+        return table, options
     blocks = _blocks(roles)
     # Columns of nothing but 0 and 1 are the occasions of histories.
     if len(blocks) < 2 or all(set(c.labels.tolist()) <= {"", "0", "1"} for run in blocks.values() for c in run):
-        return table
+        return table, options
+    passes = [f"pass{step + 1}" for step in range(max(map(len, blocks.values())))]
+    return _stacked(table, blocks, passes), options
+
+
+def _stacked(table: Table, blocks: dict[str, list[Column]], titles: list[str]) -> Table:
     row, block = np.divmod(np.arange(len(table) * len(blocks)), len(blocks))
     names, stacked = np.array(list(blocks), object), []
-    for step in range(max(map(len, blocks.values()))):
+    for step, title in enumerate(titles):
         own = [run[step] if step < len(run) else None for run in blocks.values()]
         cells = np.column_stack([column.cells if column else np.full(len(table), "", object) for column in own])
         headers = np.array(
             [column.name if column else f"{name}{step + 1}" for name, column in zip(blocks, own)], object
         )
-        stacked.append(replace(Column.of(f"pass{step + 1}", cells.ravel()), headers=headers[block]))
+        stacked.append(replace(Column.of(title, cells.ravel()), headers=headers[block]))
     others = [column.take(row) for column in table.columns if not any(column in run for run in blocks.values())]
     species = Column("species", block, names, text=True, headers=stacked[0].headers)
     remark = Remark("species_blocks", {"names": listed(map(quoted, blocks))})

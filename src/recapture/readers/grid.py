@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import accumulate
 from statistics import median_high
 from typing import Any
 
@@ -105,8 +106,22 @@ def _recurring_passes(row: list[str]) -> set[str]:
     return {cell for cell, times in Counter(row).items() if times > 1 and vocabulary.numbered(cell)}
 
 
+def _names_under_passes(upper: list[str], lower: list[str]) -> bool:
+    """Whether "Pass 1", "Pass 2" and so on each span the same few names, such as those of species."""
+    passes = [cell for cell in upper if cell and vocabulary.numbered(cell)]
+    times = Counter(cell for cell in lower if cell)
+    recurring = [cell for cell in times if times[cell] == len(passes) > 1 and not _is_value(cell)]
+    return len(recurring) > 1 and "" in upper and not any(map(_is_value, lower))
+
+
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two header rows as one. A title above numbered columns spans those that follow it."""
+    if _names_under_passes(upper, lower):
+        spanned: Iterable[str] = accumulate(upper, lambda earlier, top: str(top or earlier))
+        return [
+            f"{bottom} {top}" if bottom and vocabulary.numbered(top) else bottom or top
+            for top, bottom in zip(spanned, lower)
+        ]
     names, title, passes = [], "", _recurring_passes(lower)
     for top, bottom in zip(upper, lower):
         top = "" if top == bottom else top
@@ -120,6 +135,8 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 def _continues_header(header: list[str], row: list[str], below: list[list[str]]) -> bool:
     """Whether the row under the header holds its units, or the numbers of its passes."""
+    if _names_under_passes(header, row):
+        return True
     if _counts_up(row) or not all(map(_is_value, _recurring_passes(row))):
         return any(cell and not top for top, cell in zip(header, row)) and row[0] in ("", header[0])
     cells = [cell for cell in row if cell and cell not in vocabulary.missing_marks()]
@@ -289,7 +306,10 @@ def table_from_grid(
     ):
         names, start = _joined(names, rows[start]), start + 1
     elif position and header is None and sum(map(bool, rows[position - 1])) > 1:
-        above, numbered = rows[position - 1], _counts_up(names) or bool(_recurring_passes(names))
+        above, numbered = (
+            rows[position - 1],
+            _counts_up(names) or bool(_recurring_passes(names)) or _names_under_passes(rows[position - 1], names),
+        )
         if (numbered or not all(names)) and not any(map(_is_value, above)):
             names = _joined(above, names) if numbered else [name or top for top, name in zip(above, names)]
     if plain and names[0].startswith("#") and len(names[0]) > 1:

@@ -152,7 +152,7 @@ def _header_days(reading: Reading, run: list[Column]) -> Array | None:
     if len(run) < 2 or not (dates.looks_like_dates(header) or (in_words and dates.lacks_years(header))):
         return None
     if dates.lacks_years(header):
-        if not reading.options.pool:
+        if not reading.options.pool and not all(re.search(r"[^\W\d]{3}", label) for label in header.labels.tolist()):
             return None
         reading.remark("dates_without_year", first=quoted(run[0].name), last=quoted(run[-1].name))
     reading.heeded.add("dates")

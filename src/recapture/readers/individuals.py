@@ -35,7 +35,7 @@ def _tells_fate(column: Column) -> bool:
 
 def _deaths(reading: Reading, column: Column) -> Array:
     """From a column of yes and no, or from the words of death among free notes."""
-    if not vocabulary.fit(column.name, "dead") and not _tells_fate(column):
+    if vocabulary.fit(column.name, "dead") < 2 and not _tells_fate(column):
         lost, _ = values.tells_of_loss(column)
         if lost.any():
             return np.asarray(lost[column.codes])
@@ -48,11 +48,16 @@ def not_released(reading: Reading) -> Array:
     if fates and not reading.has("dead") and "dead" not in reading.given:
         reading.roles["dead"] = fates
     lost = np.zeros(len(reading.table), bool)
-    if columns := reading.candidates("dead"):
+    columns = reading.candidates("dead")
+    if "dead" not in reading.given:
+        # A column headed "fate" that holds other words is left to be judged by its values.
+        answers = {"", "na"}.union(*map(vocabulary.words, ("yes", "no", "dead", "alive")))
+        columns = [c for c in columns if vocabulary.fit(c.name, "dead") != 1 or set(values.keys(c)) <= answers]
+    if columns:
         reading.roles["dead"] = columns
         for column in columns:
             lost |= _deaths(reading, column)
-    answers = vocabulary.words("yes") | vocabulary.words("no") | {""}
+    answers = {""}.union(vocabulary.words("yes"), vocabulary.words("no"))
     for column in reading.candidates("released"):
         if len(column.labels) < 8 and set(values.keys(column)) <= answers:
             reading.roles["released"] = [column]

@@ -65,11 +65,15 @@ def _is_log(reading: Reading) -> bool:
 def _find_unnamed_roles(reading: Reading) -> None:
     """For data on marked animals: where the headers make up no layout, look at the values."""
     by_values.find_textbook_letters(reading)
-    if _has_counts(reading) or histories.history_columns(reading) or recapture_tables.last_columns(reading):
+    if _has_counts(reading) or recapture_tables.last_columns(reading):
+        return
+    if runs := histories.history_columns(reading):
+        if "history" not in reading.given:
+            by_values.complete_run(reading, max(runs, key=len))
         return
     if reading.has("tag") or reading.has("recaptured") or any(map(by_values.names_a_tag, reading.free_columns())):
         by_values.find_date(reading)
-    if not reading.has("recaptured") or any(map(by_values.names_a_tag, reading.free_columns())):
+    if not reading.has("recaptured"):
         by_values.find_tag(reading)
     if not _is_log(reading) and not _has_batch_marks(reading) and "history" not in reading.given:
         by_values.find_histories(reading)
@@ -94,6 +98,9 @@ def _has_batch_marks(reading: Reading) -> bool:
 
 
 def has_animals(reading: Reading) -> bool:
+    if _has_batch_marks(reading) and not _has_counts(reading):
+        # Beside a recapture flag, tags are looked for only by the analyses that need them.
+        by_values.find_tag(reading)
     return bool(histories.history_columns(reading)) or _is_log(reading)
 
 
@@ -107,7 +114,7 @@ def _has_triangle(reading: Reading, zoned: bool) -> bool:
 
 
 def animals(reading: Reading, least: int = 2, with_states: bool = False) -> Histories:
-    if histories.history_columns(reading) and not reading.given.get("tag"):
+    if has_animals(reading) and histories.history_columns(reading) and not reading.given.get("tag"):
         reading.layout = "capture histories"
         found = histories.read_histories(reading)
     elif _is_log(reading):

@@ -5,7 +5,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array, distinct
 from recapture.errors import counted, quoted
-from recapture.readers import numbers, tags, values
+from recapture.readers import numbers, tags, values, vocabulary
 from recapture.readers.histories import name_states
 from recapture.readers.individuals import not_released
 from recapture.readers.occasions import Moments, need_moments, number_occasions
@@ -63,7 +63,8 @@ def read_log(reading: Reading, with_states: bool = True) -> Histories:
         animal, first = tags.split_at_new_marks(reading, rows, animal, occasion[rows])
     reading.meaning = RowMeaning("capture", occasion, np.ones(len(table)))
     occasion, dead = occasion[rows], dead[rows]
-    if reading.groups.size > 1:
+    of_time = reading.describing("year", "date", "visit")
+    if reading.groups.size > 1 and any(c not in of_time and not vocabulary.fit(c.name, "occasion") for c in reading.by):
         shared = np.flatnonzero(np.bincount(identity[first][identity[first] >= 0]) > 1)
         if len(shared):
             reading.remark("tags_in_several_groups", tag=quoted(tag.labels[shared[0]]))

@@ -285,6 +285,7 @@ class Reading(Roles):
 
     def provenance(self) -> Provenance:
         labels = {name for name in self.groups.details if (c := self.column_named(name)) and not _is_aside(c)}
+        labels.update(self.groups.keys)
         unused = [c.name for c in (*self.unused_columns(), *self.given.get("ignore", ())) if c.name not in labels]
         units = {role: unit for role, found in self.roles.items() if found and (unit := numbers.unit_of(found[0]))}
         paths = [self.table.path] if self.table.path else []

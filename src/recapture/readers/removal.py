@@ -70,8 +70,10 @@ def catch_values(reading: Reading, options: RemovalOptions, columns: list[Column
             rows | (in_mass_units & column.filled),
             column,
             lambda row, own=column: (  # type: ignore[misc]
-                f"{own.cell(row)} is not a whole number of animals. Give the number counted or, for a catch by weight,"
-                " use --method leslie."
+                "this is a catch by weight, which only the regressions take. Use --method leslie."
+                if in_mass_units
+                else f"{own.cell(row)} is not a whole number of animals. Give the number counted or, for a"
+                " catch by weight, use --method leslie."
             ),
         )
     return np.column_stack([reading.counts(column) for column in columns]), False

@@ -128,13 +128,16 @@ def read_long(reading: Reading, options: RemovalOptions) -> Catches:
     reading.meaning = RowMeaning("catch", rows.position, count)
     left_out = (rows.position < 0) & (count > 0)
     reading.doubt("unknown_passes-series", left_out)
+    # A visit with no pass and no animal was not fished.
+    visit_has_data = np.bincount(rows.visit, rows.placed | left_out)[rows.series_visit] > 0
+    reading.absences |= dict.fromkeys(np.flatnonzero(~visit_has_data).tolist(), "not_fished")
     wholly = np.flatnonzero(reading.groups_of(left_out) & (catches.total == 0))
     reading.absences |= dict.fromkeys(wholly.tolist(), "unknown_passes-all")
 
     # A "no fish" row is a series of its own only where the visit caught nothing else.
     real = np.bincount(reading.group, ~rows.empty, shape[0]) > 0
     alone = (np.bincount(rows.series_visit, real)[rows.series_visit] == 0) & recorded.any(axis=1)
-    kept = np.flatnonzero(real | alone)
+    kept = np.flatnonzero(real | alone | ~visit_has_data)
     kept = kept[np.argsort(rows.rank[kept], kind="stable")]
     held[list(reading.absences)] = False
     if (filled := (held & ~recorded)[kept]).any():

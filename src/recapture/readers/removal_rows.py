@@ -1,14 +1,14 @@
 """Placing each row of a long removal table: its series, its visit, its pass and its animals."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, rank_within
-from recapture.errors import listed, quoted
+from recapture.errors import InputError, listed, quoted
 from recapture.readers import advice, by_values, dates, numbers, values, vocabulary
 from recapture.readers.individuals import count_column, says_no_animal
 from recapture.readers.occasions import moments, number_occasions
@@ -18,7 +18,8 @@ from recapture.readers.table import Column
 
 # Labels that all lie above this are days or years, not the numbers of passes.
 _HIGHEST_FIRST_PASS = 10
-_LONGEST_DEPLETION = 200
+# In days: the longest removal, and the longest pause between the passes of one visit.
+_LONGEST_DEPLETION, _LONGEST_PAUSE = 200, 3
 VISIT_ROLES = ("site", "date", "year", "visit")
 
 
@@ -157,6 +158,14 @@ def _without_animal(reading: Reading, species: list[Column], catch: Column | Non
     return np.asarray(said | blank)
 
 
+def _says_not_fished(reading: Reading) -> Array:
+    said = np.zeros(len(reading.table), bool)
+    for column in reading.table.columns:
+        if len(column.labels) < 10_000:
+            said |= np.array(vocabulary.mentioning(column.labels.tolist(), "not_fished"))[column.codes]
+    return said
+
+
 def _counts(reading: Reading, options: RemovalOptions, column: Column | None, empty: Array) -> tuple[Array, bool]:
     """The animals of each row, NaN for a blank that stands for a pass not made; and whether they are weights."""
     found, weights = catch_values(reading, options, [column]) if column else (np.ones((1, 1)), False)
@@ -175,6 +184,46 @@ def _note_rows_added(reading: Reading, position: Array) -> None:
     if len(first) < len(cell):
         row = int(np.argmax(first[cell] != np.arange(len(cell))))
         reading.remark("rows_added", rows=reading.table.rows_phrase(np.array([first[cell[row]], row])))
+
+
+def _doubt_mixed_phrases(reading: Reading, column: Column, position: Array) -> None:
+    """Labels such as "Upper pass 1" and "Lower pass 1" name more than the pass."""
+    phrases = [" ".join(vocabulary.tokens(label)) for label in column.labels.tolist()]
+    rest = np.array([by_values.without_pass(phrase) for phrase in phrases], object)
+    if len(set(rest.tolist()) - {""}) < 2:
+        return
+    cell, first = distinct(reading.group, position)
+    own, other = rest[column.codes], rest[column.codes[first][cell]]
+    differs = (own != other) & (own != "") & (other != "") & (position >= 0)
+    if differs.any():
+        row = int(differs.argmax())
+        labels = {"first": quoted(column.cell(first[cell[row]])), "second": quoted(column.cell(row))}
+        reading.doubt("visits_mixed-phrases", differs, column=quoted(column.name), **labels)
+
+
+def _by_first_day(reading: Reading, date: Column, places: list[Column], pass_column: Column) -> Column:
+    """The dates, with passes that go on a day or two later put under the day on which their visit began."""
+    step = _pass_numbers(reading, pass_column)[pass_column.codes]
+    day, first = distinct(date.codes, *(column.codes for column in places))
+    lowest, highest = np.full((2, len(first)), np.nan)
+    np.fmin.at(lowest, day, step)
+    np.fmax.at(highest, day, step)
+    if not (lowest > 1).any():
+        return date
+    try:
+        days = dates.day_numbers(date, reading.table, reading.options)[first]
+    except InputError:
+        # Dates that are mere labels need not be readable. The rows are then in the order of the work.
+        days = np.arange(len(first), dtype=float)
+    place = distinct(np.zeros(len(first), int), *(column.codes[first] for column in places))[0]
+    codes = date.codes[first].copy()
+    for earlier, later in pairwise(np.lexsort((days, place)).tolist()):
+        soon = place[earlier] == place[later] and days[later] - days[earlier] <= _LONGEST_PAUSE
+        if soon and lowest[later] == highest[earlier] + 1:
+            codes[later] = codes[earlier]
+    if len(moved := np.flatnonzero(codes[day] != date.codes)):
+        reading.remark("visit_over_days", rows=reading.table.rows_phrase(moved))
+    return replace(date, codes=codes[day])
 
 
 def pass_stand_in(reading: Reading) -> Column | None:
@@ -215,7 +264,13 @@ def place_rows(reading: Reading, options: RemovalOptions) -> PlacedRows:
     reading.layout = "removal, one row a pass" if catch_column else "removal, one row a fish"
     if reading.options.by is None:
         reading.by = _automatic_groups(reading, pass_column)
-    by = [dates.without_clock(column) if column in reading.describing("date") else column for column in reading.by]
+    by, dated = list(reading.by), reading.describing("date")
+    for place, column in enumerate(reading.by):
+        if column in dated:
+            by[place] = dates.without_clock(column)
+            others = [other for other in reading.by if other not in (column, *species)]
+            if pass_column and named:
+                by[place] = _by_first_day(reading, by[place], others, pass_column)
     visits = [column for column in by if column not in species]
     if options.visit is not None:
         visits = [reading.named(name, "--visit") for name in options.visit]
@@ -241,8 +296,12 @@ def place_rows(reading: Reading, options: RemovalOptions) -> PlacedRows:
     )
     position = _passes(reading, pass_column, visit) if pass_column else _passes_in_order(reading)
     count, weights = _counts(reading, options, catch_column, empty)
+    if catch_column is None and (position < 0).any():
+        count[(position < 0) & _says_not_fished(reading)] = np.nan
     if catch_column:
         _note_rows_added(reading, position)
+    if pass_column:
+        _doubt_mixed_phrases(reading, pass_column, position)
     if pass_column and not named:
         _doubt_long_depletions(reading, pass_column)
     if pass_column and len(lost := np.flatnonzero((position < 0) & (count > 0))):

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from recapture.catalogue.analyses import Analysis
+from recapture.errors import quoted
 from recapture.notes import Remark, wordings
 from recapture.readers import accounting, cell_errors, derived, labels, values
 from recapture.readers.accounting.concern import Concern
@@ -48,11 +49,27 @@ def _flag_error_cells(reading: Reading) -> None:
             reading.flag(broken[column.codes], column, str)
 
 
-def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> Table:
-    """The table with the columns that it implies."""
+def _doubt_lost_labels(reading: Reading) -> None:
+    """A row whose label is blank or an error may belong with the rows beside it, whose group then lacks it."""
+    assert reading.meaning is not None
+    if reading.meaning.kind in ("study", "series"):
+        return
+    for column in reading.by:
+        labels = column.labels.tolist()
+        if "" not in labels and "#" not in "".join(labels):
+            continue
+        lost = np.array([not label or cell_errors.explain(label) is not None for label in labels])[column.codes]
+        lost &= (reading.meaning.caught > 0) & (reading.group >= 0)
+        if lost.any() and column.filled.any() and reading.meaning.kind != "history":
+            place = reading.table.rows_phrase(np.flatnonzero(lost))
+            reading.doubt("blank_labels-beside", np.r_[lost[1:], False] & ~lost, column=quoted(column.name), rows=place)
+
+
+def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> tuple[Table, ReadOptions]:
+    """The table with the columns that it implies, and the options that go with it."""
     if stack_blocks:
-        table = derived.with_blocks_stacked(table, options)
-    return derived.with_periods(table, options)
+        table, options = derived.with_blocks_stacked(table, options)
+    return derived.with_periods(table, options), options
 
 
 def read_study(
@@ -76,6 +93,7 @@ def read_study(
     # A column whose header says nothing is the likelier to be the one in question.
     for concern in sorted(concerns, key=lambda concern: values.is_harmless(concern.column)):
         _act_on(concern, reading)
+    _doubt_lost_labels(reading)
     reading.remarks += used
     labels.attach_labels(reading)
     return reading, study

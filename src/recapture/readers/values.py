@@ -23,13 +23,9 @@ def known_labels(roles: Roles, column: Column) -> list[str]:
     return list(column.labels[~numbers.missing_labels(column, roles.options.missing)])
 
 
-def _key(label: str) -> str:
-    return vocabulary.key(re.sub(r"[.,]0+$", "", label))
-
-
 def keys(column: Column) -> list[str]:
-    """Each label as a word of the vocabulary. A flag that was stored as 1.0 is 1."""
-    return list(map(_key, column.labels.tolist()))
+    """Each label as a word of the vocabulary."""
+    return list(map(vocabulary.cell_key, column.labels.tolist()))
 
 
 def amounts(roles: Roles, column: Column) -> Array | None:
@@ -52,14 +48,18 @@ def counts(roles: Roles, column: Column) -> Array | None:
     return None if found is None or (np.nan_to_num(found) % 1).any() else found
 
 
+def _is_refusal(label: str) -> bool:
+    if len(label) > 3 and label[-1].isdigit():
+        return False
+    key = vocabulary.cell_key(label)
+    plain = any(key in vocabulary.words(kind) for kind in ("no", "unmarked", "no_tag"))
+    return plain or (vocabulary.mentions(label, "negations") and vocabulary.mentions(label, "marking"))
+
+
 def _says_no(roles: Roles, column: Column) -> Array:
     """The labels that are blank, or say no."""
-    refusals = vocabulary.words("no") | vocabulary.words("unmarked") | vocabulary.words("no_tag")
     blank = numbers.missing_labels(column, roles.options.missing)
-    return np.asarray(
-        blank
-        | [not (len(label) > 3 and label[-1].isdigit()) and _key(label) in refusals for label in column.labels.tolist()]
-    )
+    return np.asarray(blank | list(map(_is_refusal, column.labels.tolist())))
 
 
 def has_a_code(roles: Roles, column: Column) -> Array:
@@ -103,7 +103,7 @@ def is_harmless(column: Column) -> bool:
     """Whether the header names a condition of the work or a trait of the animal, such as crew or length."""
     name = re.sub(r"\d+", " ", column.name)
     about_animals = vocabulary.mentions(name, "harmless") or vocabulary.key(name) in vocabulary.words("harmless")
-    telling = any(vocabulary.mentions(name, kind) for kind in ("deaths", "losses", "recapturing"))
+    telling = any(vocabulary.mentions(name, kind) for kind in ("deaths", "losses", "recapturing", "batches"))
     return about_animals and not telling
 
 

@@ -35,10 +35,15 @@ def key(text: str) -> str:
     return "".join(tokens(text))
 
 
+def cell_key(cell: str) -> str:
+    """The same for a cell, where a flag that was stored as 1.0 is 1, and a sign such as + stands for itself."""
+    return key(re.sub(r"[.,]0+$", "", cell)) or cell
+
+
 @cache
 def words(kind: str) -> frozenset[str]:
     """The keys of one of the plain lists."""
-    return frozenset(map(key, _entries()[kind]))
+    return frozenset(map(cell_key if kind in ("yes", "no") else key, _entries()[kind]))
 
 
 @cache
@@ -54,7 +59,7 @@ def ranks(kind: str) -> dict[str, int]:
 
 def mentions(text: str, kind: str) -> bool:
     """Whether any word of the text is in one of the plain lists."""
-    return not words(kind).isdisjoint(tokens(text))
+    return not words(kind).isdisjoint(tokens(re.sub(r"(?<=[^\W\d]{3})\d+", " ", text)))
 
 
 @cache
@@ -140,7 +145,7 @@ def numbered(text: str) -> tuple[str, int] | None:
                 return head + tail[len(ending) :], int(found[2])
         return head + tail, int(found[2])
     for position, token in enumerate(parts):
-        if token in ranks("ordinals") and (len(token) > 1 or len(parts) > 1):
+        if token in ranks("ordinals") and (len(token) > 1 or len(parts) > 1 or text.isupper()):
             return "".join(parts[:position] + parts[position + 1 :]), ranks("ordinals")[token]
     return None
 

@@ -14,12 +14,12 @@ from recapture.readers.table import Column
 _COUNTING_ROLES = ("catch", "caught", "frequency")
 _MARKING_ROLES = ("released", "newly_marked", "marked", "dead")
 # Counts of animals go down to a few, where their measurements seldom do.
-_FEW = 3
+_FEW, _LARGE_BATCH = 3, 50
 
 
 def _has_another_meaning(column: Column, but: tuple[str, ...]) -> bool:
     named = any(vocabulary.fit(column.name, role) for role in vocabulary.roles() if role not in but)
-    return named or values.names_a_label(column) or values.holds_years(column) or by_values.names_a_tag(column)
+    return named or values.names_a_label(column) or values.holds_years(column)
 
 
 def _counts_up(found: Array) -> bool:
@@ -53,7 +53,8 @@ def _is_tallied(reading: Reading, meaning: RowMeaning) -> bool:
         for column in reading.free_columns()
     ):
         return False
-    return bool(_kinds_of_row(reading, meaning).max() + 1 == len(reading.table))
+    few_rows = len(reading.table) <= 10 and meaning.kind != "catch"
+    return few_rows or bool(_kinds_of_row(reading, meaning).max() + 1 == len(reading.table))
 
 
 def _varies_within_passes(reading: Reading, meaning: RowMeaning, column: Column) -> bool:
@@ -68,9 +69,18 @@ def animals_of_a_row(reading: Reading, meaning: RowMeaning, column: Column) -> C
         return None
     none = advice.column_option(role)
     if may_be_the_catch(reading, meaning, column) and not _has_another_meaning(column, (*_COUNTING_ROLES, "mass")):
+        others = [
+            c for c in reading.unused_columns() if values.counts(reading, c) is not None and not values.is_harmless(c)
+        ]
+        others = [other for other in others if not _has_another_meaning(other, _COUNTING_ROLES)]
+        if len(others) > 1 and not reading.has("species"):
+            each = advice.column_option(role, *others)
+            return Concern.of("ask", "one_animal_a_row-several", column, role=role, none=none, each=each)
         return Concern.of("ask", "one_animal_a_row-question", column, role=role, none=none)
     found = values.counts(reading, column)
     if found is None or _has_another_meaning(column, _COUNTING_ROLES) or values.is_notes(column):
+        return None
+    if by_values.names_a_tag(column):
         return None
     given = found[np.isfinite(found)]
     if given.max() <= 1 or _counts_up(found) or (meaning.kind == "history" and (found == meaning.caught).all()):
@@ -78,12 +88,22 @@ def animals_of_a_row(reading: Reading, meaning: RowMeaning, column: Column) -> C
     if meaning.kind != "history" and not _varies_within_passes(reading, meaning, column):
         return None
     tallied = len(given) > len(found) / 2 and _is_tallied(reading, meaning)
-    mostly_ones = (given == 1).mean() > 0.3 or (given.min() <= 1 and given.max() >= _FEW)
+    # A row stands for at least one animal, so that many zeros show a score.
+    mostly_ones = (given == 0).mean() < 0.1 and (
+        (given == 1).mean() > 0.3 or (given.min() <= 1 and given.max() >= _FEW)
+    )
+    # Some sheets count the batches, and leave a blank for a single animal.
+    batches = (
+        1 < len(given) <= len(found) / 2
+        and given.min() > 0
+        and np.median(given) < _LARGE_BATCH
+        and not _counts_up(given)
+    )
     hinted = vocabulary.mentions(column.name, "counting")
-    if (hinted and (tallied or given.min() <= _FEW or len(found) <= 3)) or (tallied and role == "catch"):
+    if (hinted and (tallied or given.min() <= _FEW or len(found) <= 10)) or (tallied and role == "catch"):
         return Concern.of("ask", "one_animal_a_row-question", column, role=role, none=none)
     unnamed_stray = len(given) <= len(found) / 2 and column.name.startswith("column ")
-    if hinted or (mostly_ones and not unnamed_stray) or (tallied and given.max() > given.min()):
+    if hinted or ((mostly_ones or batches) and not unnamed_stray) or (tallied and given.max() > given.min()):
         facts: dict[str, Any] = {"counted": np.nan_to_num(found, nan=1).sum(), "taken": len(found), "none": none}
         return Concern.of("doubt", "one_animal_a_row", column, None, role, **facts)
     return None
@@ -129,7 +149,7 @@ class _Sample:
 def marks_of_a_sample(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
     """Counts beside a table in which every animal caught was taken as marked and released."""
     settled = any(role in reading.given or role in reading.roles for role in _MARKING_ROLES)
-    if settled or values.is_notes(column) or _has_another_meaning(column, (*_MARKING_ROLES, *_COUNTING_ROLES)):
+    if settled or values.is_notes(column) or _has_another_meaning(column, (*_MARKING_ROLES, *_COUNTING_ROLES, "tag")):
         return None
     found = values.counts(reading, column)
     if found is None or values.is_row_number(column) or _counts_up(found):
@@ -143,7 +163,9 @@ def marks_of_a_sample(reading: Reading, meaning: RowMeaning, column: Column) -> 
     if "dead" in roles and vocabulary.mentions(column.name, "deaths"):
         return Concern.of("use", "column_used-dead_counts", column, role="dead")
     constant = len(distinct(reading.group, column.codes)[1]) == reading.groups.size
-    if not roles or (constant and not vocabulary.mentions(column.name, "marking")):
+    if not roles or (
+        constant and not vocabulary.mentions(column.name, "marking") and not by_values.names_a_tag(column)
+    ):
         return None
     choices = listed(
         (f"{advice.column_option(role, column)} ({marks:,.0f})" for role, marks in roles.items()), last="or"

@@ -22,12 +22,30 @@ def _before_the_end(meaning: RowMeaning) -> Array:
     return np.asarray((meaning.step < meaning.step.max()) & (meaning.caught > 0))
 
 
+def _names_a_loss(column: Column) -> bool:
+    return vocabulary.mentions(column.name, "losses") or vocabulary.mentions(column.name, "deaths")
+
+
 def _is_flag(column: Column, answers: Array, among: Array) -> bool:
     """Whether the lone word of a column is a code, and no remark such as "thin"."""
     word = column.cell(int(np.argmax(answers)))
     coded = len(word) <= _LONGEST_CODE and not word.islower()
-    telling = vocabulary.key(word) in vocabulary.words("yes") | vocabulary.words("marking")
+    telling = vocabulary.cell_key(word) in vocabulary.words("yes") | vocabulary.words("marking")
     return bool(column.filled.all() or coded or telling or answers[among].mean() > _COMMON_SHARE)
+
+
+def _two_unknown_answers(reading: Reading, meaning: RowMeaning, column: Column, of_marks: bool) -> Concern | None:
+    """Two words that vary among the animals to be marked and not in the last sample may be yes and no."""
+    early = _before_the_end(meaning)
+    labels = values.known_labels(reading, column.take(early))
+    settled_later = len(values.known_labels(reading, column.take(~early))) < 2 and (~early).sum() > 10
+    if len(labels) != 2 or not (of_marks or settled_later) or not values.known(reading, column)[early].all():
+        return None
+    if values.names_a_label(column) or values.amounts(reading, column) is not None:
+        return None
+    return Concern.of(
+        "doubt", "unused_column-two_answers", column, early, first=quoted(labels[0]), second=quoted(labels[1])
+    )
 
 
 def some_not_marked(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
@@ -38,18 +56,33 @@ def some_not_marked(reading: Reading, meaning: RowMeaning, column: Column) -> Co
     of_marks = vocabulary.mentions(column.name, "marking") or by_values.names_a_tag(column)
     answers = values.has_a_code(reading, column) if of_marks else values.yes_or_no(reading, column)
     new = _before_the_end(meaning) & (meaning.recaptured == 0)
-    if answers is None or not (answers & new).any() or not (~answers & new).any():
-        return None
-    if not of_marks and not _is_flag(column, answers, new):
+    if answers is None or answers[new].all():
+        return _two_unknown_answers(reading, meaning, column, of_marks)
+    if not answers[new].any() or not (of_marks or _is_flag(column, answers, new)):
         return None
     yes, total = meaning.caught[answers & new].sum(), meaning.caught[new].sum()
     facts: dict[str, Any] = {"yes": yes, "no": total - yes, "total": total}
-    if not of_marks and (vocabulary.mentions(column.name, "losses") or vocabulary.mentions(column.name, "deaths")):
-        return Concern.of("use", "column_used-kept", column, role="dead", **facts)
-    if of_marks and yes > total / 2:
-        return Concern.of("use", "column_used-marked", column, role="marked", **facts)
+    if not vocabulary.mentions(column.name, "negations"):
+        if not of_marks and _names_a_loss(column):
+            return Concern.of("use", "column_used-kept", column, role="dead", **facts)
+        if of_marks and yes > total / 2:
+            return Concern.of("use", "column_used-marked", column, role="marked", **facts)
+    # A group in which every animal has the usual answer is as it was taken to be.
+    unusual = new & (answers != (yes > total / 2))
     kept = advice.column_option("dead", column)
-    return Concern.of("doubt", "unused_column-marked", column, new, "marked", kept=kept, **facts)
+    return Concern.of("doubt", "unused_column-marked", column, unusual, "marked", kept=kept, **facts)
+
+
+def deaths_beside_counts(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
+    """A remark such as "5 died" beside a sample whose animals were all taken as released."""
+    if values.names_a_label(column) or {"dead", "released"} & reading.roles.keys():
+        return None
+    lost = values.tells_of_loss(column)[0][column.codes]
+    rows = np.flatnonzero(lost if meaning.kind == "study" else lost & _before_the_end(meaning))
+    if not len(rows):
+        return None
+    place, example = reading.table.rows_phrase(rows), quoted(column.cell(rows[0]))
+    return Concern.of("doubt", "unused_column-deaths_counted", column, rows, place=place, example=example)
 
 
 def deaths_in_notes(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
@@ -83,8 +116,7 @@ def never_seen_again(reading: Reading, meaning: RowMeaning, column: Column) -> C
     again = _seen_later(reading.animal[rows], meaning.step[rows])
     sample, codes = distinct(reading.group[rows], meaning.step[rows])[0], column.codes[rows]
     answers = values.yes_or_no(reading, column)
-    named = vocabulary.mentions(column.name, "losses") or vocabulary.mentions(column.name, "deaths")
-    if answers is not None and named and not again[answers[rows]].any():
+    if answers is not None and _names_a_loss(column) and not again[answers[rows]].any():
         lost = np.flatnonzero(answers)
         return Concern.of("use", "column_used-fate", column, role="dead", place=reading.table.rows_phrase(lost))
     for code in np.flatnonzero(np.bincount(codes, again, len(column.labels)) == 0).tolist():

@@ -178,6 +178,7 @@ def _check_sessions(reading: Reading, study: Histories, analysis: Analysis) -> N
 def notice_other_studies(reading: Reading, study: Histories, analysis: Analysis) -> None:
     """Ask, or warn."""
     assert reading.meaning is not None
+    reading.heeded.add("insist")
     if reading.options.insist or not len(study.count):
         return
     if reading.meaning.kind == "history":

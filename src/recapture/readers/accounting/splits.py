@@ -11,8 +11,9 @@ from recapture.readers.accounting.concern import Concern
 from recapture.readers.reading import Reading, RowMeaning
 from recapture.readers.table import Column
 
-# Below this chance, a part's lack of later passes is no accident.
-_UNLIKELY = 1e-4
+# Below this chance, shared among all the parts, a part's lack of later passes is no accident.
+_UNLIKELY = 0.01
+_MOST_SEASONS, _LEAST_REPEATS = 30, 5
 _ROWS_IN_A_BLOCK = 2
 
 
@@ -61,7 +62,7 @@ class _Parts:
         by_step = np.zeros((self.size, self.step.max() + 1))
         np.add.at(by_step, (own, self.step), self.caught)
         share_so_far = by_step.cumsum(axis=1)[self.group, self.last] / np.maximum(by_step.sum(axis=1)[self.group], 1)
-        early = self.from_the_start & (share_so_far**animals < _UNLIKELY)
+        early = self.from_the_start & (share_so_far**animals < _UNLIKELY / len(animals))
         return np.asarray((self._in_group(early) > 0) & (self._in_group(self.from_the_start) > 1))
 
 
@@ -110,10 +111,21 @@ def parts_of_a_series(reading: Reading, meaning: RowMeaning, column: Column) -> 
     return Concern.of("note" if reading.options.by == [] else "doubt", "visits_mixed", column, rows, **facts)
 
 
+def _explains_repeats(reading: Reading, meaning: RowMeaning, column: Column) -> bool:
+    """Whether animals that seem to be caught twice on one occasion nearly always have another value the second time."""
+    assert reading.animal is not None
+    if not 1 < len(column.labels) <= _MOST_SEASONS or vocabulary.is_header_word(column.name) or values.is_notes(column):
+        return False
+    rows = np.flatnonzero(reading.animal >= 0)
+    sighting, first = distinct(reading.animal[rows], meaning.step[rows])
+    repeats, explained = len(rows) - len(first), len(distinct(sighting, column.codes[rows])[1]) - len(first)
+    return repeats >= _LEAST_REPEATS and explained > 0.9 * repeats
+
+
 def occasions_start_again(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
     """Occasions that are numbered afresh each year or season would merge the years."""
     of_time = any(vocabulary.fit(column.name, role) for role in ("year", "visit")) or values.holds_years(column)
-    if not of_time or reading.options.pool:
+    if reading.options.pool or not (of_time or _explains_repeats(reading, meaning, column)):
         return None
     sample, first = distinct(reading.group, meaning.step)
     differs = (column.codes != column.codes[first][sample]) & column.filled & column.filled[first][sample]

@@ -69,7 +69,8 @@ def recaptures_in_a_removal(reading: Reading, meaning: RowMeaning, column: Colum
         whole_passes = len(distinct(reading.group, meaning.step, again > 0)[1]) == len(
             distinct(reading.group, meaning.step)[1]
         )
-        of_passes = whole_passes and not reading.roles.get("catch")
+        of_passes = whole_passes and values.counts(reading, column) is None
+        of_passes |= whole_passes and values.yes_or_no(reading, column) is not None
         if (
             values.is_notes(column)
             or of_passes
