@@ -19,6 +19,13 @@ from recapture.studies.recaptures import RecaptureTable
 # A table with an expected count under this is too sparse for Pearson's test.
 _SPARSE = 2
 SERIOUS_OVERDISPERSION = 3
+# The note for each failed test: where its tables' first cells fall short of what is expected, and where they exceed it.
+_NOTES = {
+    "3.SR": ("transients-reversed", "transients"),
+    "3.Sm": ("recapture_timing", "recapture_timing"),
+    "2.CT": ("trap_response-shy", "trap_response-happy"),
+    "2.CL": ("lasting_response", "lasting_response"),
+}
 
 
 def _expected(table: Array) -> Array:
@@ -29,10 +36,11 @@ def _fisher(table: Array) -> float:
     """Fisher's exact two-sided p-value of a 2 x 2 table, as the chi-square that has the same p-value."""
     (row, other), column = table.sum(axis=1), table[:, 0].sum()
     cell = np.arange(max(0, column - other), min(row, column) + 1)
-    steps = (row - cell[1:] + 1) * (column - cell[1:] + 1) / (cell[1:] * (other - column + cell[1:]))
-    logs = np.r_[0, np.log(steps).cumsum()]
+    ratio_to_previous = (row - cell[1:] + 1) * (column - cell[1:] + 1) / (cell[1:] * (other - column + cell[1:]))
+    logs = np.r_[0, np.log(ratio_to_previous).cumsum()]
     weights = np.exp(logs - logs.max())
-    p_value = weights[weights <= weights[int(table[0, 0] - cell[0])] * (1 + 1e-7)].sum() / weights.sum()
+    observed = weights[int(table[0, 0] - cell[0])]
+    p_value = weights[weights <= observed * (1 + 1e-7)].sum() / weights.sum()
     return float(scipy.special.chdtri(1, np.clip(p_value, 1e-300, 1)))
 
 
@@ -40,7 +48,8 @@ def _pooled(table: Array) -> Array:
     """Merge the sparsest column with its earlier neighbour until none is sparse, or two columns are left."""
     while table.shape[1] > 2 and _expected(table).min() < _SPARSE:
         totals = table.sum(axis=0)
-        column = max(len(totals) - 1 - int(totals[::-1].argmin()), 1)
+        last_sparsest = len(totals) - 1 - int(totals[::-1].argmin())
+        column = max(last_sparsest, 1)
         merged = table[:, column - 1] + table[:, column]
         table = np.column_stack([table[:, : column - 1], merged, table[:, column + 1 :]])
     return table
@@ -78,9 +87,11 @@ def _tests_3(study: Histories) -> list[tuple[Check, Array]]:
     width = study.states.shape[1]
     shape = (len(study.occasions), width, 2, width)
     limits.require(2 * shape[0] * width**2, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Use fewer groups.")
-    released = study.count[history] * ((following >= 0) | ~study.lost[history])
+    was_released = (following >= 0) | ~study.lost[history]
+    released = np.where(was_released, study.count[history], 0)
+    already_marked = (occasion > study.first[history]).astype(int)
     # Column 0 is never a later occasion, so it holds the animals that were not seen again.
-    cells = study.study[history], occasion, (occasion > study.first[history]).astype(int), np.maximum(following, 0)
+    cells = study.study[history], occasion, already_marked, np.maximum(following, 0)
     fates = [own[1 : k - 1] for own, k in zip(tally(cells, shape, released), study.occasions)]
     return [
         _summed("3.SR", ([_split(table, table[:, 0]) for table in own] for own in fates)),
@@ -120,16 +131,11 @@ def open_population_tests(
     total = chi_square(
         "total", np.nansum([c.statistic for c in checks], axis=0), np.sum([c.df for c in checks], axis=0)
     )
-    keys = {
-        "3.SR": ("transients-reversed", "transients"),
-        "3.Sm": ("recapture_timing",) * 2,
-        "2.CT": ("trap_response-shy", "trap_response-happy"),
-        "2.CL": ("lasting_response",) * 2,
-    }
     for check, excess in tests:
         phrases = p_phrases(check.p_value)
         for i in np.flatnonzero(check.failed):
-            remarks.append(Remark(keys[check.test][int(excess[i] > 0)], {"p": phrases[i]}, int(groups[i])))
+            too_few, too_many = _NOTES[check.test]
+            remarks.append(Remark(too_many if excess[i] > 0 else too_few, {"p": phrases[i]}, int(groups[i])))
     for i in np.flatnonzero(total.failed):
         c_hat = total.statistic[i] / total.df[i]
         key = "overdispersion-serious" if c_hat > SERIOUS_OVERDISPERSION else "overdispersion"

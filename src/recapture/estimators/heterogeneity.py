@@ -41,10 +41,17 @@ def _finish(study: Histories, f: Array, size: Array, variance: Array, limits: tu
 
 
 def _chao(f: Array) -> tuple[Array, Array]:
-    once, twice, ratio = f[:, 0], f[:, 1], f[:, 0] / f[:, 1]
+    """The estimate and its variance. With S animals seen and r = f1 / f2:
+
+    f2 > 0:  N = S + f1² / (2 f2)        var N = f2 (r⁴/4 + r³ + r²/2)
+    f2 = 0:  N = S + f1 (f1 - 1) / 2     var N = f1 (f1 - 1) / 2 + f1 (2 f1 - 1)² / 4 - f1⁴ / (4N)
+    """
+    once, twice = f[:, 0], f[:, 1]
+    ratio = once / twice
     size = f.sum(axis=1) + np.where(twice > 0, once * ratio / 2, once * (once - 1) / 2)
-    corrected = once * (once - 1) / 2 + once * (2 * once - 1) ** 2 / 4 - once**4 / (4 * size)
-    return size, np.where(twice > 0, twice * (ratio**4 / 4 + ratio**3 + ratio**2 / 2), corrected)
+    variance = twice * (ratio**4 / 4 + ratio**3 + ratio**2 / 2)
+    corrected_variance = once * (once - 1) / 2 + once * (2 * once - 1) ** 2 / 4 - once**4 / (4 * size)
+    return size, np.where(twice > 0, variance, corrected_variance)
 
 
 def chao(study: Histories, settings: Settings) -> list[Rows]:
@@ -72,17 +79,23 @@ def _jackknife(f: Array, occasions: int) -> Array:
     weights, seen = _jackknife_weights(occasions, len(f))[1:], f.sum()
     steps = np.diff(weights, axis=0)
     variances = seen / (seen - 1) * (steps**2 @ f - (steps @ f) ** 2 / seen)
-    statistics, critical = np.nan_to_num((steps @ f) ** 2 / variances, posinf=1e12), special.chdtri(1, 0.05)
+    statistics = np.nan_to_num((steps @ f) ** 2 / variances, posinf=1e12)
+    critical = special.chdtri(1, 0.05)
     settled = np.flatnonzero(statistics < critical)
-    if not len(settled) or settled[0] == 0:
-        return np.asarray(weights[0 if len(settled) else -1])
+    if not len(settled):
+        return np.asarray(weights[-1])
     order = settled[0]
+    if order == 0:
+        return np.asarray(weights[0])
     share = (statistics[order - 1] - critical) / (statistics[order - 1] - statistics[order])
     return np.asarray(share * weights[order] + (1 - share) * weights[order - 1])
 
 
 def jackknife(study: Histories, settings: Settings) -> list[Rows]:
-    """The interpolated jackknife of Burnham and Overton (1978, 1979)."""
+    """The interpolated jackknife of Burnham and Overton (1978, 1979).
+
+    With weights a_j, N = sum(a_j f_j) and var N = sum(a_j² f_j) - N.
+    """
     f = _frequencies(study)
     weights = np.array([_jackknife(own, int(k)) for own, k in zip(f, study.occasions)])
     size = (weights * f).sum(axis=1)

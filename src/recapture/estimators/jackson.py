@@ -32,25 +32,30 @@ class _BinomialModel:
     def log_share(self, a: Array, b: Array) -> Array:
         return np.asarray(np.minimum(a[:, None] + b[:, None] * self.t, -1e-13))
 
-    def support(self, a: Array, b: Array) -> Array:
+    def log_likelihood(self, a: Array, b: Array) -> Array:
+        """The sum over samples of marked log(s) + unmarked log(1 - s), where s = exp(a + bt)."""
         eta = self.log_share(a, b)
-        return np.asarray((self.marked * eta + scipy.special.xlogy(self.unmarked, -np.expm1(eta))).sum(axis=1))
+        by_sample = self.marked * eta + scipy.special.xlogy(self.unmarked, -np.expm1(eta))
+        return np.asarray(by_sample.sum(axis=1))
 
     def _rising(self, a: Array, b: Array, along: Array | float) -> Array:
-        return np.asarray(((self.marked - self.unmarked / np.expm1(-self.log_share(a, b))) * along).sum(axis=1) > 0)
+        """Whether the log-likelihood rises as each sample's log share moves by `along`."""
+        gradient = self.marked - self.unmarked / np.expm1(-self.log_share(a, b))
+        return np.asarray((gradient * along).sum(axis=1) > 0)
 
     def best_slope(self, a: Array) -> Array:
         return boundary(lambda b: self._rising(a, b, self.t), self.low, -a, 34)
 
-    def by_intercept(self, a: Array) -> Array:
-        return self.support(a, self.best_slope(a))
+    def intercept_profile(self, a: Array) -> Array:
+        return self.log_likelihood(a, self.best_slope(a))
 
-    def by_slope(self, b: Array) -> Array:
-        return self.support(boundary(lambda a: self._rising(a, b, 1.0), self.low, np.minimum(-b, 0), 34), b)
+    def slope_profile(self, b: Array) -> Array:
+        best_intercept = boundary(lambda a: self._rising(a, b, 1.0), self.low, np.minimum(-b, 0), 34)
+        return self.log_likelihood(best_intercept, b)
 
     def check(self) -> Check:
         """Pearson's test of the fit, over the samples that expect at least one recapture."""
-        a = peak(self.by_intercept, self.low, self.zero)
+        a = peak(self.intercept_profile, self.low, self.zero)
         share = np.exp(self.log_share(a, self.best_slope(a)))
         expected = (self.marked + self.unmarked) * share
         used = expected >= 1
@@ -63,30 +68,34 @@ def line_check(study: SingleRelease) -> Check:
 
 
 def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
+    """The line log(recaptured / caught) = a + bt gives the marked share at release, and N = released / exp(a)."""
     line, model = marked_share_line(study), _BinomialModel(study)
-    fraction, spread = np.exp(line.intercept), np.sqrt(line.intercept_variance)
-    size = Rows("abundance", study.released / fraction, study.released / fraction * spread)
-    share = Rows("marked_fraction", fraction, fraction * spread)
+    fraction = np.exp(line.intercept)
+    log_standard_error = np.sqrt(line.intercept_variance)
+    size = Rows("abundance", study.released / fraction, study.released / fraction * log_standard_error)
+    share = Rows("marked_fraction", fraction, fraction * log_standard_error)
     slope = Rows("slope", line.slope, np.sqrt(line.slope_variance))
     blocks = [size, share, slope, Rows("r_squared", line.r_squared)]
 
     check = model.check()
     # Where the line fails its test, the scatter about it widens the interval, as in quasi-likelihood.
     drop = intervals.likelihood_drop(settings) * np.where(check.failed, check.statistic / check.df, 1)
-    low, high = intervals.likelihood_limits(model.by_intercept, model.low, model.zero, drop)
+    low, high = intervals.likelihood_limits(model.intercept_profile, model.low, model.zero, drop)
     informed = study.recaptured.sum(axis=1) > 0
-    least, most = np.where(informed & (low > -_SPAN), np.exp(low), 0), np.where(informed, np.exp(high), 1)
+    least = np.where(informed & (low > -_SPAN), np.exp(low), 0)
+    most = np.where(informed, np.exp(high), 1)
     upper = np.where(least > 0, study.released / least, np.inf)
     if settings.recommended:
         intervals.admissible(size, "profile-likelihood", (study.released / most, upper), study.released, np.inf)
         intervals.admissible(share, "profile-likelihood", (least, most), 0, 1)
-        ends = intervals.likelihood_limits(model.by_slope, model.low, -model.low, drop)
+        ends = intervals.likelihood_limits(model.slope_profile, model.low, -model.low, drop)
         lower, higher = (only(informed & (model.sampled.sum(axis=1) > 1), end / model.duration) for end in ends)
         intervals.admissible(slope, "profile-likelihood", (lower, higher), -np.inf, np.inf)
     else:
         t = intervals.student_quantile(line.df, settings)
         for rows in (size, share):
-            rows.bound("student", rows.estimate * np.exp(-t * spread), rows.estimate * np.exp(t * spread))
+            margin = t * log_standard_error
+            rows.bound("student", rows.estimate * np.exp(-margin), rows.estimate * np.exp(margin))
         intervals.symmetric(slope, t, "student")
 
     empty = (model.sampled & (study.recaptured == 0)).sum(axis=1)

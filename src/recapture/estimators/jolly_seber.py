@@ -2,6 +2,10 @@
 
 On each occasion n animals are caught, m of them marked, and R released; r of those are caught again; z are caught
 before and after, but not then. M marked animals are at large, of N in all; phi survive, and B join.
+A prime marks the next occasion.
+
+    M = R z / r + m        alpha = m / n        N = M / alpha        p = n / N
+    phi = M' / (M - m + R)                      B = N' - phi (N - n + R)
 """
 
 import numpy as np
@@ -27,8 +31,9 @@ def _population_variance(size: Array, recruits: Array) -> Array:
 def _estimates(table: RecaptureTable, settings: Settings, plus: int) -> dict[str, Rows]:
     n, R, m, r, z = table.caught, table.released, table.recaptured, table.seen_again, table.missed
     occasion, k = np.arange(1, n.shape[1] + 1), table.occasions[:, None]
+    first = occasion == 1
     M = (R + plus) * z / (r + plus) + m
-    M = np.where(occasion == 1, 0, only(np.isfinite(M) & (occasion < k), M))
+    M = np.where(first, 0, only(np.isfinite(M) & (occasion < k), M))
     alpha = only(n > 0, (m + plus) / (n + plus))
     N = only(alpha > 0, M / alpha)
     given = np.isfinite(table.initial_size)
@@ -37,20 +42,25 @@ def _estimates(table: RecaptureTable, settings: Settings, plus: int) -> dict[str
     phi = only(after > 0, following(M) / after)
     B = following(N) - phi * (N - n + R)
 
+    # Jolly's (1965) variances. `after` is M - m + R, the marked animals at large once the sample is released.
     d = 1 / r - 1 / R
-    T = following((M - m) * after * d / M**2)
-    U = np.where(occasion == 1, 0, (M - m) * d / after)
-    V = np.where(occasion == 1, 0, N * (N - n) * (1 - alpha) / m)
-    Q = N * (N - n) * (after * d / M + (1 - alpha) / m)
-    third = (N - n) * (following(N) - B) * (1 - alpha) * (1 - phi)
+    # What the next occasion's M, and this one's, add to the squared relative error of phi.
+    from_next = following((M - m) * after * d / M**2)
+    from_this = np.where(first, 0, (M - m) * d / after)
+    # What alpha adds to the variance of N.
+    from_alpha = np.where(first, 0, N * (N - n) * (1 - alpha) / m)
+    N_estimation = N * (N - n) * (after * d / M + (1 - alpha) / m)
+    N_variance = N_estimation + _population_variance(N, B)
+    phi_estimation = phi**2 * (from_next + from_this)
+    phi_variance = phi**2 * (from_next + from_this + (1 - phi) / following(M))
+
+    deaths = (N - n) * (following(N) - B) * (1 - alpha) * (1 - phi)
     # JOLSEB1's line 2580 lacks the brackets round M - m + R.
-    third = np.where(
-        occasion == 1,
-        (N - n) * phi * (1 - phi) * (N - n + R) / R,
-        third / M - m + R if settings.legacy else third / after,
-    )
-    through_marks = np.where(occasion == 1, 0, U * (phi * R * (1 - alpha) / alpha) ** 2)
-    B_variance = B**2 * T + through_marks + third + following(V) + phi**2 * V
+    later_deaths = deaths / M - m + R if settings.legacy else deaths / after
+    first_deaths = (N - n) * phi * (1 - phi) * (N - n + R) / R
+    through_deaths = np.where(first, first_deaths, later_deaths)
+    through_marks = np.where(first, 0, from_this * (phi * R * (1 - alpha) / alpha) ** 2)
+    B_variance = B**2 * from_next + through_marks + through_deaths + following(from_alpha) + phi**2 * from_alpha
     p = n / N
     inner = (occasion > 1) & (occasion < k)
 
@@ -59,11 +69,11 @@ def _estimates(table: RecaptureTable, settings: Settings, plus: int) -> dict[str
         return Rows(name, value, np.sqrt(total), occasion=occasion, present=present, extras=extras)
 
     blocks = [
-        rows("abundance", N, inner, Q + _population_variance(N, B), Q),
-        rows("survival", phi, occasion < k - 1, phi**2 * (T + U + (1 - phi) / following(M)), phi**2 * (T + U)),
+        rows("abundance", N, inner, N_variance, N_estimation),
+        rows("survival", phi, occasion < k - 1, phi_variance, phi_estimation),
         rows("recruits", B, ((occasion > 1) | given[:, None]) & (occasion < k - 1), B_variance),
         rows("capture", p, inner, (p * (1 - p)) ** 2 * (d + 1 / m + 1 / z)),
-        rows("marked", M, occasion < k, np.where(occasion == 1, 0, (M - m) * after * d)),
+        rows("marked", M, occasion < k, np.where(first, 0, (M - m) * after * d)),
         rows("marked_fraction", alpha, (occasion > 1) & (occasion <= k), alpha * (1 - alpha) / n),
         rows("release_rate", R / n, occasion < k, R / n * (1 - R / n) / n),
     ]

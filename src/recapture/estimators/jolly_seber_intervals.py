@@ -23,6 +23,7 @@ def _draws(table: RecaptureTable, study: int, seed: int) -> Array:
     n, R, m, r, z = (values[study, :k, None] for values in counts)
     again = rng.beta(r + 0.5, R - r + 0.5, (k, DRAWS))
     now = rng.beta(m + 0.5, z + 0.5, (k, DRAWS))
+    # phi = (r/R) (m'/(m' + z') + z'/(m' + z') R'/r'), which is M' / (M - m + R).
     survival = again * np.roll(now + (1 - now) / again, -1, axis=0)
 
     marked_missed = z + uncaught(rng, z, again)
@@ -32,11 +33,13 @@ def _draws(table: RecaptureTable, study: int, seed: int) -> Array:
     unmarked_missed[0] = np.maximum(np.nan_to_num(table.initial_size[study]) - n[0], 0)
     marked = m + marked_missed
 
-    kept = np.roll(marked, -1, axis=0) / np.maximum(marked_missed + R, 1)
+    marked_at_large = np.maximum(marked_missed + R, 1)
+    kept = np.roll(marked, -1, axis=0) / marked_at_large
     chance = np.clip(kept, 0, 1)
-    # Survival was seen in the marked animals only; the unmarked ones have luck of their own, and so had they.
-    luck = chance * (1 - chance) * unmarked_missed * (1 + unmarked_missed / np.maximum(marked_missed + R, 1))
-    survivors = kept * unmarked_missed + np.sqrt(luck) * rng.standard_normal((k, DRAWS))
+    # The survivors among the unmarked are binomial, at a rate that is itself estimated from the marked.
+    binomial_variance = chance * (1 - chance) * unmarked_missed
+    survivor_variance = binomial_variance * (1 + unmarked_missed / marked_at_large)
+    survivors = kept * unmarked_missed + np.sqrt(survivor_variance) * rng.standard_normal((k, DRAWS))
     recruits = np.roll(n - m + unmarked_missed, -1, axis=0) - survivors
     return np.stack([n + marked_missed + unmarked_missed, survival, recruits, capture, marked])
 
@@ -63,13 +66,19 @@ def recommend(table: RecaptureTable, settings: Settings, found: dict[str, Rows])
 
 
 def manly(table: RecaptureTable, size: Rows, survival: Rows, corrected: dict[str, Rows]) -> None:
-    """Manly's (1984) 95% limits, from the bias-corrected estimates. He found the multipliers by simulation."""
+    """Manly's (1984) 95% limits, from the bias-corrected estimates. He found the multipliers by simulation.
+
+    Each is set on a scale where the estimate is close to normal, and then turned back:
+
+        abundance:  log(N (1 - p/2 + sqrt(1 - p)) / 2), from 1.6 standard errors below to 2.4 above
+        survival:   log((1 - sqrt(1 - a phi)) / (1 + sqrt(1 - a phi))), from 1.9 below to 2.1 above
+    """
     M, N, phi = (corrected[name].estimate for name in ("marked", "abundance", "survival"))
     n, R, m, r = table.caught, table.released, table.recaptured, table.seen_again
     d, p = 1 / (r + 1) - 1 / (R + 1), n / N
     centre = N * (1 - p / 2 + np.sqrt(1 - p)) / 2
-    spread = np.sqrt((M - m + R + 1) / (M + 1) * d + 1 / (m + 1) - 1 / (n + 1))
-    low, high = (centre * np.exp(step * spread) for step in (-1.6, 2.4))
+    standard_error = np.sqrt((M - m + R + 1) / (M + 1) * d + 1 / (m + 1) - 1 / (n + 1))
+    low, high = (centre * np.exp(step * standard_error) for step in (-1.6, 2.4))
     size.bound("manly", (4 * low + n) ** 2 / (16 * low), (4 * high + n) ** 2 / (16 * high))
 
     b = following((M - m + 1) * (M - m + R + 1) / (M + 1) ** 2 * d) + (M - m + 1) / (M - m + R + 1) * d

@@ -19,23 +19,29 @@ class Line:
 
 
 def fit_line(x: Array, y: Array, used: Array) -> Line:
-    """One line a row, through the points that are `used`."""
+    """One line y = a + bx a row, through the n points that are `used`.
+
+        b = Sxy / Sxx        var b = s² / Sxx                      cov(a, b) = -s² mean(x) / Sxx
+        a = mean(y - bx)     var a = s² (1/n + mean(x)² / Sxx)     s² = sum of squared residuals / (n - 2)
+
+    Sxx and Sxy are the sums of squares and products about the means.
+    """
     points = used.sum(axis=1)
     x_mean, y_mean = (np.where(used, values, 0).sum(axis=1) / points for values in (x, y))
     dx, dy = np.where(used, x - x_mean[:, None], 0), np.where(used, y - y_mean[:, None], 0)
     # Equal values leave rounding noise, which would otherwise pass for a slope.
     dy = np.where(np.abs(dy) > 1e-14 * np.abs(y_mean[:, None]), dy, 0)
-    spread = (dx**2).sum(axis=1)
-    slope = (dx * dy).sum(axis=1) / spread
-    slope = np.where(np.abs(slope) * np.sqrt(spread) < 1e-13 * np.sqrt((dy**2).sum(axis=1)), 0.0, slope)
+    sxx = (dx**2).sum(axis=1)
+    slope = (dx * dy).sum(axis=1) / sxx
+    slope = np.where(np.abs(slope) * np.sqrt(sxx) < 1e-13 * np.sqrt((dy**2).sum(axis=1)), 0.0, slope)
     residual = ((dy - slope[:, None] * dx) ** 2).sum(axis=1)
     variance = only(points > 2, residual / (points - 2))
     return Line(
         intercept=y_mean - slope * x_mean,
         slope=slope,
-        intercept_variance=variance * (1 / points + x_mean**2 / spread),
-        slope_variance=variance / spread,
-        covariance=-variance * x_mean / spread,
+        intercept_variance=variance * (1 / points + x_mean**2 / sxx),
+        slope_variance=variance / sxx,
+        covariance=-variance * x_mean / sxx,
         r_squared=1 - residual / (dy**2).sum(axis=1),
         df=points - 2,
     )

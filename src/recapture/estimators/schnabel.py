@@ -21,7 +21,10 @@ def _log_falling(size: Array, count: Array) -> Array:
 
 
 def hypergeometric_support(size: Array, study: Samples) -> Array:
-    """The log-likelihood of each size, less a constant, when each sample's recaptures are hypergeometric."""
+    """The log-likelihood of each size N, less a constant, when each sample's recaptures are hypergeometric.
+
+    L(N) = product over samples of [(N - M)! / (N - M - C + R)!] / [N! / (N - C)!]
+    """
     n, unmarked = size[:, None], study.caught - study.recaptured
     return np.asarray((_log_falling(n - study.marked, unmarked) - _log_falling(n, study.caught)).sum(axis=1))
 
@@ -50,21 +53,27 @@ def proportionality_check(study: Samples) -> Check:
     share = np.minimum(study.marked * rate[:, None], 1)
     expected = study.caught * share
     variance = expected * (1 - share) * np.maximum(1 - study.caught * rate[:, None], 0)
-    statistic, cells, pooled = np.zeros(len(rate)), np.zeros(len(rate)), np.zeros((3, len(rate)))
+    statistic, cells = np.zeros((2, len(rate)))
+    pooled = np.zeros((3, len(rate)))
     remaining = expected.sum(axis=1)
-    for step in range(expected.shape[1]):
-        pooled += study.recaptured[:, step], expected[:, step], variance[:, step]
-        remaining = remaining - expected[:, step]
-        full = (pooled[1] >= 2) & (pooled[2] > 0) & ((remaining >= 2) | (remaining < 1e-6))
-        statistic += np.where(full, (pooled[0] - pooled[1]) ** 2 / pooled[2], 0)
+    for sample in range(expected.shape[1]):
+        pooled += study.recaptured[:, sample], expected[:, sample], variance[:, sample]
+        pooled_observed, pooled_expected, pooled_variance = pooled
+        remaining = remaining - expected[:, sample]
+        rest_can_stand_alone = (remaining >= 2) | (remaining < 1e-6)
+        full = (pooled_expected >= 2) & (pooled_variance > 0) & rest_can_stand_alone
+        statistic += np.where(full, (pooled_observed - pooled_expected) ** 2 / pooled_variance, 0)
         cells += full
         pooled[:, full] = 0
     return intervals.chi_square("proportional_recaptures", statistic, cells - 1)
 
 
-def _finish(study: Samples, settings: Settings, inverse: Array, error: Array, quantile: Array | float) -> list[Rows]:
-    """`inverse` and `error` are the estimate of 1/N and its standard error."""
-    rows = Rows("abundance", only(np.isfinite(inverse), 1 / inverse), only(error > 0, error / inverse**2))
+def _finish(
+    study: Samples, settings: Settings, inverse: Array, standard_error: Array, quantile: Array | float
+) -> list[Rows]:
+    """`inverse` and `standard_error` are the estimate of 1/N and its standard error."""
+    size = only(np.isfinite(inverse), 1 / inverse)
+    rows = Rows("abundance", size, only(standard_error > 0, standard_error / inverse**2))
     warn_of_few(rows, study.recaptured.sum(axis=1))
     check = proportionality_check(study)
     rows.warn("not_proportional", check.failed, p=intervals.p_phrases(check.p_value))
@@ -72,8 +81,8 @@ def _finish(study: Samples, settings: Settings, inverse: Array, error: Array, qu
     if settings.recommended:
         intervals.admissible(rows, "profile-likelihood", limits, study.seen, np.inf)
     else:
-        least = inverse - quantile * error
-        lower = only(np.isfinite(rows.se), 1 / (inverse + quantile * error))
+        least = inverse - quantile * standard_error
+        lower = only(np.isfinite(rows.se), 1 / (inverse + quantile * standard_error))
         rows.bound("inverse-wald", lower, np.where(least > 0, 1 / least, np.inf))
         rows.warn("no_interval", np.isfinite(rows.estimate) & np.isnan(lower))
     return [intervals.judge_size(rows, study.seen, limits)]
@@ -81,21 +90,30 @@ def _finish(study: Samples, settings: Settings, inverse: Array, error: Array, qu
 
 def _schnabel(study: Samples, settings: Settings, correction: int) -> list[Rows]:
     exposure, recaptured = (study.caught * study.marked).sum(axis=1), study.recaptured.sum(axis=1)
-    inverse, error = (recaptured + correction) / exposure, np.sqrt(recaptured) / exposure
-    return _finish(study, settings, inverse, error, intervals.normal_quantile(settings))
+    inverse = (recaptured + correction) / exposure
+    standard_error = np.sqrt(recaptured) / exposure
+    return _finish(study, settings, inverse, standard_error, intervals.normal_quantile(settings))
 
 
 def schnabel(study: Samples, settings: Settings) -> list[Rows]:
+    """N = sum(CM) / sum(R). The variance of 1/N is sum(R) / sum(CM)²."""
     return _schnabel(study, settings, 0)
 
 
 def schnabel_chapman(study: Samples, settings: Settings) -> list[Rows]:
+    """N = sum(CM) / (sum(R) + 1). The variance of 1/N is Schnabel's."""
     return _schnabel(study, settings, 1)
 
 
 def schumacher_eschmeyer(study: Samples, settings: Settings) -> list[Rows]:
+    """1/N is the slope of R/C on M, through the origin and weighted by C. With k samples:
+
+    N = sum(CM²) / sum(RM)
+    var(1/N) = (sum(R²/C) - sum(RM)² / sum(CM²)) / ((k - 2) sum(CM²))
+    """
     c, r, m = study.caught, study.recaptured, study.marked
-    weight, cross, df = (c * m**2).sum(axis=1), (r * m).sum(axis=1), (c > 0).sum(axis=1) - 2
+    weight, cross = (c * m**2).sum(axis=1), (r * m).sum(axis=1)
+    df = (c > 0).sum(axis=1) - 2
     residual = np.maximum((r**2 / np.maximum(c, 1)).sum(axis=1) - cross**2 / weight, 0)
-    error = only(df > 0, np.sqrt(residual / df / weight))
-    return _finish(study, settings, cross / weight, error, intervals.student_quantile(df, settings))
+    standard_error = only(df > 0, np.sqrt(residual / df / weight))
+    return _finish(study, settings, cross / weight, standard_error, intervals.student_quantile(df, settings))

@@ -23,17 +23,18 @@ def boundary(holds: Curve, inside: Array, outside: Array, steps: int = 50) -> Ar
 
 
 def peak(curve: Curve, low: Array, high: Array, steps: int = 45) -> Array:
-    """Where a curve with one summit is highest, by golden section."""
+    """Where a curve with one maximum is highest, by golden section."""
     ratio = (np.sqrt(5) - 1) / 2
     best = low + ratio * (high - low)
-    height = curve(best)
+    best_value = curve(best)
     for _ in range(steps):
         trial = low + high - best
-        value = curve(trial)
-        better = value > height
-        loser, best = np.where(better, best, trial), np.where(better, trial, best)
-        height = np.where(better, value, height)
-        low, high = np.where(loser < best, loser, low), np.where(loser < best, high, loser)
+        trial_value = curve(trial)
+        better = trial_value > best_value
+        worse = np.where(better, best, trial)
+        best = np.where(better, trial, best)
+        best_value = np.where(better, trial_value, best_value)
+        low, high = np.where(worse < best, worse, low), np.where(worse < best, high, worse)
     return np.asarray(best)
 
 
@@ -41,8 +42,9 @@ def first_integer(holds: Curve, start: Array, end: Array | float = LARGEST) -> A
     """The least whole number from `start` to `end` at which a condition holds, and goes on holding; else infinity."""
     low, high, step = start - 1.0, start.astype(float), 1.0
     found = holds(high)
-    while (open_ := ~found & (high < end)).any():
-        low, high = np.where(open_, high, low), np.where(open_, np.minimum(high + step, end), high)
+    # Ever longer steps bracket the number, and bisection then finds it.
+    while (searching := ~found & (high < end)).any():
+        low, high = np.where(searching, high, low), np.where(searching, np.minimum(high + step, end), high)
         found = found | holds(high)
         step *= 4
     low = np.where(found, low, high - 1)

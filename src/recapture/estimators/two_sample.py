@@ -25,15 +25,19 @@ def _binomial_tail(m: Array, n1: Array, n2: Array, size: Array) -> Array:
 def _hypergeometric_tail(m: Array, n1: Array, n2: Array, size: Array) -> Array:
     """The same without replacement, summed over the values near m. Far from the truth, it is rightly near 0 or 1."""
     share = n1 / size
-    spread = np.sqrt(n2 * share * (1 - share) * (size - n2) / (size - 1))
-    z, skew = (m - 0.5 - n2 * share) / spread, (1 - 2 * share) * (1 - 2 * n2 / size) / spread
-    tail = scipy.special.ndtr(-z) + np.nan_to_num(skew / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+    standard_deviation = np.sqrt(n2 * share * (1 - share) * (size - n2) / (size - 1))
+    z = (m - 0.5 - n2 * share) / standard_deviation
+    skew = (1 - 2 * share) * (1 - 2 * n2 / size) / standard_deviation
+    edgeworth_term = skew / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    tail = scipy.special.ndtr(-z) + np.nan_to_num(edgeworth_term)
+
     smallest = np.minimum(m, np.minimum(n1, n2) - m)
     for exact, reach in ((smallest <= 20, 45), ((smallest > 20) & (smallest <= _EXACT_UP_TO), 130)):
         x = m[exact, None] + np.arange(-reach, reach + 1)
         a, b, c = n1[exact, None], n2[exact, None], (size - n1 - n2)[exact, None]
         possible = (x >= np.maximum(0, -c)) & (x <= np.minimum(a, b))
-        steps = np.where(possible & (x > np.maximum(0, -c)), np.log((a - x + 1) * (b - x + 1) / (x * (c + x))), 0)
+        ratio_to_previous = (a - x + 1) * (b - x + 1) / (x * (c + x))
+        steps = np.where(possible & (x > np.maximum(0, -c)), np.log(ratio_to_previous), 0)
         logs = np.where(possible, steps.cumsum(axis=1), -np.inf)
         weights = np.exp(logs - logs.max(axis=1, keepdims=True))
         tail[exact] = weights[:, reach:].sum(axis=1) / weights.sum(axis=1)
@@ -87,29 +91,37 @@ def _finish(
 
 
 def petersen(study: TwoSamples, settings: Settings) -> list[Rows]:
+    """N = n1 n2 / m, with variance n1² n2 (n2 - m) / m³."""
     n1, n2, m = study.marked, study.caught, study.recaptured
     return _finish(study, settings, n1 * n2 / m, n1**2 * n2 * (n2 - m) / m**3)
 
 
 def bailey(study: TwoSamples, settings: Settings) -> list[Rows]:
+    """N = n1 (n2 + 1) / (m + 1), with variance n1² (n2 + 1) (n2 - m) / ((m + 1)² (m + 2))."""
     n1, n2, m = study.marked, study.caught, study.recaptured
     variance = n1**2 * (n2 + 1) * (n2 - m) / ((m + 1) ** 2 * (m + 2))
     return _finish(study, settings, n1 * (n2 + 1) / (m + 1), variance, replaced=True)
 
 
 def chapman(study: TwoSamples, settings: Settings) -> list[Rows]:
+    """N = (n1 + 1) (n2 + 1) / (m + 1) - 1.
+
+    Its variance is (n1 + 1) (n2 + 1) (n1 - m) (n2 - m) / ((m + 1)² (m + 2)).
+    """
     n1, n2, m = study.marked, study.caught, study.recaptured
     variance = (n1 + 1) * (n2 + 1) * (n1 - m) * (n2 - m) / ((m + 1) ** 2 * (m + 2))
     return _finish(study, settings, (n1 + 1) * (n2 + 1) / (m + 1) - 1, variance)
 
 
 def inverse_with_replacement(study: TwoSamples, settings: Settings) -> list[Rows]:
+    """Sampling stops at m recaptures. N = n1 n2 / m, with variance n1² n2 (n2 - m) / (m² (m + 1))."""
     n1, n2, m = study.marked, study.caught, study.recaptured
     variance = n2 * n1**2 * (n2 - m) / (m**2 * (m + 1))
     return _finish(study, settings, n1 * n2 / m, variance, replaced=True, inverse=True)
 
 
 def inverse_without_replacement(study: TwoSamples, settings: Settings) -> list[Rows]:
+    """Sampling stops at m recaptures. N = n2 (n1 + 1) / m - 1, with variance N² (n1 - m + 1) / (m (n1 + 2))."""
     n1, n2, m = study.marked, study.caught, study.recaptured
     size = n2 * (n1 + 1) / m - 1
     return _finish(study, settings, size, size**2 * (n1 - m + 1) / (m * (n1 + 2)), inverse=True)

@@ -60,12 +60,19 @@ def _solve(row: Array, m: Array) -> Array:
 
 
 def _values(counts: Array, caught: Array, released: Array, model: str, legacy: bool) -> dict[str, Array]:
+    """Every parameter. With n caught and s released in each zone, and D(s) the diagonal matrix of s:
+
+    capture:  (1/p1) m12 = n2 and (1/p2) m23 = n3, for row vectors 1/p; then N = n / p
+    general:  phi = D(s1)⁻¹ (m12 + m13 m23⁻¹ D(s2))
+    others:   phi_xx = (s2x m13xx / m23xx + m12xx) / s1x
+    partial:  phi_xy = phi_yy s1y m12xy / (s1x m12yy)
+    """
     first = counts[:, :5] * (released[0] / counts[:, :5].sum(axis=1))[:, None]
     second = counts[:, 5:8] * (released[1] / counts[:, 5:8].sum(axis=1))[:, None]
     m12, m13, m23 = first[:, :2], first[:, 2:4], second[:, :2]
-    per_capture = np.stack(
-        [_solve(m12.sum(axis=0) + counts[:, 8], m12), _solve((m13 + m23).sum(axis=0) + counts[:, 9], m23)]
-    )
+    caught_second = m12.sum(axis=0) + counts[:, 8]
+    caught_third = (m13 + m23).sum(axis=0) + counts[:, 9]
+    per_capture = np.stack([_solve(caught_second, m12), _solve(caught_third, m23)])
     capture = 1 / per_capture
     rate = m23 / released[1][:, None]
     if model == "general":
@@ -98,7 +105,7 @@ def _standard_errors(cells: _Cells, model: str, legacy: bool) -> dict[str, Array
     fixed = cells.caught[..., None], cells.released[..., None]
     up, down = (_values(cells.counts[..., None] + sign * nudges, *fixed, model, legacy) for sign in (1, -1))
     variances = {name: ((up[name] - down[name]) ** 2).sum(axis=-1) / (2 * step) ** 2 for name in up}
-    # The counts give the share that was caught, and the chance of capture differs from that by binomial luck.
+    # The counts give the share that was caught, and the chance of capture differs from that by binomial error.
     share = up["capture"][..., 0]
     variances["capture"] += np.clip(share**2 * (1 - share), 0, None) / cells.caught[:2]
     return {name: np.sqrt(variance) for name, variance in variances.items()}
@@ -114,11 +121,11 @@ def _drawn_limits(cells: _Cells, model: str, settings: Settings) -> dict[str, Ar
         counts = rng.gamma((cells.counts[one] + 0.5) / dispersion[one], dispersion[one], (2, 10, intervals.DRAWS))
         draws = _values(counts, cells.caught[one], cells.released[one], model, settings.legacy)
         share = np.clip(draws["capture"], 0, 1)
-        luck = share * np.sqrt((1 - share) / np.maximum(cells.caught[:2][one], 1))
-        draws["capture"] += luck * rng.standard_normal(share.shape)
+        binomial_error = share * np.sqrt((1 - share) / np.maximum(cells.caught[:2][one], 1))
+        draws["capture"] += binomial_error * rng.standard_normal(share.shape)
         # Where a determinant may be zero, whatever is divided by it may be anything.
-        signs = [(_determinant(counts[:, part]) > 0).mean() for part in (slice(0, 2), slice(5, 7))]
-        vague = [settings.tail < sign < 1 - settings.tail for sign in signs]
+        shares_positive = [(_determinant(counts[:, part]) > 0).mean() for part in (slice(0, 2), slice(5, 7))]
+        vague = [settings.tail < positive < 1 - settings.tail for positive in shares_positive]
         for name, values in draws.items():
             limits = np.stack(intervals.central(values, settings))
             if name in _BY_OCCASION:
@@ -129,23 +136,31 @@ def _drawn_limits(cells: _Cells, model: str, settings: Settings) -> dict[str, Ar
     return {name: np.stack(limits, axis=-1) for name, limits in found.items()}
 
 
+def _not_in_model(parameter: str, model: str) -> Array:
+    """The restricted model estimates abundance, capture and the rates of staying, and nothing else."""
+    if model != "restricted" or parameter in _BY_OCCASION:
+        return np.array(False)
+    if parameter in ("survival_transition", "recapture_rate"):
+        return ~np.eye(2, dtype=bool)
+    return np.array(True)
+
+
 def _two_zone(table: ZoneTable, settings: Settings, model: str) -> list[Rows]:
     cells, zones = _Cells.of(table), np.array(table.zones, object)
     values = _values(cells.counts, cells.caught, cells.released, model, settings.legacy)
-    errors = _standard_errors(cells, model, settings.legacy)
+    standard_errors = _standard_errors(cells, model, settings.legacy)
     limits = _drawn_limits(cells, model, settings) if settings.recommended else {}
     fewest = cells.counts[:, [0, 1, 2, 3, 5, 6]].min(axis=(0, 1))[:, None, None]
     returned, seen = table.returned[:, None, None], table.caught[:, :2]
     blocks = []
     for name, value in values.items():
-        rows = Rows(name, np.moveaxis(value, -1, 0), np.moveaxis(errors[name], -1, 0))
+        rows = Rows(name, np.moveaxis(value, -1, 0), np.moveaxis(standard_errors[name], -1, 0))
         if name in _BY_OCCASION:
             rows.occasion, rows.state = np.array([[1], [2]]), zones
         else:
             rows.occasion, rows.state = _OCCASION[name], zones[:, None]
             rows.to_state = None if name == "survival" else zones
-        unknown = (model == "restricted") & (name not in _BY_OCCASION)
-        excluded = unknown & (np.eye(2) == 0 if name in ("survival_transition", "recapture_rate") else np.array(True))
+        excluded = _not_in_model(name, model)
         rows.warn("not_in_model", excluded)
         rows.warn("no_recaptures-zones", ~np.isfinite(rows.estimate) & ~excluded)
         rows.warn("few_recaptures-zones", fewest < FEWEST_TRUSTED, least=fewest)

@@ -47,7 +47,9 @@ def _precision(rows: Rows, size: float) -> Array:
 def passes_needed(scenario: Scenario, goal: Goal) -> Advice:
     size, p = scenario.abundance, scenario.capture
     passes = np.arange(2, MOST_PASSES + 1)
-    catch = size * p * (1 - p) ** np.arange(MOST_PASSES) * (np.arange(MOST_PASSES) < passes[:, None])
+    earlier_passes = np.arange(MOST_PASSES)
+    expected_catch = size * p * (1 - p) ** earlier_passes
+    catch = np.where(earlier_passes < passes[:, None], expected_catch, 0)
     lower, upper = abundance_limits(Catches(catch, passes), goal.settings)
     precision = (upper - lower) / 2 / size
     enough = np.flatnonzero(precision <= goal.precision)
@@ -78,12 +80,18 @@ def sample_sizes(scenario: Scenario, goal: Goal, marked: int | None) -> Advice:
         found = first_integer(lambda recaptured: outcome(recaptured)[1] <= goal.precision, np.ones(len(most)), most)
         return outcome(np.minimum(found, most))
 
-    equal = search(lambda recaptured: (np.ceil(np.sqrt(recaptured * size)),) * 2, np.array([float(size)]))[0].marked[0]
-    first = (
-        np.array([float(marked)])
-        if marked
-        else np.unique(np.clip(np.round(equal * np.array([0.25, 0.5, 1, 2, 4])), 1, size))
-    )
+    def equal_samples(recaptured: Array) -> tuple[Array, Array]:
+        """Two samples of n animals expect n² / N recaptures."""
+        each = np.ceil(np.sqrt(recaptured * size))
+        return each, each
+
+    balanced = search(equal_samples, np.array([float(size)]))[0]
+    equal = balanced.marked[0]
+    if marked:
+        first = np.array([float(marked)])
+    else:
+        choices = np.round(equal * np.array([0.25, 0.5, 1, 2, 4]))
+        first = np.unique(np.clip(choices, 1, size))
     study, precision = search(lambda recaptured: (first, np.ceil(recaptured * size / first)), first)
     best = int(np.argmin(np.abs(first - equal)))
     answer = (
@@ -96,6 +104,7 @@ def sample_sizes(scenario: Scenario, goal: Goal, marked: int | None) -> Advice:
 
 
 def _schnabel_precision(scenario: Scenario, p: Array, settings: Settings) -> Array:
+    """After i samples, N (1 - (1 - p)^i) animals are marked."""
     size, k = scenario.abundance, scenario.samples
     marked = size * (1 - (1 - p[:, None]) ** np.arange(k))
     study = Samples(np.outer(p, np.full(k, size)), marked * p[:, None], marked, np.full(len(p), k))
@@ -103,6 +112,7 @@ def _schnabel_precision(scenario: Scenario, p: Array, settings: Settings) -> Arr
 
 
 def _jackson_precision(scenario: Scenario, p: Array, settings: Settings) -> Array:
+    """Np animals are released, and a sample at time t expects N p² phi^t of them."""
     size, time = scenario.abundance, np.tile(np.arange(1.0, scenario.samples), (len(p), 1))
     caught = size * p[:, None] * np.ones_like(time)
     study = SingleRelease(
@@ -112,7 +122,10 @@ def _jackson_precision(scenario: Scenario, p: Array, settings: Settings) -> Arra
 
 
 def _jolly_seber_precision(scenario: Scenario, p: Array, settings: Settings) -> Array:
-    """For the middle occasion, in a population of steady size."""
+    """For the middle occasion, in a population of steady size.
+
+    A sample expects N p² phi (phi (1 - p))^(g - 1) animals that were last caught g occasions before.
+    """
     size, k, phi = scenario.abundance, scenario.samples, scenario.survival
     gap, chance = np.subtract.outer(np.arange(k), np.arange(k)), p[:, None, None]
     last = np.where(gap > 0, size * chance**2 * phi * (phi * (1 - chance)) ** np.maximum(gap - 1, 0), 0)
@@ -128,12 +141,12 @@ _RATES = np.geomspace(1e-4, 0.95, 310)
 
 def capture_needed(scenario: Scenario, goal: Goal) -> Advice:
     """The capture rate for the planned number of samples, and for fewer and more."""
-    counts = sorted(
-        {max(scenario.samples + step, 2 if scenario.design == "schnabel" else 3) for step in (-2, -1, 0, 2, 4)}
-    )
+    fewest = 2 if scenario.design == "schnabel" else 3
+    counts = sorted({max(scenario.samples + step, fewest) for step in (-2, -1, 0, 2, 4)})
     rates, reached = np.full(len(counts), np.nan), np.full(len(counts), np.nan)
     for row, samples in enumerate(counts):
         tried = _RATES
+        # Every tenth rate is tried, and then the ten that end at the first to be enough.
         for stride in (10, 1):
             tried = tried[stride - 1 :: stride]
             precision = _PRECISION[scenario.design](replace(scenario, samples=samples), tried, goal.settings)
@@ -144,7 +157,7 @@ def capture_needed(scenario: Scenario, goal: Goal) -> Advice:
     rate, caught = rates[counts.index(scenario.samples)], np.ceil(rates * scenario.abundance)
     answer = f"No capture rate gives {goal} in {scenario.samples} samples. Take more samples, or ask for less."
     if np.isfinite(rate):
-        when = " on the middle occasion" * (scenario.design == "jolly-seber")
+        when = " on the middle occasion" if scenario.design == "jolly-seber" else ""
         answer = (
             f"Catch {100 * rate:.2g}% of the animals, about {np.ceil(rate * scenario.abundance):,.0f}, in each of"
             f" {scenario.samples} samples for {goal}{when}."
@@ -164,7 +177,9 @@ def _zone_recaptures(scenario: Scenario, p: float) -> dict[str, float]:
 
 
 def _verdict(count: float) -> str:
-    return "ample" if count > BETTER else "enough" if count > ENOUGH else "too few"
+    if count > BETTER:
+        return "ample"
+    return "enough" if count > ENOUGH else "too few"
 
 
 def zone_counts(scenario: Scenario) -> Advice:

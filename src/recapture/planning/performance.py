@@ -35,6 +35,7 @@ def _trials(
                 if rows.parameter in truth:
                     true = truth[rows.parameter]
                     if (name, rows.parameter) == ("delury-effort", "capture"):
+                        # This method estimates the rate of capture, not its chance.
                         true = -np.log1p(-true)
                     *values, present = np.broadcast_arrays(true, rows.estimate, rows.lower, rows.upper, rows.present)
                     found.setdefault((name, rows.parameter), []).append(np.stack([part[present] for part in values]))
@@ -45,7 +46,8 @@ def summary(trials: Array) -> dict[str, float]:
     """Bias, error and width are shares of the mean true value. A missing interval counts as a miss."""
     truth, estimate, lower, upper = trials
     upper = np.where(np.isnan(upper), np.inf, upper)
-    scale, errors = abs(truth.mean()) or np.nan, (estimate - truth)[np.isfinite(estimate)]
+    scale = abs(truth.mean()) or np.nan
+    errors = (estimate - truth)[np.isfinite(estimate)]
     widths = (upper - lower)[np.isfinite(lower)]
     return {
         "truth": truth.mean(),

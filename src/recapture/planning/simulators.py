@@ -24,15 +24,14 @@ def _catches(rng: np.random.Generator, scenario: Scenario, replicates: int) -> C
     catch = np.zeros((replicates, scenario.samples))
     if scenario.heterogeneity:
         for row in catch:
-            caught = rng.random((scenario.abundance, scenario.samples)) < np.outer(
-                _chances(rng, scenario, scenario.abundance), fading
-            )
-            row += np.bincount(caught.argmax(axis=1)[caught.any(axis=1)], minlength=scenario.samples)
+            draws = rng.random((scenario.abundance, scenario.samples))
+            caught = draws < np.outer(_chances(rng, scenario, scenario.abundance), fading)
+            first_capture = caught.argmax(axis=1)[caught.any(axis=1)]
+            row += np.bincount(first_capture, minlength=scenario.samples)
     else:
         for i, factor in enumerate(fading):
-            catch[:, i] = rng.binomial(
-                scenario.abundance - catch.sum(axis=1).astype(np.int64), scenario.capture * factor
-            )
+            left = scenario.abundance - catch.sum(axis=1).astype(np.int64)
+            catch[:, i] = rng.binomial(left, scenario.capture * factor)
     return Catches(catch, np.full(replicates, scenario.samples))
 
 
@@ -44,18 +43,22 @@ def _population(rng: np.random.Generator, scenario: Scenario) -> tuple[Array, Ar
     zones = 2 if scenario.design == "two-zone" else 1
     size, k = zones * scenario.abundance, scenario.samples
     zone = np.repeat(np.arange(1, zones + 1, dtype=np.uint8), scenario.abundance)
-    chance, mark, marks = _chances(rng, scenario, size), np.full(size, -1), 0
+    chance = _chances(rng, scenario, size)
+    # Each animal's mark is its row in the histories, or -1. A dead animal's zone is 0.
+    mark, marks = np.full(size, -1), 0
     truth, captures = np.zeros((4, k)), []
     for occasion in range(k):
         truth[:3, occasion] = (zone == 1).sum(), (zone == 2).sum(), (mark >= 0).sum()
         caught = (zone > 0) & (rng.random(size) < chance * (1 - scenario.decline) ** occasion)
         new = np.flatnonzero(caught & (mark < 0))
-        mark[new], marks = marks + np.arange(len(new)), marks + len(new)
+        mark[new] = marks + np.arange(len(new))
+        marks += len(new)
         captures.append((mark[caught], zone[caught]))
         died = rng.random(size) >= scenario.survival
         mark[died | (rng.random(size) < scenario.tag_loss)] = -1
         if zones == 1:
-            chance[died], truth[3, occasion] = _chances(rng, scenario, died.sum()), died.sum()
+            chance[died] = _chances(rng, scenario, died.sum())
+            truth[3, occasion] = died.sum()
         else:
             moved = (zone > 0) & (rng.random(size) < scenario.movement)
             zone = np.where(died, 0, np.where(moved, 3 - zone, zone)).astype(np.uint8)
@@ -77,9 +80,9 @@ def _histories(rng: np.random.Generator, scenario: Scenario, replicates: int) ->
     study = np.repeat(np.arange(replicates), [len(part) for part in parts])
     times = np.broadcast_to(np.arange(k, dtype=float), (replicates, k))
     names = ("A", "B") if scenario.design == "two-zone" else ("1",)
-    return Histories(np.concatenate(parts), count, count < 0, study, np.full(replicates, k), times, names), np.stack(
-        truths, axis=1
-    )
+    lost = np.zeros(len(count), bool)
+    histories = Histories(np.concatenate(parts), count, lost, study, np.full(replicates, k), times, names)
+    return histories, np.stack(truths, axis=1)
 
 
 def draw(rng: np.random.Generator, scenario: Scenario, replicates: int) -> tuple[Any, Any, Truth]:

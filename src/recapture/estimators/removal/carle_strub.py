@@ -8,6 +8,10 @@ from recapture.studies.catches import Catches
 
 
 def carle_strub(catches: Catches, settings: Settings) -> list[Rows]:
+    """N is the least whole number from T at which the product below is under 1. Then p = T / (kN - X).
+
+    (N + 1) / (N - T + 1) · product over i = 1..k of (kN - X - T + beta + k - i) / (kN - X + alpha + beta + k - i)
+    """
     data = Summaries.of(catches)
     size = only(data.k > 1, weighted_peak(data, settings.alpha, settings.beta))
     capture = data.T / (data.misses(size) + data.T)

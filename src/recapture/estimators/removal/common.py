@@ -15,13 +15,18 @@ LOW_CAPTURE = 0.3
 
 
 def zippin_rows(catches: Catches, size: Array, p: Array) -> tuple[Rows, Rows]:
-    """Abundance and capture with Zippin's (1956) large-sample standard errors."""
+    """Abundance and capture with Zippin's (1956) large-sample standard errors.
+
+    var N = N (N - T) T / (T² - N (N - T) (kp)² / q)
+    var p = p² q (1 - q^k) / (N ((1 - q^k)² - (kp)² q^(k - 1)))
+    """
     k, total, q = catches.passes, catches.total, 1 - p
     left = size * (size - total)
     size_variance = np.where(size == total, 0, left * total / (total**2 - left * (k * p) ** 2 / q))
     share = likelihood.caught_share(p, k)
     p_variance = np.where(q == 0, 0, p**2 * q * share / (size * (share**2 - (k * p) ** 2 * q ** (k - 1))))
-    return Rows("abundance", size, only(total > 0, np.sqrt(size_variance))), Rows("capture", p, np.sqrt(p_variance))
+    abundance = Rows("abundance", size, only(total > 0, np.sqrt(size_variance)))
+    return abundance, Rows("capture", p, np.sqrt(p_variance))
 
 
 def warn_of_failures(catches: Catches, falling: Array, *blocks: Rows) -> None:

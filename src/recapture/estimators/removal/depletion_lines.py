@@ -26,7 +26,7 @@ def leslie_line(catches: Catches) -> Line:
 
 
 def _fieller(line: Line, t: Array) -> Limits:
-    """The points at which the line's confidence band crosses zero."""
+    """The points at which the line's confidence band crosses zero: the roots of a x² + 2b x + c (Fieller 1954)."""
     a = line.slope**2 - t**2 * line.slope_variance
     b = line.intercept * line.slope - t**2 * line.covariance
     c = line.intercept**2 - t**2 * line.intercept_variance
@@ -59,9 +59,10 @@ def _finish(
     if settings.recommended:
         names = np.array(["integrated-likelihood", "regression"], object)[from_line.astype(int)]
         intervals.admissible(size, names, (lower, upper), catches.total, np.inf)
-        ends = [np.where(from_line, capture.estimate + sign * t * capture.se, end) for sign, end in zip((-1, 1), rate)]
+        least_rate = np.where(from_line, capture.estimate - t * capture.se, rate[0])
+        most_rate = np.where(from_line, capture.estimate + t * capture.se, rate[1])
         names = np.array(["profile-likelihood", "regression"], object)[from_line.astype(int)]
-        intervals.admissible(capture, names, (ends[0], ends[1]), 0, most)
+        intervals.admissible(capture, names, (least_rate, most_rate), 0, most)
     else:
         intervals.symmetric(capture, t, "student")
         size.warn("no_interval", np.isfinite(size.estimate) & np.isnan(size.lower))
@@ -70,6 +71,10 @@ def _finish(
 
 
 def leslie(catches: Catches, settings: Settings) -> list[Rows]:
+    """Catch per effort = a + b (the catch so far). Then N = -a/b, and capture is -b.
+
+    var N = (var a + 2N cov(a, b) + N² var b) / b²
+    """
     line = leslie_line(catches)
     estimate = only(line.slope < 0, -line.intercept / line.slope)
     variance = line.intercept_variance + 2 * estimate * line.covariance + estimate**2 * line.slope_variance
@@ -85,16 +90,21 @@ def _warn_of_zeros(catches: Catches, blocks: list[Rows]) -> list[Rows]:
 
 
 def delury_effort(catches: Catches, settings: Settings) -> list[Rows]:
+    """ln(catch per effort) = a + b (the effort so far). Then N = -exp(a) / b, and catchability is -b.
+
+    var N / N² = var a - 2 cov(a, b) / b + var b / b²
+    """
     effort = _effort(catches)
     line = fit_line(before(effort), np.log(catches.catch / effort), catches.catch > 0)
     estimate = only(line.slope < 0, -np.exp(line.intercept) / line.slope)
-    spread = np.sqrt(line.intercept_variance - 2 * line.covariance / line.slope + line.slope_variance / line.slope**2)
+    relative_variance = line.intercept_variance - 2 * line.covariance / line.slope + line.slope_variance / line.slope**2
+    relative_error = np.sqrt(relative_variance)
     t = intervals.student_quantile(line.df, settings)
-    size = Rows("abundance", estimate, estimate * spread)
-    size.bound("student", estimate * (1 - t * spread), estimate * (1 + t * spread))
+    size = Rows("abundance", estimate, estimate * relative_error)
+    size.bound("student", estimate * (1 - t * relative_error), estimate * (1 + t * relative_error))
     # A slope that may be zero allows any size.
     sure = -line.slope > t * np.sqrt(line.slope_variance)
-    limits = estimate * np.exp(-t * spread), np.where(sure, estimate * np.exp(t * spread), np.inf)
+    limits = estimate * np.exp(-t * relative_error), np.where(sure, estimate * np.exp(t * relative_error), np.inf)
     lower, upper = (-np.log1p(-limit) / effort[:, 0] for limit in likelihood.capture_limits(catches, settings))
     return _warn_of_zeros(catches, _finish(catches, settings, line, size, limits, (lower, upper), np.inf))
 
@@ -113,19 +123,23 @@ def _conclude_by_weight(catches: Catches, settings: Settings, size: Rows, captur
 
 
 def delury(catches: Catches, settings: Settings) -> list[Rows]:
-    """Gerdeaux's form, for equal effort: the slope of ln C on the pass number is ln q."""
+    """Gerdeaux's form, for equal effort: the slope b of ln C on the pass number is ln q.
+
+    N = T / (1 - q^k)     se N = T k q^k / (1 - q^k)² · se b     se p = q · se b
+    """
     k, total = catches.passes, catches.total
     line = fit_line(np.cumsum(catches.made, axis=1), np.log(catches.catch), catches.catch > 0)
-    slope, error = only(line.slope < 0, line.slope), np.sqrt(line.slope_variance)
+    slope = only(line.slope < 0, line.slope)
+    standard_error = np.sqrt(line.slope_variance)
     share = -np.expm1(k * slope)
-    size = Rows("abundance", total / share, total * k * (1 - share) / share**2 * error)
-    capture = Rows("capture", -np.expm1(slope), np.exp(slope) * error)
+    size = Rows("abundance", total / share, total * k * (1 - share) / share**2 * standard_error)
+    capture = Rows("capture", -np.expm1(slope), np.exp(slope) * standard_error)
     t = intervals.student_quantile(line.df, settings)
-    steep, flat = slope - t * error, slope + t * error
+    steep, flat = slope - t * standard_error, slope + t * standard_error
     size.bound("student", -total / np.expm1(k * steep), np.where(flat < 0, -total / np.expm1(k * flat), np.inf))
     capture.bound("student", -np.expm1(flat), -np.expm1(steep))
     for rows in (size, capture):
         rows.warn("no_depletion", line.slope >= 0, total=total)
-        rows.warn("no_interval", np.isfinite(slope) & np.isnan(error) & (not settings.recommended))
+        rows.warn("no_interval", np.isfinite(slope) & np.isnan(standard_error) & (not settings.recommended))
     finish = _conclude_by_weight if catches.weights else conclude
     return _warn_of_zeros(catches, finish(catches, settings, size, capture))

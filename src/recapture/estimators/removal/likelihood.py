@@ -1,4 +1,7 @@
-"""The likelihood of a removal series with constant capture. It depends on (k, T, S) alone."""
+"""The likelihood of a removal series with constant capture. It depends on (k, T, S) alone.
+
+L(N, p) = N! / (N - T)! · p^T · q^(k(N - T) + S)
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -36,10 +39,12 @@ class Summaries:
         return np.asarray(self.k * (size - self.T) + self.S)
 
     def profile(self, size: Array) -> Array:
-        """The log-likelihood of N with p at its best, less a constant."""
+        """The log-likelihood of N with p at its best, T / (kN - X), less a constant."""
         misses = self.misses(size)
-        fit = -special.xlog1py(self.T, misses / self.T) - special.xlog1py(misses, self.T / np.maximum(misses, 1e-300))
-        return np.asarray(fit - special.betaln(self.T, size - self.T + 1))
+        from_captures = -special.xlog1py(self.T, misses / self.T)
+        from_misses = -special.xlog1py(misses, self.T / np.maximum(misses, 1e-300))
+        log_orderings = -special.betaln(self.T, size - self.T + 1)
+        return np.asarray(from_captures + from_misses + log_orderings)
 
 
 def _log_ratio(size: Array, data: Summaries, alpha: float, beta: float) -> tuple[Array, Array]:
@@ -117,19 +122,19 @@ def capture_limits(catches: Catches, settings: Settings) -> tuple[Array, Array]:
     """The likelihood interval of p, given the total catch. It is cut lower for a small catch, as simulation advises."""
     data = Summaries.of(catches)
 
-    def support(p: Array) -> Array:
+    def log_likelihood(p: Array) -> Array:
+        """The log of p^T q^S / (1 - q^k)^T."""
         return np.asarray(special.xlog1py(data.S, -p) - data.T * np.log(caught_share(p, data.k) / p))
 
     least = np.full(len(data.T), 1e-12)
-    lower, upper = likelihood_limits(
-        support, least, np.ones(len(data.T)), likelihood_drop(settings) * (1 + 2 / np.maximum(data.T, 1))
-    )
+    drop = likelihood_drop(settings) * (1 + 2 / np.maximum(data.T, 1))
+    lower, upper = likelihood_limits(log_likelihood, least, np.ones(len(data.T)), drop)
     known = data.k > 1
     return only(known, np.where(lower > least, lower, 0))[data.index], only(known, upper)[data.index]
 
 
 def zippin_capture(catches: Catches) -> Array:
-    """The root of Zippin's equation; NaN where catches do not fall."""
+    """The root of Zippin's equation, q/p - k q^k / (1 - q^k) = S/T; NaN where catches do not fall."""
     data = Summaries.of(catches)
 
     def too_low(p: Array) -> Array:

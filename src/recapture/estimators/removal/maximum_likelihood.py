@@ -17,21 +17,23 @@ _REACH = np.log(1e6)
 
 
 def zippin(catches: Catches, settings: Settings) -> list[Rows]:
+    """p has the greatest likelihood given the total catch, and N = T / (1 - q^k)."""
     capture = likelihood.zippin_capture(catches)
     size = catches.total / likelihood.caught_share(capture, catches.passes)
     return conclude(catches, settings, *zippin_rows(catches, size, capture))
 
 
-def _root(score: Curve, total: Array) -> Array:
-    """Where the slope of a log-likelihood in N reaches zero; the catch itself where it only falls."""
+def _root(gradient: Curve, total: Array) -> Array:
+    """Where the gradient of a log-likelihood in N reaches zero; the catch itself where it only falls."""
     start = np.zeros(len(total))
-    left = np.expm1(boundary(lambda x: score(total + np.expm1(x)) > 0, start, np.log1p(total) + _REACH, 56))
-    return np.where(score(total) > 0, total + left, total)
+    left = np.expm1(boundary(lambda x: gradient(total + np.expm1(x)) > 0, start, np.log1p(total) + _REACH, 56))
+    return np.where(gradient(total) > 0, total + left, total)
 
 
-def _score(size: Array, data: Summaries) -> Array:
-    ways = special.digamma(size + 1) - special.digamma(size - data.T + 1)
-    return np.asarray(ways - data.k * np.log1p(data.T / data.misses(size)))
+def _profile_gradient(size: Array, data: Summaries) -> Array:
+    """Of the profile log-likelihood in N: digamma(N + 1) - digamma(N - T + 1) + k log q, with q at its best."""
+    from_orderings = special.digamma(size + 1) - special.digamma(size - data.T + 1)
+    return np.asarray(from_orderings - data.k * np.log1p(data.T / data.misses(size)))
 
 
 def _profile_interval(rows: Rows, curve: Curve, total: Array, index: Array, settings: Settings) -> None:
@@ -50,18 +52,23 @@ def _rows(catches: Catches, data: Summaries, size: Array) -> tuple[Rows, Rows]:
 
 
 def moran(catches: Catches, settings: Settings) -> list[Rows]:
+    """N and p maximise the full likelihood together, with N taken as continuous."""
     data = Summaries.of(catches)
-    size, capture = _rows(catches, data, _root(lambda size: _score(size, data), data.T))
+    size, capture = _rows(catches, data, _root(lambda size: _profile_gradient(size, data), data.T))
     if not settings.recommended:
         _profile_interval(size, data.profile, data.T, data.index, settings)
     return conclude(catches, settings, size, capture)
 
 
 def burnham(catches: Catches, settings: Settings) -> list[Rows]:
-    """The best whole number, with Student's t on N - 1 degrees of freedom (Van Deventer and Platts 1983)."""
+    """The best whole number, with Student's t on N - 1 degrees of freedom (Van Deventer and Platts 1983).
+
+    var N = N q^k (1 - q^k) / ((1 - q^k)² - (kp)² q^(k - 1))
+    """
     data = Summaries.of(catches)
-    below = np.floor(_root(lambda size: _score(size, data), data.T))
-    size, capture = _rows(catches, data, below + (data.profile(below + 1) > data.profile(below)))
+    below = np.floor(_root(lambda size: _profile_gradient(size, data), data.T))
+    best = np.where(data.profile(below + 1) > data.profile(below), below + 1, below)
+    size, capture = _rows(catches, data, best)
     k, p = catches.passes, capture.estimate
     share = likelihood.caught_share(p, k)
     size.se = np.sqrt(size.estimate * share * (1 - share) / (share**2 - (k * p) ** 2 * (1 - p) ** (k - 1)))
@@ -70,35 +77,40 @@ def burnham(catches: Catches, settings: Settings) -> list[Rows]:
 
 
 def schnute(catches: Catches, settings: Settings) -> list[Rows]:
-    """The first pass has a chance of capture of its own, reported at occasion 1; the later passes' is at 2."""
+    """The first pass has a chance of capture of its own, reported at occasion 1; the later passes' is at 2.
+
+    L = N! / (N - C1)! · p1^C1 (1 - p1)^(N - C1) · the likelihood of N - C1 animals in the later passes.
+    The best p1 is C1 / N.
+    """
     later, first, total = catches.after_first_pass(), catches.catch[:, 0], catches.total
     data = Summaries(later.passes, later.total, later.escapes, np.arange(len(total)))
 
-    def score(size: Array) -> Array:
-        ways = special.digamma(size + 1) - special.digamma(size - first + 1)
-        return np.asarray(ways + np.log1p(-first / size) + _score(size - first, data))
+    def gradient(size: Array) -> Array:
+        from_orderings = special.digamma(size + 1) - special.digamma(size - first + 1)
+        return np.asarray(from_orderings + np.log1p(-first / size) + _profile_gradient(size - first, data))
 
     def profile(size: Array) -> Array:
-        ways = special.gammaln(size + 1) - special.gammaln(size - first + 1)
-        fit = special.xlogy(first, first / size) + special.xlog1py(size - first, -first / size)
-        return np.asarray(ways + fit + data.profile(size - first))
+        from_orderings = special.gammaln(size + 1) - special.gammaln(size - first + 1)
+        from_first_pass = special.xlogy(first, first / size) + special.xlog1py(size - first, -first / size)
+        return np.asarray(from_orderings + from_first_pass + data.profile(size - first))
 
     enough = catches.passes > 2
     all_at_once = enough & (later.total == 0) & (first > 0)
-    estimate = np.where(all_at_once, total, only(later.falling, _root(score, total)))
+    estimate = np.where(all_at_once, total, only(later.falling, _root(gradient, total)))
     size, capture = _rows(later, data, estimate - first)
     size.estimate, capture.occasion = estimate, 2
     opening = Rows("capture", first / estimate, occasion=1)
-    opening.se = np.sqrt(opening.estimate * (1 - opening.estimate) / estimate + (first * size.se / estimate**2) ** 2)
+    binomial_variance = opening.estimate * (1 - opening.estimate) / estimate
+    variance_from_size = (first * size.se / estimate**2) ** 2
+    opening.se = np.sqrt(binomial_variance + variance_from_size)
     lower, upper = (limit + first for limit in likelihood.abundance_limits(later, settings))
     if settings.recommended:
         intervals.admissible(size, "integrated-likelihood", (lower, upper), total, np.inf)
         intervals.admissible(capture, "profile-likelihood", likelihood.capture_limits(later, settings), 0, 1)
-        ends = (
-            intervals.proportion_limits(first, upper, settings)[0],
-            np.nan_to_num(intervals.proportion_limits(first, lower, settings)[1], nan=1),
-        )
-        intervals.admissible(opening, "integrated-likelihood", (only(enough, np.nan_to_num(ends[0])), ends[1]), 0, 1)
+        # The first pass took its least share of the largest population, and its greatest of the smallest.
+        least = np.nan_to_num(intervals.proportion_limits(first, upper, settings)[0])
+        most = np.nan_to_num(intervals.proportion_limits(first, lower, settings)[1], nan=1)
+        intervals.admissible(opening, "integrated-likelihood", (only(enough, least), most), 0, 1)
     else:
         _profile_interval(size, profile, total, data.index, settings)
         for rows in (opening, capture):
