@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from test_gradients import HISTORIES, TRAITS
 
 from recapture.models import stacks
 from recapture.models.animals import Animals
@@ -11,6 +10,19 @@ from recapture.models.closed import Huggins
 from recapture.models.engine import Model
 from recapture.models.formulas import parse, parse_fix
 from recapture.models.popan import Popan
+from recapture.models.variables import Variable
+from recapture.studies.histories import Histories
+
+RNG = np.random.default_rng(1)
+CAUGHT = RNG.random((80, 5)) < 0.5
+CAUGHT = CAUGHT[CAUGHT.any(axis=1)].astype(np.uint8)
+SIZE = len(CAUGHT)
+LOST, TIMES = RNG.random(SIZE) < 0.2, np.array([[0, 1, 3, 3.5, 5]])
+HISTORIES = Histories(CAUGHT, np.full(SIZE, 2.0), LOST, np.zeros(SIZE, int), np.array([5]), TIMES, ("A",))
+TRAITS = {
+    "sex": Variable(RNG.integers(2, size=SIZE), ["f", "m"], "animal"),
+    "mass": Variable(RNG.normal(20, 3, SIZE), None, "animal"),
+}
 
 
 @pytest.mark.parametrize("points", [1, 4, 5, 200])
