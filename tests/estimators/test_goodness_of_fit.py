@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
-from support import codes
+from support import codes, note
 
 import recapture as rc
 from recapture.estimators.goodness_of_fit import table_test
@@ -57,3 +59,28 @@ def test_tables_and_short_studies_say_what_could_not_be_tested():
     assert list(result.tests.test) == ["2.CT", "2.CL", "total"]
     assert "tests_need_histories" in codes(result)
     assert codes(rc.gof(["100", "010"])) == {"too_sparse_to_test"}
+
+
+def test_an_expected_count_of_two_is_enough_for_pearson():
+    table = np.array([[4.0, 1], [1, 4]])
+    assert table_test(table) == (pytest.approx(stats.chi2_contingency(table, correction=False).statistic), 1)
+
+
+def test_the_tables_of_a_small_study_leave_out_animals_not_released():
+    """The tables are counted by hand. 3.SR has one for each of occasions 2 and 3, and 2.CT has one for occasion 2."""
+    counts = {"1110": 20, "1101": 9, "1100": 14, "0110": 12, "0101": 6, "0100": 40, "1010": 8, "1001": 15, "0011": 7}
+    data = {"ch": [*counts, "0100", "0111", "0010"], "freq": [*counts.values(), -25, 10, 11]}
+    found = rc.gof(data).tests.set_index("test").statistic
+
+    def pearson(table):
+        return stats.chi2_contingency(table, correction=False).statistic
+
+    assert found["3.SR"] == pytest.approx(pearson([[28, 40], [29, 14]]) + pearson([[7, 11], [10, 40]]))
+    assert found["2.CT"] == pytest.approx(pearson([[42, 15], [8, 15]]))
+
+
+def test_overdispersion_is_serious_above_three():
+    mild, serious = (rc.gof(histories(1, transients=share)) for share in (0.15, 0.5))
+    assert 1 < mild.tests.c_hat.iloc[-1] < 3 < serious.tests.c_hat.iloc[-1]
+    mild_text, serious_text = (re.sub(r"[\d.]", "", note(result, "overdispersion")) for result in (mild, serious))
+    assert mild_text != serious_text

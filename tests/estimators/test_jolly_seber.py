@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from populations import open_population
+from scipy import stats
 from support import assert_honest, codes, printed, refusal, values
 
 import recapture as rc
@@ -123,3 +125,56 @@ def test_any_histories_get_an_honest_answer(counts, interval):
         caught = sum(abs(count) for history, count in zip(HISTORIES, counts) if history[1] == "1")
         assert result.get("abundance", occasion=2, method="jolly").lower >= caught
         assert all(0 <= end <= 1 for column in ("lower", "upper") for end in values(result, "survival", column))
+
+
+# The capsids' second and third occasions: caught, released, marked, seen again, and missed but seen later.
+SECOND, THIRD = (146, 143, 10, 80, 14), (169, 164, 37, 70, 57)
+
+
+def test_errors_of_capture_and_of_the_marked_animals():
+    """The formulas of Pollock et al. (1990), chapter 4. A plain share has Wilson's interval."""
+    n, released, m, r, z = SECOND
+    result, marked = rc.jolly_seber(CAPSIDS), m + released * z / r
+    p, fraction = m / marked, result.get("marked_fraction", occasion=2)
+    capture_variance = (p * (1 - p)) ** 2 * (1 / r - 1 / released + 1 / m + 1 / z)
+    marked_variance = (marked - m) * (marked - m + released) * (1 / r - 1 / released)
+    assert result.get("capture", occasion=2).se ** 2 == pytest.approx(capture_variance)
+    assert result.get("marked", occasion=2).se ** 2 == pytest.approx(marked_variance)
+    assert fraction.se == pytest.approx(stats.binom.std(n, m / n) / n)
+    assert (fraction.lower, fraction.upper) == pytest.approx(stats.binomtest(m, n).proportion_ci(method="wilson"))
+
+
+def test_the_first_recruits_vary_with_the_deaths_among_the_unmarked():
+    """With the first size known, B1 = N2 - phi N1. Its variance is quadratic in N1, so three sizes give its terms."""
+    results = [rc.jolly_seber(CAPSIDS, initial_size=size) for size in (100, 200, 300)]
+    variances = [result.get("recruits", occasion=1).se ** 2 for result in results]
+    survival = results[0].get("survival", occasion=1)
+    # The error of phi from the recaptures, and from the binomial survival of the 54 that were released.
+    expected = survival.se_estimation**2 + survival.estimate * (1 - survival.estimate) / 54
+    assert np.diff(variances, 2).item() / (2 * 100**2) == pytest.approx(expected)
+
+
+def test_manlys_limits_lie_at_his_multiples_of_the_error():
+    """Manly (1984), as in Krebs (1999), section 2.3: -1.6 and +2.4 for abundance, and -1.9 and +2.1 for survival."""
+    result = rc.jolly_seber(CAPSIDS, method="bias-corrected", interval="manly")
+    size, n = result.get("abundance", occasion=3), THIRD[0]
+    sizes = np.array([size.lower, size.estimate, size.upper])
+    below, above = np.diff(np.log(sizes * (1 - n / sizes / 2 + np.sqrt(1 - n / sizes))))
+    assert above / below == pytest.approx(2.4 / 1.6)
+    survival = result.get("survival", occasion=4)
+    below, above = np.diff(np.log([survival.lower, survival.estimate, survival.upper]))
+    assert above / below == pytest.approx(2.1 / 1.9, rel=0.1)
+
+
+@pytest.mark.parametrize(("recaptured", "few"), [(9, True), (10, False)])
+def test_fewer_than_ten_recaptures_are_few(recaptured, few):
+    table = {"caught": [100] * 3, "last_1": [0, recaptured, 15], "last_2": [0, 0, 30]}
+    assert ("few_recaptures" in values(rc.jolly_seber(table), column="notes")[0]) == few
+
+
+def test_simulated_limits_of_a_large_study_match_jollys_errors():
+    """With high capture and low survival, much of the error of recruits is the survival of the unmarked."""
+    data = open_population(np.random.default_rng(1), [20_000] * 5, 0.5, 0.7)[0]
+    table = rc.jolly_seber(data, initial_size=20_000).estimates
+    table = table[table.parameter.isin(["survival", "recruits"])]
+    assert list(table.upper - table.lower) == pytest.approx(list(2 * 1.96 * table.se), rel=0.08)

@@ -63,3 +63,26 @@ def test_any_histories_get_an_honest_answer(counts, interval):
     result = rc.two_zone({"ch": [*ZONE_HISTORIES, "A0B"], "freq": [*counts, 1]}, method="all", interval=interval)
     assert_honest(result)
     assert "few_recaptures" in codes(result)
+
+
+def test_partial_migration_recovers_the_rate_of_recapture_in_the_other_zone():
+    """Iwao's formula for those that moved: m23xy p1x / m12xx, with the counts summed from the histories."""
+    data = expected_zone_histories(1000, settle=True)
+    counts = dict(zip(data["ch"], data["freq"]))
+    moved, stayed = sum(counts[f"{first}AB"] for first in "0AB"), sum(counts[f"AA{last}"] for last in "0AB")
+    result = rc.two_zone(data, method="partial", interval="classic")
+    capture = result.get("capture", occasion=1, state="A").estimate
+    assert result.get("recapture_rate", state="A", to_state="B").estimate == pytest.approx(moved * capture / stayed)
+
+
+def test_a_zone_of_under_200_animals_is_noted():
+    """The smaller zone holds eight times the scale."""
+    small, large = (rc.two_zone(expected_zone_histories(scale), interval="classic") for scale in (20, 30))
+    assert "small_population" in codes(small) - codes(large)
+
+
+@pytest.mark.parametrize(("fewest", "few"), [(5, True), (6, False)])
+def test_fewer_than_six_recaptures_in_a_cell_are_few(fewest, few):
+    data = expected_zone_histories(1000)
+    data["freq"][ZONE_HISTORIES.index("A0B")] = fewest
+    assert ("few_recaptures" in codes(rc.two_zone(data, interval="classic"))) == few
