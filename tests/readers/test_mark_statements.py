@@ -5,7 +5,7 @@ from support import codes, refusal, text
 
 import recapture as rc
 from recapture.readers.options import ReadOptions
-from recapture.readers.source import load
+from recapture.readers.tables.source import load
 
 LABELS = "glabel(1)=Adult males;\nGLABEL (2) = Females;\n"
 RECORDS = "1110 20 11;\n1010 9 7;\n1100 15 22;\n0111 8 12;\n"

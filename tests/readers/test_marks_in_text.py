@@ -10,7 +10,7 @@ from support import codes, refusal, text, values
 
 import recapture as rc
 from recapture.readers.options import ReadOptions
-from recapture.readers.source import load
+from recapture.readers.tables.source import load
 
 each_separator = pytest.mark.parametrize("separator", [",", ";", "\t", "|", " ", ", "])
 

@@ -7,7 +7,7 @@ from support import codes, refusal, text, values
 
 import recapture as rc
 from recapture import limits
-from recapture.readers import delimited
+from recapture.readers.tables import delimited
 
 CLEAN = "site,area,pass1,pass2,pass3\nPré,728.5,40,18,7\nMill,1200,1010,120,20\n"
 

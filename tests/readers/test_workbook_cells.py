@@ -13,10 +13,10 @@ from python_calamine import CalamineWorkbook
 from support import codes, refusal, text, values
 
 import recapture as rc
-from recapture.readers import cell_errors, vocabulary
+from recapture.readers.cells import cell_errors, vocabulary
 from recapture.readers.options import ReadOptions
-from recapture.readers.source import load
-from recapture.readers.typed import as_text
+from recapture.readers.tables.source import load
+from recapture.readers.tables.typed import as_text
 
 ERROR_CODES = {"#NULL!": 0, "#DIV/0!": 7, "#VALUE!": 15, "#REF!": 23, "#NAME?": 29, "#NUM!": 36, "#N/A": 42}
 HEADER = ["p1", "p2", "p3"]

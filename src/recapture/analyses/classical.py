@@ -15,8 +15,9 @@ from recapture.estimators.goodness_of_fit import open_population_tests, over_gro
 from recapture.estimators.jackson import line_check
 from recapture.estimators.schnabel import proportionality_check
 from recapture.findings import Findings
-from recapture.readers import advice, layouts
-from recapture.readers.typed import table_from_numbers
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.roles import advice
+from recapture.readers.tables.typed import table_from_numbers
 
 
 def two_sample(

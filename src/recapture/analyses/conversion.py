@@ -13,12 +13,13 @@ from recapture.arrays import Array, first_rows
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import LAYOUTS
 from recapture.errors import InputError, listed, quoted
-from recapture.readers import covariates, layouts
+from recapture.readers.cells.table import Table
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts import covariates
+from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts.removal import RemovalOptions
 from recapture.readers.options import ReadOptions
-from recapture.readers.reading import Reading
-from recapture.readers.removal import RemovalOptions
 from recapture.readers.study import prepared, read_study
-from recapture.readers.table import Table
 from recapture.reports import data_files
 from recapture.reports.text import csv_bytes
 from recapture.studies.catches import Catches

@@ -15,12 +15,12 @@ from recapture.catalogue import options as known
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
-from recapture.readers import layouts
+from recapture.readers.cells.table import Table
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts.reading import Reading
 from recapture.readers.options import ReadOptions
-from recapture.readers.reading import Reading
-from recapture.readers.source import load
 from recapture.readers.study import prepared, read_study
-from recapture.readers.table import Table
+from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text

@@ -26,7 +26,8 @@ from recapture.models.impossible import ImpossibleFixError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
-from recapture.readers import covariates, layouts
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts import covariates
 from recapture.studies.histories import Histories
 
 

@@ -14,8 +14,8 @@ from recapture.models.engine import Model
 from recapture.models.fitting import Fit, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
-from recapture.readers.reading import Reading
-from recapture.readers.table import Column
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading
 
 _MOST_MODELS = 1000
 _POINTS_IN_A_RANGE = 21

@@ -16,7 +16,7 @@ from recapture.models.impossible import ImpossibleFixError
 from recapture.models.pooled import PooledRemoval
 from recapture.models.pooled_estimates import series_rows, shared_capture_check
 from recapture.models.variables import Variable
-from recapture.readers import covariates
+from recapture.readers.layouts import covariates
 from recapture.studies.catches import Catches
 
 _BUILT_IN = ("pass", "trend")

@@ -19,10 +19,10 @@ from recapture.errors import InputError, listed, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Findings
-from recapture.readers import layouts
-from recapture.readers.removal import RemovalOptions
-from recapture.readers.table import Table
-from recapture.readers.typed import is_frame, table_from_numbers
+from recapture.readers.cells.table import Table
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts.removal import RemovalOptions
+from recapture.readers.tables.typed import is_frame, table_from_numbers
 from recapture.studies.catches import Catches
 
 

@@ -16,10 +16,10 @@ from recapture.findings import Findings, Rows
 from recapture.models.formulas import parse, parse_fix
 from recapture.notes import Remark, wordings
 from recapture.outcome import Outcome
-from recapture.readers import layouts
-from recapture.readers.reading import Reading
-from recapture.readers.source import load
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts.reading import Reading
 from recapture.readers.study import Study, prepared, read_study
+from recapture.readers.tables.source import load
 
 _LEGACY_MISTAKES = {
     "removal": "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch",

@@ -7,8 +7,8 @@ from recapture.analyses.arguments import flag
 from recapture.catalogue.analyses import Method
 from recapture.errors import listed, quoted
 from recapture.notes import Remark
-from recapture.readers import numbers
-from recapture.readers.reading import Reading
+from recapture.readers.cells import numbers
+from recapture.readers.layouts.reading import Reading
 
 # Each of these is marked as heeded by the step that uses it.
 _OF_READING = (

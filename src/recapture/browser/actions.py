@@ -17,9 +17,9 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.errors import InputError
-from recapture.readers import vocabulary
+from recapture.readers.cells import vocabulary
 from recapture.readers.options import ReadOptions
-from recapture.readers.source import load, table_from_bytes
+from recapture.readers.tables.source import load, table_from_bytes
 
 UPLOAD_BYTES = 25_000_000
 ROWS_A_PAGE = 25

@@ -8,7 +8,7 @@ import numpy as np
 from recapture.browser.forms import form_for, is_blocked
 from recapture.errors import InputError
 from recapture.notes import Remark
-from recapture.readers.table import Table
+from recapture.readers.cells.table import Table
 from recapture.reports.text import csv_bytes
 
 MOST_CELLS = 2_000_000

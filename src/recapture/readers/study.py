@@ -9,12 +9,15 @@ import numpy as np
 from recapture.catalogue.analyses import Analysis
 from recapture.errors import quoted
 from recapture.notes import Remark, wordings
-from recapture.readers import accounting, cell_errors, derived, labels, values
+from recapture.readers import accounting
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.other_studies import notice_other_studies
+from recapture.readers.cells import cell_errors
+from recapture.readers.cells.table import Table
+from recapture.readers.layouts import labels
+from recapture.readers.layouts.reading import Reading
 from recapture.readers.options import ReadOptions
-from recapture.readers.reading import Reading
-from recapture.readers.table import Table
+from recapture.readers.roles import derived, values
 
 Study = TypeVar("Study")
 _MEASURES = ("area", "reach_length", "width", "mass")

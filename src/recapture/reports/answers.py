@@ -2,7 +2,7 @@
 
 import math
 
-from recapture.readers import vocabulary
+from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.phrases import Phrases, Row
 

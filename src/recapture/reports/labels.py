@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from recapture.arrays import Array, distinct
 from recapture.groups import Groups, label_text
-from recapture.readers import vocabulary
+from recapture.readers.cells import vocabulary
 
 # Columns that say where and when a result belongs, and to what, in the order in which they are shown.
 _PLACING_ROLES = ("site", "year", "date", "visit", "species")

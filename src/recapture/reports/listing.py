@@ -9,7 +9,7 @@ import numpy as np
 from recapture.errors import counted, listed
 from recapture.groups import Groups
 from recapture.notes import wordings
-from recapture.readers.reading import Reading
+from recapture.readers.layouts.reading import Reading
 from recapture.reports import data_files
 from recapture.reports.grids import Grid
 from recapture.studies.histories import Histories

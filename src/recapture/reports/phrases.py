@@ -10,7 +10,7 @@ import pandas as pd
 from recapture.catalogue.analyses import ANALYSES
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome
-from recapture.readers import vocabulary
+from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.digits import extra_digits, significant
 

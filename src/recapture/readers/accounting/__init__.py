@@ -4,10 +4,10 @@ Each check looks at one column's values beside what the rows were taken for. A h
 clear a column, as "crew" does, or make its meaning plain, as "clipped" does.
 """
 
-from recapture.readers import values
 from recapture.readers.accounting import amounts, catches, fates, splits, tags
 from recapture.readers.accounting.concern import Check, Concern
-from recapture.readers.reading import Reading
+from recapture.readers.layouts.reading import Reading
+from recapture.readers.roles import values
 
 # By what a row is. A column raises the first concern that fits it.
 _CHECKS: dict[str, tuple[Check, ...]] = {

@@ -6,10 +6,11 @@ import numpy as np
 
 from recapture.arrays import Array, distinct
 from recapture.errors import listed
-from recapture.readers import advice, by_values, values, vocabulary
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice, by_values, values
 
 _COUNTING_ROLES = ("catch", "caught", "frequency")
 _MARKING_ROLES = ("released", "newly_marked", "marked", "dead")

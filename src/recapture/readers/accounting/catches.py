@@ -3,10 +3,11 @@
 import numpy as np
 
 from recapture.arrays import distinct
-from recapture.readers import advice, values, vocabulary
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice, values
 
 # Later passes are always a little quicker. This ratio of times is more than that.
 _UNEQUAL = 2

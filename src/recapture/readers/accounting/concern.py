@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 
 from recapture.arrays import Array
 from recapture.errors import quoted
-from recapture.readers import advice
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ import numpy as np
 
 from recapture.arrays import Array, distinct
 from recapture.errors import quoted
-from recapture.readers import advice, by_values, values, vocabulary
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice, by_values, values
 
 _LONGEST_CODE, _COMMON_SHARE = 4, 0.3
 _MOST_FATES = 8

@@ -8,7 +8,7 @@ from recapture.arrays import Array, tally
 from recapture.catalogue.analyses import Analysis
 from recapture.errors import listed, quoted
 from recapture.notes import wordings
-from recapture.readers.reading import Reading
+from recapture.readers.layouts.reading import Reading
 from recapture.studies.histories import Histories
 
 # A pattern that live captures would give less often than this is taken for another kind of data.

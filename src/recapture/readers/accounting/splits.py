@@ -6,10 +6,11 @@ import numpy as np
 
 from recapture.arrays import Array, distinct
 from recapture.errors import listed, quoted
-from recapture.readers import advice, dates, values, vocabulary
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells import dates, vocabulary
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice, values
 
 # Below this chance, shared among all the parts, a part's lack of later passes is no accident.
 _UNLIKELY = 0.01

@@ -7,10 +7,11 @@ import pandas as pd
 
 from recapture.arrays import Array, distinct, first_rows
 from recapture.errors import quoted
-from recapture.readers import advice, by_values, dates, values, vocabulary
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.reading import Reading, RowMeaning
-from recapture.readers.table import Column
+from recapture.readers.cells import dates, vocabulary
+from recapture.readers.cells.table import Column
+from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.roles import advice, by_values, values
 
 _UNLIKELY = 0.01
 _MOST_STATUSES = 4

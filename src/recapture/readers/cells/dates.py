@@ -1,0 +1,181 @@
+"""Dates, with day-first or month-first settled from the whole column."""
+
+import datetime as dt
+import re
+
+import numpy as np
+
+from recapture.arrays import Array
+from recapture.errors import quoted
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.numbers import missing_labels
+from recapture.readers.cells.table import Column, Table
+from recapture.readers.options import ReadOptions
+
+_CLOCK = re.compile(r"(?<=\d)(?:T|,? )\d{1,2}[:h]\d\d.*")
+_PARTS = re.compile(r"\d+|[^\W\d_]+")
+_SPREADSHEET_ZERO = dt.date(1899, 12, 30).toordinal()
+# Spreadsheet day numbers from 1927 to 2119.
+_SERIALS = range(10_000, 80_000)
+
+
+def month_number(word: str) -> int | None:
+    start = vocabulary.key(word)
+    found = {number for name, number in vocabulary.ranks("months").items() if len(start) > 2 and name.startswith(start)}
+    return found.pop() if len(found) == 1 else None
+
+
+def _day(year: str, month: int | str, day: str) -> float:
+    if len(year) not in (2, 4) or len(day) > 2 or len(str(month)) > 2:
+        return np.nan
+    full = int(year) if len(year) == 4 else int(year) + (1900 if int(year) > 68 else 2000)
+    try:
+        return dt.date(full, int(month), int(day)).toordinal()
+    except ValueError:
+        return np.nan
+
+
+def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
+    """The day's number if the day comes first, and if the month does."""
+    parts = _PARTS.findall(text[:60])
+    digits = [part for part in parts if part.isdecimal()]
+    words = [
+        part for part in parts if not part.isdecimal() and part.casefold() not in vocabulary.words("ordinal_endings")
+    ]
+    months = [number for word in words if (number := month_number(word))]
+    if months and len(digits) == 2:
+        year, day = digits if len(digits[0]) == 4 else digits[::-1]
+        return (_day(year, months[-1], day),) * 2
+    if not words and len(digits) == 3:
+        a, b, c = digits
+        return (_day(a, b, c),) * 2 if len(a) == 4 else (_day(c, b, a), _day(c, a, b))
+    if bare_numbers and not words and digits:
+        if len(digits) == 1 and len(digits[0]) == 8:
+            return (_day(digits[0][:4], digits[0][4:6], digits[0][6:]),) * 2
+        if len(digits) <= 2 and int(digits[0]) in _SERIALS:
+            return (_SPREADSHEET_ZERO + int(digits[0]),) * 2
+    return np.nan, np.nan
+
+
+def _without_year(label: str) -> bool:
+    """Such as "3 June" or "3/6"."""
+    parts = [part for part in _PARTS.findall(label[:60]) if part.casefold() not in vocabulary.words("ordinal_endings")]
+    if len(parts) != 2 or any(len(part) > 2 for part in parts if part.isdecimal()):
+        return False
+    words = [part for part in parts if not part.isdecimal()]
+    return (
+        month_number(words[0]) is not None
+        if len(words) == 1
+        else not words and not re.search(r"\d[.,](?!0[1-9]$|1[0-2]$)\d+$", label)
+    )
+
+
+def lacks_years(column: Column) -> bool:
+    column = without_clock(column)
+    labels = column.labels[~missing_labels(column, ())].tolist()
+    return bool(labels) and all(map(_without_year, labels))
+
+
+def with_years(column: Column, years: Array) -> Column:
+    """Dates without a year, each with its row's year added."""
+    column = without_clock(column)
+    blank = missing_labels(column, ())[column.codes]
+    return Column.of(column.name, np.where(blank, "", column.cells + " " + years))
+
+
+def _within_one_year(column: Column, table: Table, options: ReadOptions) -> Array:
+    """Dates without a year start with the first row if the rows are in order, and else after the longest pause."""
+    labels = column.labels[~missing_labels(column, ())].tolist()
+    like_years = all(re.fullmatch(r"[^\W\d]+\.?-[12]\d", label) for label in labels)
+    if like_years and not options.dates and len({label[:3] for label in labels}) > 1:
+        raise table.error(
+            f"{quoted(labels[0])} could be a day, or a month with its year. Write the dates in full or, if they are"
+            " days, give --dates month-first.",
+            0,
+            column,
+        )
+    leap = any(re.fullmatch(r"(?i)29\W*(0?2|f|φ)\D*|(0?2|f|φ)\D*29", label) for label in labels)
+    year = "2004" if leap else "2001"
+    days = day_numbers(with_years(column, np.full(len(column.codes), year, object)), table, options, f" {year}")
+    known, length = days[np.isfinite(days)], 366 if leap else 365
+    found = np.unique(known)
+    start = found[np.argmax(np.diff(found, prepend=found[-1] - length))]
+    if (np.diff((known - known[0]) % length) >= 0).all():
+        start = known[0]
+    return np.where(days < start, days + length, days)
+
+
+def year_of(date: dt.date, starts: tuple[int, int] | None) -> int:
+    """The calendar year in which the date's own year began. `starts` is the month and day on which years begin."""
+    return date.year - 1 if (date.month, date.day) < (starts or (1, 1)) else date.year
+
+
+def looks_like_dates(column: Column) -> bool:
+    labels = [label for label in column.labels[:20].tolist() if label not in vocabulary.missing_marks()]
+    found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), False)).any()) for label in labels]
+    return bool(labels) and sum(found) > len(found) / 2
+
+
+def without_clock(column: Column) -> Column:
+    text = "\n".join(column.labels.tolist())
+    return column.relabelled(_CLOCK.sub("", text).split("\n")) if ":" in text or "h" in text else column
+
+
+def _may_be_year_first(labels: list[str], readings: Array) -> bool:
+    """Whether dates such as 21-05-30 lie far closer together with the year first than with it last."""
+    if not labels or not all(re.fullmatch(r"\d\d\D\d\d\D\d\d", label) for label in labels):
+        return False
+    spans = np.ptp(np.vstack([[_day(label[:2], label[3:5], label[6:]) for label in labels], readings]), axis=1)
+    return bool(spans[0] * 4 < np.nan_to_num(spans[1:], nan=np.inf).min())
+
+
+def day_numbers(column: Column, table: Table, options: ReadOptions, added: str = "") -> Array:
+    """Each row's day, counted from 1 January of the year 1; NaN for a blank. Messages leave out an `added` ending."""
+    column = without_clock(column)
+    if lacks_years(column):
+        return _within_one_year(column, table, options)
+    blank = missing_labels(column, options.missing)
+    both = np.array([_readings(label, True) for label in column.labels.tolist()], dtype=float).T
+    both[:, blank] = np.nan
+    unread = np.isnan(both) & ~blank
+
+    def example(labels: Array) -> tuple[int, str]:
+        row = int(np.argmax(labels[column.codes]))
+        return row, quoted(column.cell(row).removesuffix(added))
+
+    if unread.all(axis=0).any():
+        row, text = example(unread.all(axis=0))
+        raise table.error(f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column)
+    if not options.dates and _may_be_year_first(column.labels[~blank].tolist(), both[:, ~blank]):
+        row, text = example(~blank)
+        raise table.error(
+            f"{text} may start with its year. Write the years in full or, if they come last, give --dates day-first or"
+            " --dates month-first.",
+            row,
+            column,
+        )
+    if options.dates:
+        order = int(options.dates == "month-first")
+        if unread[order].any():
+            row, text = example(unread[order])
+            raise table.error(f"{text} is not a {options.dates} date. Correct it, or change --dates.", row, column)
+    elif unread.any(axis=1).all():
+        (row, text), (other, contrary) = example(unread[0]), example(unread[1])
+        raise table.error(
+            f"{text} has the month first, but {contrary} in row {table.lines[other]} has the day first. Write all dates"
+            " one way.",
+            row,
+            column,
+        )
+    else:
+        order = int(unread[0].any())
+        differ = (both[0] != both[1]) & ~blank
+        if not unread.any() and differ.any():
+            row, text = example(differ)
+            raise table.error(
+                f"{text} reads two ways, and no date in the column settles which. Give --dates day-first or --dates"
+                " month-first.",
+                row,
+                column,
+            )
+    return np.asarray(both[order][column.codes])

@@ -1,0 +1,1 @@
+"""The third stage: from columns in their roles to a study."""

@@ -1,0 +1,1 @@
+"""The second stage: which layout a table has, and which column plays which role."""

@@ -1,0 +1,97 @@
+"""Tables from sources whose cells have types: DataFrames and Python's own lists."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recapture import limits
+from recapture.errors import InputError
+from recapture.readers.cells.table import Column, Table, tidy, unique_names
+from recapture.readers.tables.grid import without_totals
+
+
+def as_text(value: Any) -> str:
+    """A cell as it would be typed. A float past 15 digits keeps its exponent, which shows that digits are lost."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NaT or value is pd.NA or value != value:
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return str(value)
+    if isinstance(value, Real):
+        return f"{float(value):.15g}"
+    if isinstance(value, dt.datetime):
+        return value.date().isoformat() if value.time() == dt.time() else value.isoformat(" ")
+    return str(value)
+
+
+def column_of(name: str, values: Any) -> Column:
+    if isinstance(values, pd.Series | pd.Categorical):
+        series = pd.Series(values)
+    else:
+        series = pd.Series(list(values), dtype=object)
+    try:
+        codes, distinct = pd.factorize(series, use_na_sentinel=False)
+    except TypeError:
+        raise InputError(f"Column '{name}' holds lists or other containers. Give one value a cell.") from None
+    found = distinct.tolist()
+    column = Column(name, codes, np.zeros(0), text=any(isinstance(value, str) for value in found[:100]))
+    if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
+        column = replace(column, order=tuple(tidy([as_text(level) for level in series.dtype.categories])))
+    return column.relabelled(tidy([as_text(value) for value in found]))
+
+
+def _polars_values(series: Any) -> Any:
+    """An Enum is Polars's ordered category."""
+    if type(series.dtype).__name__ == "Enum":
+        return pd.Categorical(series.to_list(), series.dtype.categories.to_list(), ordered=True)
+    return series.to_list()
+
+
+def is_frame(data: Any) -> bool:
+    return isinstance(data, pd.DataFrame | Mapping) or hasattr(data, "get_columns") or hasattr(data, "collect")
+
+
+def table_from_frame(data: Any) -> Table:
+    """A pandas or Polars frame, or a dictionary of columns."""
+    source = "the DataFrame"
+    if isinstance(data, pd.DataFrame):
+        if any(name is not None and name not in data.columns for name in data.index.names):
+            data = data.reset_index()
+        pairs = [(name, data.iloc[:, position]) for position, name in enumerate(data.columns)]
+    elif isinstance(data, Mapping):
+        source = "the columns given"
+        pairs = [(name, values if np.ndim(values) else [values]) for name, values in data.items()]
+    else:
+        frame = data if hasattr(data, "get_columns") else data.collect()
+        pairs = [(series.name, _polars_values(series)) for series in frame.get_columns()]
+    lengths = {len(values) for _, values in pairs}
+    if len(lengths) > 1:
+        raise InputError(f"{source}: the columns differ in length ({sorted(lengths)}). Pad the short ones with None.")
+    if not pairs or lengths == {0}:
+        raise InputError(f"{source}: there are no rows. Check the data.")
+    rows = lengths.pop()
+    limits.require(rows, limits.ROWS, f"{source}, rows", "Split the data.")
+    limits.require(len(pairs), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
+    labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, _ in pairs]
+    headed = labels != list(map(str, range(len(pairs))))
+    names = unique_names(tidy(labels) if headed else [""] * len(pairs))
+    columns = tuple(column_of(name, values) for name, (_, values) in zip(names, pairs))
+    table = Table(source, columns, np.arange(1, rows + 1), point=True, headed=headed)
+    occupied = np.logical_or.reduce([column.filled for column in columns])
+    if not occupied.any():
+        raise InputError(f"{source}: every cell is empty. Check the data.")
+    return without_totals(table if occupied.all() else table.take(occupied))
+
+
+def table_from_numbers(columns: Mapping[str, Any]) -> Table:
+    """Plain numbers from a call or a command line. Messages name a row only where there are several."""
+    table = replace(table_from_frame(columns), source="the numbers given")
+    return table if len(table) > 1 else replace(table, row_noun="")

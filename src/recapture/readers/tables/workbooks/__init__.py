@@ -1,0 +1,1 @@
+"""The sheets of .xlsx, .xls, .xlsb and .ods workbooks."""

@@ -1,0 +1,140 @@
+"""Tables from workbooks: telling the format, and choosing the sheet."""
+
+import struct
+import zipfile
+import zlib
+from dataclasses import replace
+from xml.parsers.expat import ExpatError
+
+from recapture.errors import InputError, listed, nearest, quoted
+from recapture.notes import Remark
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.table import Column, Table
+from recapture.readers.options import ReadOptions
+from recapture.readers.tables.file_kinds import OLE, ZIP
+from recapture.readers.tables.grid import table_from_grid
+from recapture.readers.tables.workbooks import binary_sheets, ods_sheets, xlsx_sheets
+from recapture.readers.tables.workbooks.packages import DamagedError, Package
+from recapture.readers.tables.workbooks.sheets import Sheet, lay_out
+
+# What a broken archive, broken XML, a missing part or a record cut short may raise.
+_DAMAGE = (
+    DamagedError,
+    ExpatError,
+    zipfile.BadZipFile,
+    zlib.error,
+    struct.error,
+    EOFError,
+    LookupError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, OLE))
+
+
+def _sheets(data: bytes, source: str) -> list[Sheet]:
+    if data.startswith(OLE):
+        return binary_sheets.xls_sheets(data)
+    package = Package(data, source)
+    if "content.xml" in package:
+        return ods_sheets.sheets(package)
+    if package.main_part().lower().endswith(".bin"):
+        return binary_sheets.xlsb_sheets(data, package, source)
+    return xlsx_sheets.sheets(package)
+
+
+def _table(sheet: Sheet, grid: list[Column], source: str, options: ReadOptions) -> Table:
+    return table_from_grid(grid, source, options.header, form=f"workbook, sheet {quoted(sheet.name)}", point=True)
+
+
+def _tables(sheets: list[Sheet], source: str, options: ReadOptions) -> tuple[dict[str, Table], dict[str, InputError]]:
+    """By name, the sheets that hold a table, and those that hold something else, with the reason why it is none."""
+    tables, faults = {}, {}
+    for sheet in sheets:
+        if grid := lay_out(sheet.cells(), source):
+            try:
+                tables[sheet.name] = _table(sheet, grid, source, options)
+            except InputError as fault:
+                faults[sheet.name] = fault
+    return tables, faults
+
+
+def _understood(tables: dict[str, Table]) -> dict[str, Table]:
+    """Those whose headers have several known words or, failing that, one."""
+    known = {name: sum(map(vocabulary.is_header_word, table.names)) for name, table in tables.items()}
+    needed = 2 if max(known.values(), default=0) > 1 else 1
+    return {name: table for name, table in tables.items() if known[name] >= needed}
+
+
+def _only(tables: dict[str, Table], source: str) -> Table:
+    if len(tables) > 1:
+        raise InputError(f"{source}: the sheets {listed(map(quoted, tables))} all hold data. Choose one with --sheet.")
+    return next(iter(tables.values()))
+
+
+def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
+    """The only visible sheet with data, or else the only one whose header is understood.
+
+    A hidden sheet is taken unasked only where every visible one is empty.
+    """
+    visible, faults = _tables([sheet for sheet in sheets if not sheet.hidden], source, options)
+    if understood := _understood(visible):
+        return _only(understood, source)
+    if visible and options.columns:
+        return _only(visible, source)
+    hidden, _ = _tables([sheet for sheet in sheets if sheet.hidden], source, options)
+    if hidden and not visible and not faults:
+        hidden = _understood(hidden) or hidden
+        table = _only(hidden, source)
+        remark = Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))})
+        return replace(table, remarks=(*table.remarks, remark))
+    if understood := _understood(hidden):
+        raise InputError(
+            f"{source}: no known table was found in what is visible ({listed(map(quoted, [*visible, *faults]))}), and"
+            f" there is one in what is hidden ({listed(map(quoted, understood))}). Choose a sheet with --sheet."
+        )
+    if visible:
+        return _only(visible, source)
+    if len(faults) == 1:
+        raise next(iter(faults.values()))
+    raise InputError(f"{source}: no sheet holds a table. Check the file.")
+
+
+def _named(sheets: list[Sheet], name: str, source: str) -> Sheet:
+    """The sheet of this name or, failing that, at this place among the tabs."""
+    wanted = name.strip().casefold()
+    matches = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]
+    matches += [sheet for position, sheet in enumerate(sheets, 1) if str(position) == wanted]
+    if not matches:
+        hint = nearest(name, [sheet.name for sheet in sheets])
+        raise InputError(f"{source}: there is no sheet {quoted(name)}. {hint}")
+    return matches[0]
+
+
+def _read(data: bytes, source: str, options: ReadOptions) -> Table:
+    sheets = _sheets(data, source)
+    if options.sheet is None:
+        return _choose(sheets, source, options)
+    sheet = _named(sheets, options.sheet, source)
+    table = _table(sheet, lay_out(sheet.cells(), source), source, options)
+    if sheet.hidden and sheet.name.strip().casefold() != options.sheet.strip().casefold():
+        # Someone who counts the tabs cannot see this one.
+        return replace(table, remarks=(*table.remarks, Remark("hidden_sheet", {"sheet": quoted(sheet.name)})))
+    return table
+
+
+def read_workbook(data: bytes, source: str, options: ReadOptions) -> Table:
+    try:
+        return _read(data, source, options)
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError(
+            f"{source}: the workbook is damaged, locked with a password, or of another kind. Save it again as .xlsx or"
+            " CSV."
+        ) from None
