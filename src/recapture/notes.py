@@ -1,6 +1,8 @@
 """Notes: what was seen, why it matters and what to do. Their wording is in the wordings folder.
 
 There, {where} stands for the occasions or zones concerned, and other names in braces are the note's own facts.
+A note's `text` is a message like any other, so it can name a setting. One that changes with a number also has `one`,
+its singular, and `count`, the name of the fact that chooses between them.
 """
 
 import tomllib
@@ -9,6 +11,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from recapture.messages import _, ngettext
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,30 @@ class Remark:
 
 @dataclass(frozen=True)
 class Wording:
-    """`brief` fits a table cell. A note that `weakens` turns the estimates it is tied to `weak`."""
+    """A note as it is written, in English. One that `weakens` turns the estimates it is tied to `weak`."""
 
     code: str
-    brief: str
+    written_brief: str
     text: str
     weakens: bool = True
+    one: str = ""
+    count: str = ""
+
+    @property
+    def brief(self) -> str:
+        """A few words that fit a table cell, in the user's language."""
+        return _(self.written_brief)
+
+    def say(self, /, **facts: Any) -> str:
+        """The note in the user's language, with its facts filled in."""
+        if self.one:
+            return ngettext(self.one, self.text, facts[self.count], **facts)
+        return _(self.text, **facts)
+
+
+def folded(text: str) -> str:
+    """Text from a TOML file, without the breaks that keep its lines short."""
+    return " ".join(text.split())
 
 
 @cache
@@ -46,6 +68,13 @@ def wordings() -> dict[str, Wording]:
     for path in Path(__file__).with_name("wordings").glob("*.toml"):
         entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return {
-        key: Wording(key.partition("-")[0], **{**entry, "text": " ".join(entry["text"].split())})
+        key: Wording(
+            code=key.partition("-")[0],
+            written_brief=folded(entry["brief"]),
+            text=folded(entry["text"]),
+            weakens=entry.get("weakens", True),
+            one=folded(entry.get("one", "")),
+            count=entry.get("count", ""),
+        )
         for key, entry in entries.items()
     }

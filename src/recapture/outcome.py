@@ -216,12 +216,12 @@ class Outcome:
                 if placed and (place := _place(rows, cell)):
                     gathered[entry][1].add(place)
         notes: list[tuple[int | None, str, str]] = [
-            (remark.group, remark.key, wordings()[remark.key].text.format(**remark.facts))
+            (remark.group, remark.key, wordings()[remark.key].say(**remark.facts))
             for remark in self._all_remarks
             if remark.group is None or wanted[remark.group]
         ]
         notes += [
-            (group, key, wordings()[key].text.format(where=_where(places), **facts))
+            (group, key, wordings()[key].say(where=_where(places), **facts))
             for (group, key), (facts, places) in gathered.items()
         ]
         return sorted(dict.fromkeys(notes), key=lambda note: -1 if note[0] is None else note[0])

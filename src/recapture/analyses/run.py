@@ -79,7 +79,7 @@ class Run:
         if not sound.any() and faults:
             raise faults[min(faults)]
         if not sound.any():
-            raise self.reading.table.error(wordings()[absences[min(absences)]].text)
+            raise self.reading.table.error(wordings()[absences[min(absences)]].say())
         return np.flatnonzero(sound)
 
     def estimate(self, study: Any, check: Callable[[Any], Any] | None = None) -> Result:

@@ -34,7 +34,7 @@ def _following(concern: Concern, reading: Reading) -> ReadOptions:
 
 def _act_on(concern: Concern, reading: Reading) -> None:
     if concern.outcome == "ask":
-        raise reading.table.error(wordings()[concern.key].text.format(**concern.facts))
+        raise reading.table.error(wordings()[concern.key].say(**concern.facts))
     if concern.outcome == "note":
         reading.remark(concern.key, **concern.facts)
     else:

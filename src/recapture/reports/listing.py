@@ -124,7 +124,7 @@ def listing_blocks(reading: Reading, study: Any, commands: Sequence[str], proble
         yield f"{len(rows) - len(chosen):,} more columns are not shown." * (len(chosen) < len(rows))
     if study is not None:
         yield from count_blocks(study, reading.groups)
-    yield from (f"Note: {wordings()[remark.key].text.format(**remark.facts)}" for remark in reading.remarks)
-    yield from (f"Doubt: {wordings()[doubt.key].text.format(**doubt.facts)}" for doubt in reading.doubts)
+    yield from (f"Note: {wordings()[remark.key].say(**remark.facts)}" for remark in reading.remarks)
+    yield from (f"Doubt: {wordings()[doubt.key].say(**doubt.facts)}" for doubt in reading.doubts)
     yield from (f"Mistake: {fault}" for _, fault in sorted(reading.faults.items())[:_MOST_FAULTS])
     yield f"{len(reading.faults) - _MOST_FAULTS:,} more groups have mistakes." * (len(reading.faults) > _MOST_FAULTS)

@@ -57,7 +57,7 @@ def _holds_live_dead_pairs(study: Histories) -> bool:
 
 
 def _ask(reading: Reading, key: str, row: int | None = None, **facts: object) -> None:
-    raise reading.table.error(wordings()[key].text.format(**facts), row)
+    raise reading.table.error(wordings()[key].say(**facts), row)
 
 
 def _check_codes(reading: Reading, study: Histories, with_states: bool) -> None:
