@@ -4,11 +4,13 @@ The names below are the public interface. Every module inside the package is pri
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from recapture._version import __version__
 from recapture.errors import InputError
 
+# Editors read these imports and `__all__`. As the program runs, an analysis is found through the catalogue.
 if TYPE_CHECKING:
     from recapture.analyses.classical import gof, jackson, jolly_seber, schnabel, two_sample, two_zone
     from recapture.analyses.data import Listing, convert, example, show
@@ -49,22 +51,26 @@ __all__ = [
 # Each name is loaded on first use, so that `recapture --help` need not wait for pandas.
 _HOMES = {
     "analyses.design": ("Plan", "plan", "simulate"),
-    "analyses.classical": ("gof", "jackson", "jolly_seber", "schnabel", "two_sample", "two_zone"),
     "analyses.data": ("Listing", "convert", "example", "show"),
-    "analyses.likelihood": ("cjs", "closed", "multistate", "popan"),
-    "analyses.removal": ("removal",),
     "analyses.result": ("Estimate", "Result"),
     "browser.launch": ("app",),
     "notes": ("Note",),
 }
 
 
+def _homes() -> dict[str, str]:
+    from recapture.catalogue.analyses import ANALYSES
+
+    others = {name: home for home, names in _HOMES.items() for name in names}
+    return others | {analysis.function: analysis.home for analysis in ANALYSES.values()}
+
+
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{home}"), name)
+    # Python asks here for a submodule before it imports one, and the catalogue is among them.
+    if find_spec(f"{__name__}.{name.replace('.', '_')}") is None and (home := _homes().get(name)):
+        return getattr(import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module 'recapture' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted({*__all__, *_homes()})

@@ -13,6 +13,7 @@ from recapture.analyses.arguments import FileOptions, PathLike
 from recapture.analyses.conversion import converted, target_layout
 from recapture.catalogue import options as known
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.entry import Outline
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
 from recapture.readers.cells.table import Table
@@ -24,10 +25,8 @@ from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text
-from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
-from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
 
 @dataclass(frozen=True)
@@ -49,30 +48,21 @@ def _open(data: Any, options: FileOptions) -> tuple[Table, ReadOptions]:
     return load(data, read_options), read_options
 
 
-def suitable_commands(study: Any) -> tuple[str, ...]:
-    fixed = {Catches: ("removal",), TwoSamples: ("two-sample",), Samples: ("schnabel",), SingleRelease: ("jackson",)}
-    if type(study) in fixed:
-        return fixed[type(study)]
+def _outline(study: Any) -> Outline:
+    kind = type(study).__name__
     if isinstance(study, ZoneTable):
-        return "two-zone", "jolly-seber"
-    occasions = study.occasions.max()
+        return Outline(kind, occasions=3, states=len(study.zones))
+    if isinstance(study, Histories):
+        return Outline(kind, int(study.occasions.max()), len(study.state_names))
     if isinstance(study, RecaptureTable):
-        return ("jolly-seber", "schnabel", "gof") if occasions > 2 else ("schnabel",)
-    assert isinstance(study, Histories)
-    states = len(study.state_names)
-    suits = {
-        "two-zone": occasions == 3 and states == 2,
-        "two-sample": occasions == 2,
-        "jolly-seber": occasions > 2,
-        "schnabel": occasions > 1,
-        "jackson": occasions > 2,
-        "cjs": occasions > 2,
-        "popan": occasions > 2,
-        "multistate": occasions > 2 and states > 1,
-        "closed": occasions > 1,
-        "gof": occasions > 2,
-    }
-    return tuple(name for name, fits in suits.items() if fits)
+        return Outline(kind, int(study.occasions.max()))
+    return Outline(kind)
+
+
+def suitable_commands(study: Any) -> tuple[str, ...]:
+    outline = _outline(study)
+    preferred = sorted(ANALYSES.values(), key=lambda analysis: analysis.preference)
+    return tuple(analysis.name for analysis in preferred if analysis.suits(outline))
 
 
 def _as_far_as_it_goes(table: Table, options: ReadOptions) -> Reading:

@@ -12,9 +12,9 @@ import pandas as pd
 from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.arguments import Names, Numbers
-from recapture.analyses.run import implementation
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.designs import DESIGNS, PLAN_INPUTS, PRECISION
+from recapture.catalogue.entry import implementation
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
 from recapture.planning import effort, performance, simulators

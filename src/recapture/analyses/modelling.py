@@ -1,6 +1,7 @@
 """What the likelihood analyses share: reading formulas and their variables, and fitting a set of models."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -9,8 +10,10 @@ import numpy as np
 from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.run import Run
+from recapture.catalogue.parameters import Kind, Parameter
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.models.engine import Model
+from recapture.messages import _
+from recapture.models.engine import Family, Model
 from recapture.models.fitting import Fit, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
@@ -24,35 +27,18 @@ _POINTS_IN_A_RANGE = 21
 class ModelSet:
     """Every combination of the formulas given, with the options that go with them."""
 
-    def __init__(self, run: Run, defaults: Mapping[str, str]) -> None:
+    def __init__(self, run: Run, structures: Sequence[Sequence[Parameter]]) -> None:
+        """Each of the `structures` holds the parameters of one form of the model."""
         given, self.settings = run.given, run.settings
-        choices = {
-            name: list(
-                {
-                    formula.terms: formula
-                    for formula in map(parse, map(str, arguments.repeated(given.get(name)) or [default]))
-                }.values()
-            )
-            for name, default in defaults.items()
-        }
-        limits.require(
-            float(np.prod([float(len(found)) for found in choices.values()])),
-            _MOST_MODELS,
-            "Models in the set",
-            "Give fewer formulas.",
-        )
-        self.models = [dict(zip(choices, chosen)) for chosen in product(*choices.values())]
-        self.fixes = [parse_fix(str(text)) for text in arguments.repeated(given.get("fix"))]
-        for fix in self.fixes:
-            _check_fix(fix, list(defaults))
+        self.parameters = {parameter.name: parameter for structure in structures for parameter in structure}
+        choices = {name: _formulas(parameter, given.get(name)) for name, parameter in self.parameters.items()}
+        forms = [{parameter.name: choices[parameter.name] for parameter in structure} for structure in structures]
+        size = sum(math.prod(map(len, form.values())) for form in forms)
+        limits.require(size, _MOST_MODELS, "Models in the set", "Give fewer formulas.")
+        self.models = [dict(zip(form, chosen)) for form in forms for chosen in product(*form.values())]
+        self.fixes = [_checked_fix(str(text), self.parameters) for text in arguments.repeated(given.get("fix"))]
         self.average = bool(given.get("average"))
-        if given.get("c_hat") == "gof" and "survival" not in defaults:
-            raise InputError("--c-hat gof is for open populations. Give a number.")
-        self.c_hat = (
-            None
-            if given.get("c_hat") == "gof"
-            else arguments.number(given.get("c_hat", 1), "c_hat", 1, 1000, or_equal=True)
-        )
+        self.c_hat = _c_hat(run)
 
     def names(self, models: Sequence[Mapping[str, Formula]] | None = None, parameter: str | None = None) -> list[str]:
         """The variables that these models use, by default all of them, for one parameter or for any."""
@@ -74,7 +60,7 @@ class ModelSet:
         wrapped = any(value.word in ("factor", "C") and value.parts == (Value("name", name),) for value in values)
         return wrapped or any(name == other for fix in self.fixes for other, _ in fix.where)
 
-    def fit_all(self, family_for: Any, quiet: bool = False) -> list[Fit]:
+    def fit_all(self, family_for: Callable[[Mapping[str, Formula]], Family], quiet: bool = False) -> list[Fit]:
         fits = []
         for formulas in self.models:
             model = Model(family_for(formulas), formulas, self.fixes)
@@ -86,13 +72,40 @@ class ModelSet:
         return fits
 
 
-def _check_fix(fix: Fix, parameters: list[str]) -> None:
+def _formulas(parameter: Parameter, given: Any) -> list[Formula]:
+    """Formulas with the same terms stand once."""
+    formulas = [parse(str(text)) for text in arguments.repeated(given) or [parameter.default]]
+    return list({formula.terms: formula for formula in formulas}.values())
+
+
+def _c_hat(run: Run) -> float | None:
+    """None where the tests of fit are to give it."""
+    given = run.given.get("c_hat", 1)
+    if given != "gof":
+        return arguments.number(given, "c_hat", 1, 1000, or_equal=True)
+    if not run.analysis.tested_by_gof:
+        raise InputError(_("{setting:c_hat=gof} is for open populations with live recaptures. Give a number."))
+    return None
+
+
+def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:
+    fix = parse_fix(text)
     if fix.parameter not in parameters:
         raise InputError(
             f"--fix: this model has no parameter {quoted(fix.parameter)}. {nearest(fix.parameter, parameters)}"
         )
-    if fix.parameter in ("entry", "transition") and fix.value:
+    parameter = parameters[fix.parameter]
+    if parameter.is_chance and fix.value > 1:
+        raise InputError(
+            _(
+                "{setting:fix}: {name} is a chance, and takes a value from 0 to 1; it is {text}.",
+                name=parameter.name,
+                text=quoted(text),
+            )
+        )
+    if parameter.kind is Kind.SHARE and fix.value:
         raise InputError(f"--fix: {fix.parameter} can be fixed at 0, and at no other value. Check it.")
+    return fix
 
 
 def covariate_columns(reading: Reading, names: Sequence[str], built_in: Sequence[str]) -> dict[str, Column]:

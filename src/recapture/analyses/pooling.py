@@ -7,6 +7,7 @@ import numpy as np
 
 from recapture.analyses.modelling import ModelSet, covariate_columns
 from recapture.analyses.run import Run
+from recapture.catalogue.parameters import CAPTURE
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
@@ -27,7 +28,7 @@ class Pooling:
 
     def __init__(self, run: Run) -> None:
         self.run, reading = run, run.reading
-        self.set = ModelSet(run, {"capture": "~1"})
+        self.set = ModelSet(run, [[CAPTURE]])
         self.c_hat = self.set.c_hat or 1.0
         keys = reading.groups.keys
         made_up = [name for name in self.set.names() if name in keys and name not in reading.table.names]
@@ -78,9 +79,7 @@ class Pooling:
         )
         whole = Findings("pooled", np.array([-1]))
         if self.sites is None:
-            best = next(
-                fit for fit in fits if fit.model.formulas["capture"].text == found.models[0]["formulas"]["capture"]
-            )
+            best = next(fit for fit in fits if selection.formula_texts(fit) == found.models[0]["formulas"])
             statistic, df = shared_capture_check(best)
             whole.checks = [check := chi_square("shared_capture", statistic / self.c_hat, df)]
             found.rows[0].warn("capture_not_shared", check.failed[0], p=p_phrases(check.p_value)[0])

@@ -11,9 +11,10 @@ import pandas as pd
 from recapture.analyses import arguments
 from recapture.analyses.arguments import CatchOptions, Names, Numbers
 from recapture.analyses.result import Result
-from recapture.analyses.run import Run, implementation, one_source
+from recapture.analyses.run import Run, one_source
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
+from recapture.catalogue.entry import implementation
 from recapture.catalogue.options import POOLING
 from recapture.errors import InputError, listed, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from recapture.analyses import arguments, unheeded
 from recapture.analyses.result import Result
 from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
+from recapture.catalogue.entry import implementation
 from recapture.errors import InputError
 from recapture.findings import Findings, Rows
 from recapture.models.formulas import parse, parse_fix
@@ -26,12 +26,6 @@ _LEGACY_MISTAKES = {
     "jolly-seber": "a missing bracket makes the standard error of recruits slightly wrong",
     "two-zone": "under partial migration, each rate of movement is divided by the other zone's recaptures",
 }
-
-
-def implementation(method: Method) -> Any:
-    """The method's estimator, or its family of models."""
-    module, _, name = (f"models.{method.family}" if method.family else f"estimators.{method.estimator}").partition(":")
-    return getattr(import_module(f"recapture.{module}"), name)
 
 
 class Run:

@@ -97,13 +97,10 @@ def analyse(draft: Draft, group: int | None = None) -> Analysed:
 
 
 def downloads_for(draft: Draft) -> list[str]:
-    data = {"jolly-seber": ["jol"], "two-zone": ["mig"]}.get(draft.command, [])
-    return [
-        "data",
-        *["plain"] * bool(draft.source),
-        *data,
-        *(kind for kind, (_, _, results) in DOWNLOADS.items() if results),
-    ]
+    kinds = ["data", "plain"] if draft.source else ["data"]
+    if old_layout := ANALYSES[draft.command].old_layout:
+        kinds.append(old_layout)
+    return kinds + [kind for kind, (_, _, results) in DOWNLOADS.items() if results]
 
 
 def _data_file(draft: Draft, layout: str | None) -> bytes:

@@ -23,15 +23,10 @@ _IN_THE_TABLE = (
     "by",
     "columns",
 )
-_PROMINENT = ("method", "survival", "capture", "entry", "transition", "interval", "level")
 
 
 def offered(command: str) -> list[Option]:
     return [option for option in ANALYSES[command].options if option.name not in (*_OPENING, *_IN_THE_TABLE)]
-
-
-def is_prominent(command: str, option: Option) -> bool:
-    return option.name in _PROMINENT and (command, option.name) != ("removal", "capture")
 
 
 def typed_values(options: list[Option] | tuple[Option, ...], typed: dict[str, str]) -> dict[str, Any]:

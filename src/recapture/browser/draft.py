@@ -59,8 +59,8 @@ class Draft:
     def _as_form(self) -> "Draft | None":
         """Data in exactly the layout of the study's form are shown in that form."""
         form = form_for(self.command)
-        header = [name for name in form.header if self.command == "two-zone" or not name.startswith("last_")]
-        if self.command == "jolly-seber":
+        header = [name for name in form.header if not form.triangle or not name.startswith("last_")]
+        if form.triangle:
             header += [f"last_{i}" for i in range(1, len(self.rows))]
         if self.remarks or not set(header) - set(form.optional) <= set(self.header) <= set(header):
             return None
@@ -71,6 +71,10 @@ class Draft:
         if hidden or (not form.row_word and tuple(tuple(row[:2]) for row in rows) != form.given):
             return None
         return replace(self, header=header, rows=rows, source="", lines=list(range(1, len(rows) + 1)))
+
+    @property
+    def is_triangle(self) -> bool:
+        return form_for(self.command).triangle and not self.source
 
     # Changes
 
@@ -93,15 +97,13 @@ class Draft:
             last = self.rows[-1][0]
             row[0] = str(int(last) + 1) if last.isdecimal() else ""
         grown = replace(self, rows=[*self.rows, row], lines=[*self.lines, self.lines[-1] + 1])
-        return (
-            grown._with_column(f"last_{len(self.rows)}") if self.command == "jolly-seber" and not self.source else grown
-        )
+        return grown._with_column(f"last_{len(self.rows)}") if self.is_triangle else grown
 
     def without_row(self, row: int) -> "Draft":
         if len(self.rows) < 2 or not 0 <= row < len(self.rows):
             return self
         rows, lines = self.rows[:row] + self.rows[row + 1 :], self.lines[:row] + self.lines[row + 1 :]
-        if self.command == "jolly-seber" and not self.source:
+        if self.is_triangle:
             return replace(
                 self, header=self.header[:-1], rows=[cells[:-1] for cells in self.rows[:-1]], lines=self.lines[:-1]
             )

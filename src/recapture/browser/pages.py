@@ -86,14 +86,14 @@ def _study(desk: Desk) -> str:
         form=forms.form_for(desk.page),
         titles=[forms.column_title(desk.page, name) if typed else name for name in draft.header],
         blocked=lambda row, name: typed and forms.is_blocked(desk.page, name, row),
-        questions=forms.zone_questions() if typed and desk.page == "two-zone" else None,
+        questions=forms.zone_questions(analysis.form) if typed and analysis.form.as_questions else None,
         shown=shown,
         page_size=ROWS_A_PAGE,
         has_earlier=desk.store.earlier(desk.page) is not None,
         upload=desk.upload[0] if desk.upload else "",
         opening=[(option, desk.opening.get(option.name, "")) for option in controls.OPENING],
-        prominent=[option for option in options if controls.is_prominent(desk.page, option)],
-        further=[option for option in options if not controls.is_prominent(desk.page, option)],
+        prominent=[option for option in options if option.prominent],
+        further=[option for option in options if not option.prominent],
         downloads=[(kind, DOWNLOADS[kind][0]) for kind in downloads_for(draft)],
         most_bytes=UPLOAD_BYTES,
     )
@@ -144,7 +144,7 @@ def slots(found: Analysed) -> dict[str, str]:
     roles = {name: role for role, names in found.columns.items() for name in names} | dict.fromkeys(found.by, "group")
     roles |= dict.fromkeys(draft.columns.get("ignore", ()), "ignore")
     labels = outcome.groups.details if outcome else {}
-    offered = _REMOVAL_ROLES if draft.command == "removal" else _MARKING_ROLES
+    offered = _MARKING_ROLES if ANALYSES[draft.command].marking else _REMOVAL_ROLES
     groups = [outcome.groups.label(i) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []
     cells = flagged_cells(found)
     return {

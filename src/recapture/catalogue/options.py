@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Option:
-    """An option with no `value` to show in the help is a switch."""
+    """An option with no `value` to show in the help is a switch. The app shows a `prominent` one at once."""
 
     name: str
     value: str
     help: str
     choices: tuple[str, ...] = ()
     repeats: bool = False
+    prominent: bool = False
 
     @property
     def flag(self) -> str:
@@ -22,8 +23,8 @@ def flag_of(key: str) -> str:
     return "--column" if key == "columns" else "--" + key.replace("_", "-")
 
 
-def _choice(name: str, choices: tuple[str, ...], help: str) -> Option:
-    return Option(name, "|".join(choices), help, choices)
+def _choice(name: str, choices: tuple[str, ...], help: str, prominent: bool = False) -> Option:
+    return Option(name, "|".join(choices), help, choices, prominent=prominent)
 
 
 READING = (
@@ -53,10 +54,14 @@ MARKING = (
     Option("intervals", "1,2,0.5", "The time between each occasion and the next."),
     Option("insist", "", "Take histories as this analysis's own, though they look like another kind of study."),
 )
-LEVEL = Option("level", "0.95", "The confidence level of the intervals.")
+LEVEL = Option("level", "0.95", "The confidence level of the intervals.", prominent=True)
 SEED = Option("seed", "N", "The seed for anything random. It is fixed by default, so reruns agree.")
-INTERVAL = _choice("interval", ("recommended", "classic"), "'classic' is the textbook interval, unclipped.")
-INTERVAL_OR_MANLY = _choice("interval", (*INTERVAL.choices, "manly"), f"{INTERVAL.help} 'manly' is Manly's (1984).")
+INTERVAL = _choice(
+    "interval", ("recommended", "classic"), "'classic' is the textbook interval, unclipped.", prominent=True
+)
+INTERVAL_OR_MANLY = _choice(
+    "interval", (*INTERVAL.choices, "manly"), f"{INTERVAL.help} 'manly' is Manly's (1984).", prominent=True
+)
 LEGACY = Option("legacy", "", "The numbers of the 1987 programs, their mistakes included.")
 ESTIMATING = (LEVEL, INTERVAL, LEGACY, SEED)
 
@@ -82,19 +87,6 @@ REMOVAL = (
     Option("beta", "1", "The second parameter of that prior."),
 )
 
-
-def _formula(name: str, what: str, default: str = "~1") -> Option:
-    return Option(
-        name,
-        "FORMULA",
-        f"What {what} depends on, such as ~sex+time; by default {default}. Give several to compare them.",
-        repeats=True,
-    )
-
-
-SURVIVAL, CAPTURE = _formula("survival", "survival"), _formula("capture", "capture")
-ENTRY = _formula("entry", "the share that enters in each interval", "~time")
-TRANSITION = _formula("transition", "movement", "a constant for each pair of states")
 AVERAGE = Option("average", "", "Average the estimates of all the models, by their AICc weights.")
 C_HAT = Option("c_hat", "NUMBER|gof", "Overdispersion: widens the intervals and ranks by QAICc. 'gof' estimates it.")
 FIX = Option("fix", "RULE", 'Hold a parameter at a value, as in "capture[time=3]=0". Repeatable.', repeats=True)

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from recapture.arrays import Array, distinct, only
+from recapture.catalogue.parameters import SHARED
 from recapture.estimators.solving import Curve, boundary, first_integer, peak
 from recapture.findings import Check, Rows, Settings
 
@@ -115,6 +116,9 @@ def judge_size(rows: Rows, seen: Array, limits: tuple[Array, Array]) -> Rows:
 
 def judge_probability(rows: Rows, where: Array | bool = True) -> Rows:
     outside = np.isfinite(rows.estimate) & ((rows.estimate < -1e-12) | (rows.estimate > 1 + 1e-12)) & where
-    above = outside & (rows.estimate > 1) & (rows.parameter == "survival")
-    rows.warn("survival_above_one", above, value=rows.estimate)
-    return rows.warn("probability_out_of_range", outside & ~above, value=rows.estimate)
+    declared = SHARED.get(rows.parameter)
+    if declared and declared.note_above_one:
+        above = outside & (rows.estimate > 1)
+        rows.warn(declared.note_above_one, above, value=rows.estimate)
+        outside = outside & ~above
+    return rows.warn("probability_out_of_range", outside, value=rows.estimate)

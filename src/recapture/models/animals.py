@@ -1,14 +1,15 @@
 """One study's animals, sorted into classes that share the values of the variables in use."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, tally
+from recapture.catalogue.parameters import Parameter
 from recapture.errors import InputError, listed, quoted
 from recapture.models.engine import Family, Model
 from recapture.models.quantities import Quantity, Reporting
@@ -22,13 +23,17 @@ _MOST_NUMERIC_LEVELS = 10
 
 @dataclass(frozen=True)
 class Animals:
-    """`traits` have a value for each history, and `conditions` for each occasion. `kind` is each history's class."""
+    """`traits` have a value for each history, and `conditions` for each occasion. `kind` is each history's class.
+
+    `leaders` holds one history of each class. `options` are the call's keywords, for a family that has its own.
+    """
 
     histories: Histories
     traits: Variables
     conditions: Variables
     kind: Array
     leaders: Array
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, histories: Histories, traits: Variables, conditions: Variables, names: Sequence[str]) -> "Animals":
@@ -104,15 +109,29 @@ class Animals:
 
 
 class HistoryFamily(Family):
-    """`defaults` are the formulas that the user may change. With `same_classes`, models can be compared only if
-    they sort the animals alike, since each class has an abundance of its own. With `by_cohort`, the terms that
-    follow from the occasion of first capture add that occasion to the classes.
+    """A family of models of capture histories.
+
+    With `same_classes`, models can be compared only if they sort the animals alike, since each class has an abundance
+    of its own. With `by_cohort`, the terms that follow from the occasion of first capture add that occasion to the
+    classes. One that `follows_releases` learns nothing unless some animal is released before the last occasion.
+    `built_in` are the variables that its formulas may name, besides covariates.
     """
 
-    defaults: ClassVar[dict[str, str]]
     by_cohort = True
     same_classes = False
-    with_states = False
+    follows_releases = True
+    built_in: tuple[str, ...] = BUILT_IN
+    doubted_at_boundary: tuple[Parameter, ...] = ()
+
+    @classmethod
+    def structures(cls, declared: Sequence[Parameter], options: Mapping[str, Any]) -> Sequence[Sequence[Parameter]]:
+        """The parameters that take formulas, in each form of the model that the call's options ask for."""
+        return [declared]
+
+    @classmethod
+    def later_encounters(cls, histories: Histories) -> float | None:
+        """The later encounters on which the estimates rest; None where having few is no reason for a warning."""
+        return float(histories.count @ (np.count_nonzero(histories.states, axis=1) - 1))
 
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals
@@ -124,7 +143,7 @@ class HistoryFamily(Family):
         return type(self)(replace(self.sorted, histories=replace(histories, count=histories.count * weights)))
 
     def second_opinion(self) -> "HistoryFamily | None":
-        """A variant whose intervals are taken in too, where this one's fit lies at a boundary."""
+        """A variant whose intervals are taken in too, where this one's fit puts `doubted_at_boundary` there."""
         return None
 
     @abstractmethod

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from copy import copy
-from typing import ClassVar
 
 import numpy as np
 
 from recapture.arrays import Array, broadcast, recurrence
+from recapture.catalogue.parameters import CAPTURE, SURVIVAL
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.quantities import Quantity, Reporting, chances
+from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.variables import Grid
 
 
@@ -74,15 +74,13 @@ class Recaptures:
 
 
 class CormackJollySeber(HistoryFamily):
-    defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1"}
-
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
         self.counts = counts = Recaptures(animals)
         self.sample_size = counts.releases
         self.grids = [
-            Grid("survival", animals.variables(np.s_[:-1], 2, aged=True), counts.at_large, counts.start),
-            Grid("capture", animals.variables(np.s_[1:], 2, aged=True), counts.at_large),
+            Grid(SURVIVAL, animals.variables(np.s_[:-1], 2, aged=True), counts.at_large, counts.start),
+            Grid(CAPTURE, animals.variables(np.s_[1:], 2, aged=True), counts.at_large),
         ]
 
     def stacked(self, size: int) -> "CormackJollySeber":
@@ -101,4 +99,4 @@ class CormackJollySeber(HistoryFamily):
         return self.counts.exhaustive_summary(rates["survival"], rates["capture"].log_p, rates["capture"].log_q)
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
-        return [chances(model, name, reporting) for name in self.defaults]
+        return [fitted(model, grid.parameter, reporting) for grid in self.grids]

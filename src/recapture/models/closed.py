@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
 from recapture.arrays import Array, before, broadcast, distinct, tally
+from recapture.catalogue.entries.closed import MIXTURE_SHARE
+from recapture.catalogue.parameters import (
+    ABUNDANCE,
+    CAPTURE,
+)
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.formulas import Formula, Value
-from recapture.models.links import COUNT
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.quantities import Quantity, Reporting, chances
+from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.variables import Grid, Variable, along
 
 _USE_HUGGINS = "Use --method huggins."
@@ -23,9 +26,9 @@ _USE_HUGGINS = "Use --method huggins."
 class _Closed(HistoryFamily):
     """Capture's grid is (occasion, class, caught before). An animal that was not released is at risk no longer."""
 
-    defaults: ClassVar[dict[str, str]] = {"capture": "~1"}
     same_classes = True
     by_cohort = False
+    follows_releases = False
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
@@ -37,7 +40,7 @@ class _Closed(HistoryFamily):
         self.missed = np.stack([self.seen - marked, marked - lost.cumsum(axis=0) + lost], axis=2) - self.caught
         self.weight = self.caught + self.missed + 0.3 * self.seen[:, None] * [1, 0]
         self.start = float(special.logit(np.clip(0.8 * self.caught.sum() / self.sample_size, 1e-4, 0.8)))
-        self.grids = [Grid("capture", self._variables(3), self.weight, self.start)]
+        self.grids = [Grid(CAPTURE, self._variables(3), self.weight, self.start)]
 
     def _variables(self, dimensions: int) -> dict[str, Variable]:
         return {
@@ -59,18 +62,15 @@ class _Closed(HistoryFamily):
 
     def _abundance(self, model: Model) -> Quantity:
         return Quantity(
-            "abundance",
+            ABUNDANCE,
             lambda theta: unseen.logarithms(model, theta),
             self.sorted.labels(),
-            COUNT,
             self.seen,
             self.seen,
         )
 
 
 class FullLikelihood(_Closed):
-    own_formulas: ClassVar[dict[str, str]] = {unseen.NAME: unseen.FORMULA}
-
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
         animals.require_groups(_USE_HUGGINS)
@@ -87,7 +87,7 @@ class FullLikelihood(_Closed):
         return self._summary(rates["capture"], np.log(self.seen + np.exp(rates[unseen.NAME].eta)))
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
-        return [self._abundance(model), chances(model, "capture", reporting)]
+        return [self._abundance(model), fitted(model, CAPTURE, reporting)]
 
 
 class Huggins(_Closed):
@@ -117,21 +117,19 @@ class Huggins(_Closed):
         best, seen = odds(theta[None])[0], members.sum(axis=0)
         labels = {name: values[first] for name, values in animals.labels(list(factors)).items()}
         size = Quantity(
-            "abundance",
+            ABUNDANCE,
             lambda theta: np.log(odds(theta) @ members + 1e-300),
             labels,
-            COUNT,
             seen,
             seen,
             (best * (1 + best)) @ members,
         )
-        return [size, chances(model, "capture", reporting)]
+        return [size, fitted(model, CAPTURE, reporting)]
 
 
 class Mixture(_Closed):
     """Two hidden classes, whose log-odds of capture differ by a constant unless the formula says otherwise."""
 
-    own_formulas: ClassVar[dict[str, str]] = {unseen.NAME: unseen.FORMULA, "mixture_share": "~1"}
     restarts = 6
 
     def __init__(self, animals: Animals) -> None:
@@ -140,8 +138,8 @@ class Mixture(_Closed):
         histories, k = animals.histories, animals.occasions
         variables = {**self._variables(4), "mixture": Variable(along(np.arange(2), 3, 4), (1, 2))}
         self.grids = [
-            Grid("capture", variables, np.repeat(self.weight[..., None], 2, axis=3) / 2, self.start),
-            Grid("mixture_share", {}, np.array([self.animals / 4])),
+            Grid(CAPTURE, variables, np.repeat(self.weight[..., None], 2, axis=3) / 2, self.start),
+            Grid(MIXTURE_SHARE, {}, np.array([self.animals / 4])),
             unseen.grid(self.seen),
         ]
         same, first = distinct(animals.kind, histories.lost, *np.packbits(histories.caught, axis=1).T)
@@ -195,6 +193,6 @@ class Mixture(_Closed):
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [
             replace(self._abundance(model), caution="hidden_classes"),
-            chances(model, "capture", reporting),
-            chances(model, "mixture_share", reporting),
+            fitted(model, CAPTURE, reporting),
+            fitted(model, MIXTURE_SHARE, reporting),
         ]

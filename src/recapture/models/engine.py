@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from recapture.models.variables import Grid
 class Family(ABC):
     """A kind of model, with one study's data. `grids` holds its parameters.
 
-    `own_formulas` are for the parameters that the user does not model. `restarts` random starts guard against local
+    `restarts` random starts guard against local
     maxima, and a `persistent` family adds as many as the data call for. `sample_size` is AICc's, and `animals` were
     seen, in so many `records` (histories or series). The likelihood loops over at most `longest_loop` occasions.
     """
@@ -28,10 +27,14 @@ class Family(ABC):
     sample_size: float
     animals: float
     records: int
-    own_formulas: ClassVar[dict[str, str]] = {}
     restarts = 0
     persistent = False
     longest_loop = 24
+
+    @property
+    def own_formulas(self) -> dict[str, str]:
+        """For the parameters that the user does not model."""
+        return {grid.name: grid.parameter.default for grid in self.grids if not grid.parameter.help}
 
     @abstractmethod
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float | Array, dict[str, Array]]:
@@ -62,14 +65,17 @@ class Family(ABC):
 
 
 class Model:
-    """A family with a formula for each parameter. `theta` holds all their coefficients, in the optimiser's units."""
+    """A family with a formula for each parameter. `theta` holds all their coefficients, in the optimiser's units.
+
+    A parameter that is given no formula is left out.
+    """
 
     def __init__(self, family: Family, formulas: Mapping[str, Formula], fixes: Sequence[Fix] = ()) -> None:
         self.family, self.formulas = family, formulas
         every = {name: parse(text) for name, text in family.own_formulas.items()} | {
             name: family.adapted(found) for name, found in formulas.items()
         }
-        self.parts = {grid.name: Part(grid, every[grid.name], fixes) for grid in family.grids}
+        self.parts = {grid.name: Part(grid, every[grid.name], fixes) for grid in family.grids if grid.name in every}
         ends = np.cumsum([0, *(part.size for part in self.parts.values())])
         self.slices = {name: slice(start, end) for name, start, end in zip(self.parts, ends, ends[1:])}
         self.size = int(ends[-1])

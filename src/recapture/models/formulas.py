@@ -198,11 +198,11 @@ class Fix:
 
 
 def parse_fix(text: str) -> Fix:
-    found = re.fullmatch(r"\s*(\w+)\s*(?:\[([^\[\]]*)\])?\s*=\s*([01]|[01]?\.[0-9]+)\s*", text[:_LONGEST])
+    found = re.fullmatch(r"\s*(\w+)\s*(?:\[([^\[\]]*)\])?\s*=\s*([0-9]{1,12}|[0-9]{0,12}\.[0-9]+)\s*", text[:_LONGEST])
     pairs = [part.partition("=") for part in found[2].split(",")] if found and found[2] else []
-    if not found or float(found[3]) > 1 or not all(name.strip() and value.strip() for name, _, value in pairs):
+    if not found or not all(name.strip() and value.strip() for name, _, value in pairs):
         raise InputError(
-            f'--fix takes the form "capture[time=3]=0", with a value from 0 to 1; it is {quoted(text)}.'
+            f'--fix takes the form "capture[time=3]=0", with a value that is not negative; it is {quoted(text)}.'
             " For several occasions, give --fix again."
         )
     where = tuple(({"occasion": "time"}.get(name.strip(), name.strip()), value.strip()) for name, _, value in pairs)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recapture.arrays import Array, only
+from recapture.catalogue.parameters import Kind, Parameter
 from recapture.estimators import intervals
 from recapture.findings import Rows, Settings
 from recapture.models import links
@@ -64,10 +65,10 @@ def _warn_of_the_estimates(rows: Rows, found: Assessed) -> None:
     if quantity.caution:
         rows.warn(quantity.caution, np.isfinite(estimate))
     interior = np.isfinite(estimate) & ~found.at_boundary
-    if quantity.parameter in ("abundance", "superpopulation"):
+    if quantity.parameter.is_size:
         rows.warn("below_catch-expected", estimate < quantity.least - 0.5, value=estimate, seen=quantity.least)
         intervals.judge_size(rows, np.fmin(estimate, quantity.least), (np.asarray(0), only(interior, rows.upper)))
-    elif quantity.link is links.CHANCE:
+    elif quantity.parameter.is_chance:
         rows.warn("imprecise-chance", interior & (np.asarray(rows.upper) - rows.lower > _WIDE))
 
 
@@ -77,14 +78,14 @@ def _rows(found: Assessed, settings: Settings) -> Rows:
     found.confounded |= found.profiled & found.at_boundary & np.isinf(found.lower) & np.isinf(found.upper)
     estimate, se = _estimate_and_error(found)
     lower, upper = _limits(found, estimate, settings)
-    if quantity.link is links.COUNT and settings.recommended:
+    if quantity.parameter.kind is Kind.COUNT and settings.recommended:
         if np.any(quantity.process_variance):
             lower, upper = _with_process_variance(found, estimate, lower, upper, settings)
         lower, upper = _whole_animals(lower, upper, quantity.least)
     covariates = dict(quantity.labels)
     occasion, state, to_state = (covariates.pop(name, None) for name in ("time", "state", "to_state"))
     names = _interval_names(found)
-    rows = Rows(quantity.parameter, estimate[None], se, lower, upper, names, occasion, state, to_state, covariates)
+    rows = Rows(quantity.parameter.name, estimate[None], se, lower, upper, names, occasion, state, to_state, covariates)
     _warn_of_the_estimates(rows, found)
     return rows
 
@@ -93,14 +94,14 @@ def estimates(fit: Fit, quantities: Sequence[Quantity], settings: Settings, c_ha
     return [warn_of_the_fit(_rows(found, settings), fit) for found in assess(fit, quantities, settings, c_hat, quiet)]
 
 
-def take_in(rows: Rows, other: Rows) -> None:
+def take_in(rows: Rows, other: Rows, parameter: Parameter) -> None:
     """Widen the intervals to hold those of a second opinion, and warn where that is far less sure."""
     known = np.isfinite(rows.lower) | np.isfinite(rows.estimate[0])
-    most = np.inf if rows.parameter in ("abundance", "superpopulation", "recruits") else 1
+    most = links.link_of(parameter).most
     lower = np.fmin(rows.lower, other.lower)
     upper = np.where(np.isnan(other.lower), most, np.fmax(rows.upper, other.upper))
     rows.warn("second_opinion", known & (upper - lower > 2 * (np.asarray(rows.upper) - rows.lower) + 1e-9))
-    rows.lower, rows.upper = only(known, np.where(np.isnan(other.lower) & (most == 1), 0, lower)), upper
+    rows.lower, rows.upper = only(known, np.where(np.isnan(other.lower) & parameter.is_chance, 0, lower)), upper
 
 
 def warn_of_the_fit(rows: Rows, fit: Fit) -> Rows:

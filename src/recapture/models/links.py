@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from recapture.arrays import Array
+from recapture.catalogue.parameters import Kind, Parameter
 
 # A predictor beyond this, in a direction that is flat, has run to its boundary.
 EDGE = 6.0
@@ -109,3 +110,18 @@ COUNT = LogOfAnimals(floor=-7.0, vanishing=-3.0, ceiling=float(np.log(_RUNAWAY))
 RATE = Log(floor=-16.0, vanishing=-EDGE, ceiling=12.0)
 # In metres: from a millimetre to a thousand kilometres.
 LENGTH = Log(floor=-7.0, vanishing=-3.0, ceiling=14.0)
+# A density may be tiny and yet well known.
+AMOUNT = Log(floor=-24.0, vanishing=-16.0, ceiling=20.0)
+_OF_KIND: dict[Kind, Link] = {
+    Kind.CHANCE: CHANCE,
+    # A share is fitted against a reference, and given its interval on its own log-odds.
+    Kind.SHARE: CHANCE,
+    Kind.COUNT: COUNT,
+    Kind.RATE: RATE,
+    Kind.LENGTH: LENGTH,
+    Kind.AMOUNT: AMOUNT,
+}
+
+
+def link_of(parameter: Parameter) -> Link:
+    return _OF_KIND[parameter.kind]

@@ -1,18 +1,18 @@
 """The Arnason-Schwarz model (Arnason 1973; Schwarz et al. 1993): survival, capture and movement among states."""
 
 from collections.abc import Mapping
-from typing import ClassVar
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, broadcast, distinct, tally
+from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
 from recapture.errors import InputError
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
+from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
 from recapture.models.variables import Grid, Variable, along
 
 
@@ -52,8 +52,6 @@ class _Releases:
 class Multistate(HistoryFamily):
     """An animal survives at the rate of the state that it starts in, and then moves. Staying is the reference."""
 
-    defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "transition": "~0 + state:to_state"}
-    with_states = True
     restarts = 4
     persistent = True
     longest_loop = limits.OCCASIONS
@@ -80,10 +78,10 @@ class Multistate(HistoryFamily):
 
         moving = {**variables(np.s_[:-1], 4), "to_state": Variable(self.others[None, None], names)}
         self.grids = [
-            Grid("survival", variables(np.s_[:-1], 3), weight, counts.start),
-            Grid("capture", variables(np.s_[1:], 3), weight),
+            Grid(SURVIVAL, variables(np.s_[:-1], 3), weight, counts.start),
+            Grid(CAPTURE, variables(np.s_[1:], 3), weight),
             Grid(
-                "transition",
+                TRANSITION,
                 moving,
                 np.repeat(weight[..., None], len(names) - 1, axis=3) / len(names),
                 -np.log(2 * len(names) - 2),
@@ -161,7 +159,7 @@ class Multistate(HistoryFamily):
         known, fixed = (part.reshape(-1, states - 1) for part in (rows.known, rows.fixed))
         every = shares(model, "transition", rows, states - 1)
         return Quantity(
-            "transition",
+            TRANSITION,
             lambda theta: every(theta).reshape(len(theta), -1)[:, order],
             labels,
             known=np.repeat(known.all(axis=1), states),
@@ -170,8 +168,8 @@ class Multistate(HistoryFamily):
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return [
-            chances(model, "survival", reporting),
-            chances(model, "capture", reporting),
+            fitted(model, SURVIVAL, reporting),
+            fitted(model, CAPTURE, reporting),
             self._transitions(model, reporting),
         ]
 

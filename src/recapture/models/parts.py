@@ -14,6 +14,7 @@ from recapture.arrays import Array, broadcast, distinct
 from recapture.errors import InputError, nearest, quoted
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
+from recapture.models.links import link_of
 from recapture.models.variables import Grid, Variable, Variables
 
 # The log-odds that stand for a chance fixed at 0 or 1.
@@ -120,13 +121,13 @@ class Part:
         self.offset = np.where(self.free, self.matrix @ self.origin, held)
 
     def _held(self, rows: Variables, size: int) -> Array:
-        """The log-odds at which each row is fixed; NaN where it is free."""
+        """The predictor at which each row is fixed; NaN where it is free."""
         held = np.full(size, np.nan)
         for fix in self.fixes:
             chosen = np.ones(size, bool)
             for name, value in fix.where:
                 chosen &= rows[name].equals(value)
-            held[chosen] = np.clip(special.logit(fix.value), -CERTAIN, CERTAIN)
+            held[chosen] = np.clip(link_of(self.grid.parameter).of(np.asarray(fix.value)), -CERTAIN, CERTAIN)
         return held
 
     def unmatched_fixes(self) -> list[Fix]:

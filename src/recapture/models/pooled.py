@@ -6,19 +6,25 @@ Gauss-Hermite quadrature. Its standard deviation enters as a signed number, so t
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
 from recapture import limits
 from recapture.arrays import Array, distinct, tally
+from recapture.catalogue.parameters import (
+    CAPTURE,
+    Kind,
+    Parameter,
+)
+from recapture.messages import N_
 from recapture.models.engine import Family
 from recapture.models.parts import Rates
 from recapture.models.variables import Grid, Variable, Variables
 from recapture.studies.catches import Catches
 
 SITE_SD = "site_sd"
+_SITE_SD = Parameter(SITE_SD, Kind.AMOUNT, N_("Standard deviation among sites"))
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 
 
@@ -34,8 +40,6 @@ class SiteEffects:
 
 class PooledRemoval(Family):
     """Series with the same covariates and site form a class. Arrays are (pass, class, quadrature node)."""
-
-    own_formulas: ClassVar[dict[str, str]] = {SITE_SD: "~1"}
 
     def __init__(self, catches: Catches, traits: Variables, sites: Array | None) -> None:
         self.catches, self.random = catches, sites is not None
@@ -64,9 +68,9 @@ class PooledRemoval(Family):
             "trend": Variable(np.arange(k, dtype=float)[:, None], of="occasion"),
             **{name: trait.holding(trait.values[leaders][None]) for name, trait in traits.items()},
         }
-        self.grids = [Grid("capture", variables, (self.caught + self.escaped)[..., 0] / 2 + 0.1 * made)]
+        self.grids = [Grid(CAPTURE, variables, (self.caught + self.escaped)[..., 0] / 2 + 0.1 * made)]
         if self.random:
-            self.grids = [*self.grids, Grid(SITE_SD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
+            self.grids = [*self.grids, Grid(_SITE_SD, {}, np.array([10.0 * len(set(self.site.tolist()))]), 0.4)]
 
     def reweighted(self, weights: Array) -> "PooledRemoval":
         catches = replace(self.catches, catch=self.catches.catch * weights[:, None])

@@ -2,28 +2,42 @@
 
 from collections.abc import Mapping
 from copy import copy
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from recapture.arrays import Array, broadcast, recurrence
+from recapture.catalogue.entries.popan import ENTRY
+from recapture.catalogue.parameters import (
+    ABUNDANCE,
+    CAPTURE,
+    RECRUITS,
+    SUPERPOPULATION,
+    SURVIVAL,
+    Parameter,
+)
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
-from recapture.models.links import COUNT
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.quantities import Quantity, Reporting, chances, log_shares, shares
+from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
 from recapture.models.variables import Grid
 
 
 class Popan(HistoryFamily):
-    """The likelihood is that of the first captures, times that of Cormack, Jolly and Seber."""
+    """The likelihood is that of the first captures, times that of Cormack, Jolly and Seber.
 
-    defaults: ClassVar[dict[str, str]] = {"survival": "~1", "capture": "~1", "entry": "~time"}
-    own_formulas: ClassVar[dict[str, str]] = {unseen.NAME: unseen.FORMULA}
+    Of N animals, a share b[t] enters just before occasion t. With survival φ and capture p, the share that is present
+    and unmarked as sample t starts is w[1] = b[1] and w[t + 1] = w[t] (1 - p[t]) φ[t] + b[t + 1]. If u[t] animals are
+    first caught at t, and n in all, then for each class
+
+        L = N! / ((N - n)! Π u[t]!) × Π (w[t] p[t])^u[t] × (1 - Σ w[t] p[t])^(N - n) × L(CJS).
+    """
+
     same_classes = True
+    doubted_at_boundary = (CAPTURE, SUPERPOPULATION)
     poisson = False
 
     def __init__(self, animals: Animals) -> None:
@@ -35,9 +49,9 @@ class Popan(HistoryFamily):
         present = broadcast(self.captures.mean(axis=0), self.captures.shape)
         between = animals.variables(np.s_[:-1], 2)
         self.grids = [
-            Grid("survival", between, present[1:], counts.start),
-            Grid("capture", animals.variables(np.s_[:], 2), 2 * present),
-            Grid("entry", between, broadcast(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
+            Grid(SURVIVAL, between, present[1:], counts.start),
+            Grid(CAPTURE, animals.variables(np.s_[:], 2), 2 * present),
+            Grid(ENTRY, between, broadcast(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
             unseen.grid(self.seen),
         ]
 
@@ -125,7 +139,7 @@ class Popan(HistoryFamily):
         labels = {name: values[kept] for name, values in rows.labels.items() if timed or name != "time"}
         every = shares(model, "entry", rows, width)
         return Quantity(
-            "entry",
+            ENTRY,
             lambda theta: every(theta)[..., 1:].reshape(len(theta), -1)[:, kept],
             labels,
             known=rows.known[kept],
@@ -135,14 +149,13 @@ class Popan(HistoryFamily):
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         k, classes = self.sorted.occasions, self.sorted.labels()
 
-        def by_occasion(name: str, part: int, start: int, **details: Any) -> Quantity:
+        def by_occasion(parameter: Parameter, part: int, start: int, **details: Any) -> Quantity:
             labels = {key: np.repeat(values, k - start) for key, values in classes.items()}
             labels["time"] = np.tile(np.arange(1, k + 1 - start), self.sorted.classes)
             return Quantity(
-                name,
+                parameter,
                 lambda theta: np.log(self._sizes(model, theta)[part][..., start:]).reshape(len(theta), -1),
                 labels,
-                link=COUNT,
                 **details,
             )
 
@@ -155,13 +168,13 @@ class Popan(HistoryFamily):
         variances = [smoothed * part * (1 - part / entered.sum(axis=1, keepdims=True)) for part in (alive, entered)]
         return [
             by_occasion(
-                "abundance", 1, 0, least=known_alive.T.ravel(), process_variance=np.maximum(variances[0], 0).ravel()
+                ABUNDANCE, 1, 0, least=known_alive.T.ravel(), process_variance=np.maximum(variances[0], 0).ravel()
             ),
             Quantity(
-                "superpopulation", lambda theta: unseen.logarithms(model, theta), classes, COUNT, self.seen, self.seen
+                SUPERPOPULATION, lambda theta: unseen.logarithms(model, theta), classes, seen=self.seen, least=self.seen
             ),
-            chances(model, "survival", reporting),
-            by_occasion("recruits", 0, 1, fixed=closed, process_variance=variances[1][:, 1:].ravel()),
-            chances(model, "capture", reporting),
+            fitted(model, SURVIVAL, reporting),
+            by_occasion(RECRUITS, 0, 1, fixed=closed, process_variance=variances[1][:, 1:].ravel()),
+            fitted(model, CAPTURE, reporting),
             self._entry(model, reporting),
         ]

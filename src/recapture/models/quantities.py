@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from recapture.arrays import Array
+from recapture.catalogue.parameters import Kind, Parameter
 from recapture.models.engine import Model
-from recapture.models.links import CHANCE, Link
+from recapture.models.links import Link, link_of
 from recapture.models.parts import Shown
 
 
@@ -21,10 +22,9 @@ class Quantity:
     `caution` is the code of a note that every estimate carries.
     """
 
-    parameter: str
+    parameter: Parameter
     linked: Callable[[Array], Array]
     labels: Mapping[str, Array]
-    link: Link = CHANCE
     seen: Array | float = 0.0
     least: Array | float = 0.0
     scatter: Array | float = 0.0
@@ -33,6 +33,10 @@ class Quantity:
     known: Array | bool = True
     fixed: Array | bool = False
     caution: str = ""
+
+    @property
+    def link(self) -> Link:
+        return link_of(self.parameter)
 
     def from_link(self, values: Array) -> Array:
         return self.seen + self.link.inverse(values)
@@ -59,11 +63,12 @@ class Reporting:
         )
 
 
-def chances(model: Model, parameter: str, reporting: Reporting) -> Quantity:
-    """A parameter with a logit link."""
-    rows = reporting.rows(model, parameter)
+def fitted(model: Model, parameter: Parameter, reporting: Reporting) -> Quantity:
+    """A parameter as its formula gives it."""
+    assert parameter.kind is not Kind.SHARE, "a share depends on the others in its set: see `shares`"
+    rows = reporting.rows(model, parameter.name)
     gradient = np.zeros((len(rows.offset), model.size))
-    gradient[:, model.slices[parameter]] = rows.matrix
+    gradient[:, model.slices[parameter.name]] = rows.matrix
     return Quantity(
         parameter,
         lambda theta: theta @ gradient.T + rows.offset,

@@ -89,6 +89,10 @@ def _averaged(blocks: Sequence[Rows], weight: Array, settings: Settings) -> Rows
     return rows
 
 
+def formula_texts(fit: Fit) -> dict[str, str]:
+    return {name: formula.text for name, formula in fit.model.formulas.items()}
+
+
 def conclude(
     findings: Findings,
     fits: Sequence[Fit],
@@ -104,7 +108,7 @@ def conclude(
     gaps = scores - scores[0] if np.isfinite(scores[0]) else np.r_[0, np.full(len(fits) - 1, np.inf)]
     weights = np.exp(-gaps / 2) / np.exp(-gaps / 2).sum()
     for fit, score, gap, weight in zip(fits, scores.tolist(), gaps.tolist(), weights.tolist()):
-        record: dict[str, Any] = {"formulas": {name: formula.text for name, formula in fit.model.formulas.items()}}
+        record: dict[str, Any] = {"formulas": formula_texts(fit)}
         record |= {
             "parameters": fit.parameters,
             "neg2_log_likelihood": -2 * fit.log_likelihood,

@@ -4,15 +4,18 @@ import numpy as np
 from scipy import special
 
 from recapture.arrays import Array
+from recapture.catalogue.parameters import Kind, Parameter
+from recapture.messages import N_
 from recapture.models.engine import Model
 from recapture.models.variables import Grid, Variable
 
-NAME, FORMULA = "never_caught", "~0 + class"
+NAME = "never_caught"
+NEVER_CAUGHT = Parameter(NAME, Kind.COUNT, N_("Never caught"), default="~0 + class")
 
 
 def grid(seen: Array) -> Grid:
     classes = Variable(np.arange(len(seen)), range(1, len(seen) + 1))
-    return Grid(NAME, {"class": classes}, np.clip(seen, 5, 100), np.log(seen / 2))
+    return Grid(NEVER_CAUGHT, {"class": classes}, np.clip(seen, 5, 100), np.log(seen / 2))
 
 
 def log_likelihood(unseen: Array, seen: Array, log_missed: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array
+from recapture.catalogue.parameters import Parameter
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,14 @@ class Grid:
     Every variable broadcasts to its shape. `shift` is added to the linear predictor, to make a good start of zero.
     """
 
-    name: str
+    parameter: Parameter
     variables: Variables
     weight: Array
     shift: Array | float = 0.0
+
+    @property
+    def name(self) -> str:
+        return self.parameter.name
 
 
 def along(values: Array, axis: int, dimensions: int) -> Array:

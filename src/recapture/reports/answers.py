@@ -1,7 +1,10 @@
 """One group's result as a sentence or two."""
 
 import math
+from collections.abc import Callable
 
+from recapture.catalogue.entry import load
+from recapture.catalogue.parameters import Featured
 from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.phrases import Phrases, Row
@@ -42,11 +45,12 @@ def _abundance(say: Phrases, row: Row) -> str:
     return f"About {say.value(row)} {noun}{limits}.{doubt}"
 
 
-def _clauses(say: Phrases, rows: list[Row], parameter: str, words: str) -> list[str]:
+def clauses_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
     """A clause on one parameter, if it has any estimate."""
     found = [row for row in rows if row["parameter"] == parameter and math.isfinite(row["estimate"])]
     if not found:
         return []
+    words = say.noun(parameter)
     least, most = (pick(found, key=lambda row: row["estimate"]) for pick in (min, max))
     if len(found) > 1:
         low, high = say.value(least), say.value(most)
@@ -58,22 +62,36 @@ def _clauses(say: Phrases, rows: list[Row], parameter: str, words: str) -> list[
     return [f"{words} was about {say.value(least)}{limits}"]
 
 
+def _sizes_at_the_start(say: Phrases, sizes: list[Row]) -> list[str]:
+    """A clause on the zones, if there are any."""
+    starts = [row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])]
+    zones = " and ".join(f"about {say.value(row)} animals in zone {row['state']}" for row in starts)
+    return [f"{zones} at the start"] if starts else []
+
+
 def answer(say: Phrases, rows: list[Row]) -> str:
     """From the group's first method."""
     rows = [row for row in rows if row["method"] == rows[0]["method"]]
-    sizes = [row for row in rows if row["parameter"] == "abundance"]
+    sentence: Callable[[Phrases, list[Row]], str] = (
+        load(say.analysis.headline) if say.analysis.headline else usual_answer
+    )
+    return sentence(say, rows)
+
+
+def usual_answer(say: Phrases, rows: list[Row]) -> str:
+    """A clause on each parameter that is featured in the headline, the leading one first."""
+    leading = say.analysis.main
+    sizes = [row for row in rows if row["parameter"] == leading and say.declared(leading).is_size]
     if len(sizes) == 1 and sizes[0]["occasion"] is None:
         return _abundance(say, sizes[0])
-    starts = [row for row in sizes if row["state"] and row["occasion"] == 1 and math.isfinite(row["estimate"])]
-    if starts:
-        zones = " and ".join(f"about {say.value(row)} animals in zone {row['state']}" for row in starts)
-        parts = [f"{zones} at the start"]
-    else:
-        parts = _clauses(say, rows, "abundance", "abundance")
-    parts += _clauses(say, rows, "superpopulation", "the number ever present")
-    for parameter in ("survival", spans.OVER_SPAN, spans.OVER_INTERVAL):
-        parts += _clauses(say, rows, parameter, say.title(parameter).lower())
-    main = [row for row in rows if row["parameter"] in ("abundance", "survival")]
+    parts = []
+    for name in dict.fromkeys([leading, *say.featured(Featured.HEADLINE)]):
+        by_zone = _sizes_at_the_start(say, sizes) if name == leading else []
+        parts += by_zone or clauses_on(say, rows, name)
+        for ending in (spans.OVER_SPAN, spans.OVER_INTERVAL):
+            parts += clauses_on(say, rows, name + ending)
+    tallied = say.featured(Featured.TALLY)
+    main = [row for row in rows if row["parameter"] in tallied]
     if not parts:
         return f"No estimate: {', '.join(say.briefs(main[0])) or 'see the notes'}." if main else ""
     clauses = "; ".join(parts)

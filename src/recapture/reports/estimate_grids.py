@@ -1,9 +1,10 @@
 """Tables of estimates."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
+from recapture.catalogue.parameters import Featured, Measure
+from recapture.messages import _
 from recapture.outcome import Outcome
 from recapture.reports.grids import Grid, column, group_labels
 from recapture.reports.phrases import Phrases, Row, covariate_words, has_counts
@@ -32,7 +33,7 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
         title,
         [
             column("", lines, lambda row: row["name"], False),
-            column("Pass" if say.outcome.command == "removal" else "Occasion", lines, lambda row: row["occasion"]),
+            column("Pass" if say.by_pass else "Occasion", lines, lambda row: row["occasion"]),
             column(
                 "Zone at the start" if any(row["to_state"] for row in rows) else "Zone",
                 lines,
@@ -49,37 +50,6 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     )
 
 
-def by_occasion(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
-    """Jolly's table, in three parts that each fit a screen."""
-    occasions = sorted({row["occasion"] for row in rows if row["occasion"]})
-    found = {(row["parameter"], row["occasion"]): row for row in rows}
-
-    def cells(parameter: str, header: str, text: Callable[[Row], str]) -> tuple[str, bool, list[str]]:
-        return column(header, [found.get((parameter, occasion)) for occasion in occasions], text)
-
-    def error(name: str) -> Callable[[Row], str]:
-        return lambda row: say.number(row["parameter"], row[name])
-
-    def grid(caption: str, columns: list[tuple[str, bool, list[str]]]) -> Grid:
-        whole = Grid.of(caption, [("Occasion", True, list(map(str, occasions))), *columns])
-        return Grid(caption, whole.headers, [row for row in whole.rows if any(row[1:])], whole.numeric)
-
-    main = [
-        part
-        for name in ("abundance", "survival", "recruits")
-        for part in (cells(name, say.title(name), say.estimate), cells(name, f"{say.level} interval", say.interval))
-    ]
-    others = [
-        cells(name, say.title(name), say.estimate) for name in ("marked_fraction", "marked", "capture", "release_rate")
-    ]
-    errors = [cells(name, say.title(name), error("se")) for name in ("abundance", "survival", "recruits")]
-    errors += [
-        cells(name, f"{say.title(name)}, estimation alone", error("se_estimation"))
-        for name in ("abundance", "survival")
-    ]
-    return [grid(title, main), grid("Marks and capture", others), grid("Standard errors", errors)]
-
-
 def _counts(study: Any, group: int) -> str:
     if isinstance(study, Catches):
         catches = study.catch[group, : study.passes[group]]
@@ -91,20 +61,32 @@ def _counts(study: Any, group: int) -> str:
     return ""
 
 
-def is_one_number(rows: list[Row]) -> bool:
-    """Whether abundance is the main result, with no occasions or zones."""
-    sizes = [row for row in rows if row["parameter"] == "abundance"]
-    return (
-        bool(sizes)
-        and all(row["occasion"] is None for row in sizes)
-        and not any(row["parameter"] == "survival" for row in rows)
-    )
+def is_one_number(say: Phrases, rows: list[Row]) -> bool:
+    """Whether the size of the population is the main result, with no occasions or zones."""
+    tallied = say.featured(Featured.TALLY)
+    main = [row for row in rows if row["parameter"] in tallied]
+    return bool(main) and all(row["occasion"] is None and say.declared(row["parameter"]).is_size for row in main)
+
+
+def _shown_beside(say: Phrases, rows: list[Row]) -> dict[str, str]:
+    """The parameters that follow the main one on its line, with their headers. One density is enough."""
+    present = {row["parameter"] for row in rows}
+    headers, has_density = {}, False
+    for name in say.featured(Featured.BESIDE):
+        if name not in present or name == say.analysis.main:
+            continue
+        declared, unit = say.declared(name), say.unit(name)[1]
+        if declared.unit not in (Measure.CATCH_PER_AREA, Measure.CATCH_PER_LENGTH):
+            headers[name] = say.title(name) if unit else _(declared.title)
+        elif not has_density:
+            headers[name], has_density = unit if say.catch_unit else unit.capitalize(), True
+    return headers
 
 
 def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     """One line a site and method."""
-    outcome = say.outcome
-    sizes = [row for row in rows if row["parameter"] == "abundance"]
+    outcome, main = say.outcome, say.analysis.main
+    sizes = [row for row in rows if row["parameter"] == main]
     found = {(row["group"], row["method"], row["parameter"]): row for row in rows}
     several = outcome.groups.size > 1
 
@@ -120,19 +102,16 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     def counts(row: Row) -> str:
         return _counts(outcome.study, row["group"]) if several and has_counts(row["keys"]) else ""
 
-    per = "density" if any(row["parameter"] == "density" for row in rows) else "linear_density"
     columns = [
         *(group_labels(outcome, [row["group"] for row in sizes]) if several else []),
         column("Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
         column("For", sizes, covariate_words, False),
-        column("Catches" if outcome.command == "removal" else "Marked / caught / recaptured", sizes, counts),
-        column(say.title("abundance"), sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
-        column("SE", sizes, lambda row: "" if several else say.number("abundance", row["se"]).strip("-")),
+        column("Catches" if say.by_pass else "Marked / caught / recaptured", sizes, counts),
+        column(say.title(main), sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
+        column("SE", sizes, lambda row: "" if several else say.number(main, row["se"]).strip("-")),
         column(f"{say.level} interval", sizes, lambda row: say.floor(row) or say.interval(row)),
         column("CV", sizes, _cv),
-        beside("capture", "Capture"),
-        beside(per, say.unit(per)[1] if say.catch_unit else say.unit(per)[1].capitalize()),
-        beside("biomass", say.title("biomass")),
+        *(beside(name, header) for name, header in _shown_beside(say, rows).items()),
         column("Note", sizes, lambda row: "".join(say.briefs(row)[:1]), False),
     ]
     return Grid.of(title, columns)
@@ -142,15 +121,12 @@ def methods_compared(outcome: Outcome) -> Grid:
     """The main estimates of every method, side by side."""
     say, title = Phrases(outcome), "Methods side by side"
     rows = say.rows(range(outcome.groups.size))
-    if is_one_number(rows):
+    if is_one_number(say, rows):
         return one_line_each(say, rows, title)
     names = ("group", "parameter", "occasion", "state", "to_state")
     found = {(row["method"], *map(row.get, names)): row for row in rows}
-    main = [
-        row
-        for row in rows
-        if row["method"] == outcome.methods[0] and row["parameter"] in ("abundance", "survival", "survival_transition")
-    ]
+    compared = say.featured(Featured.COMPARISON)
+    main = [row for row in rows if row["method"] == outcome.methods[0] and row["parameter"] in compared]
     return Grid.of(
         title,
         [

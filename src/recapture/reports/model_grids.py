@@ -67,8 +67,10 @@ def model_grids(outcome: Outcome, group: int | None) -> list[Grid]:
         def number(name: str, digits: int = 2) -> Callable[[Row], str]:
             return lambda row: f"{row[name]:,.{digits}f}" if math.isfinite(row[name]) else "-"
 
+        modelled = dict.fromkeys(name for model in models for name in model["formulas"])
         columns = [
-            (name.capitalize(), False, [model["formulas"][name] for model in models]) for name in models[0]["formulas"]
+            (name.replace("_", " ").capitalize(), False, [model["formulas"].get(name, "-") for model in models])
+            for name in modelled
         ]
         columns += [
             column("Parameters", models, lambda row: row["parameters"]),

@@ -48,11 +48,7 @@ def _study_as_fished(outcome: Outcome) -> Any:
 
 def report_html(outcome: Outcome) -> str:
     size, analysis = outcome.groups.size, ANALYSES[outcome.command]
-    alone = (
-        range(size)
-        if 1 < size <= _MOST_DRAWN_ALONE and outcome.command in ("removal", "schnabel", "jackson", "two-zone")
-        else ()
-    )
+    alone = range(size) if 1 < size <= _MOST_DRAWN_ALONE and analysis.drawn_alone else ()
     paragraph, references = recipe.methods_paragraph(outcome)
     parts: dict[str, Any] = {
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),

@@ -7,27 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.analyses import ANALYSES, Analysis
+from recapture.catalogue.parameters import Featured, Kind, Measure, Parameter
+from recapture.messages import _
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome
 from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.digits import extra_digits, significant
-
-COUNTS = {"abundance", "recruits", "marked", "total_catch", "superpopulation"}
-_AMOUNTS = {"density", "minimum_density", "linear_density", "biomass", "biomass_density", "slope"}
-_TITLES = {
-    "marked": "Marked at large",
-    "marked_fraction": "Marked share",
-    "release_rate": "Share released",
-    "survival_transition": "Survive and end in",
-    "transition": "Survivors that end in",
-    "recapture_rate": "Survive and are caught in",
-    "r_squared": "R squared",
-    "linear_density": "Density along the reach",
-    "biomass_density": "Biomass density",
-    spans.OVER_INTERVAL: "Survival over the interval",
-}
+from recapture.studies.catches import Catches
 
 Row = dict[str, Any]
 
@@ -87,40 +75,63 @@ class Phrases:
             }
         return rows
 
+    @property
+    def analysis(self) -> Analysis:
+        return ANALYSES[self.outcome.command]
+
+    @property
+    def by_pass(self) -> bool:
+        """Whether the occasions are the passes of a removal."""
+        return isinstance(self.outcome.study, Catches)
+
     def method(self, name: str) -> str:
-        return ANALYSES[self.outcome.command].method(name).title
+        return self.analysis.method(name).title
+
+    def declared(self, parameter: str) -> Parameter:
+        """A parameter over a span has the declaration of the one that it comes from."""
+        return self.analysis.parameters[spans.base_of(parameter)]
+
+    def featured(self, where: Featured) -> list[str]:
+        return [name for name, declared in self.analysis.parameters.items() if where in declared.featured]
 
     def unit(self, parameter: str) -> tuple[float, str]:
         """The factor and the unit in which readers expect a quantity. A bare area is taken to be in m²."""
+        unit = self.declared(parameter).unit
+        if isinstance(unit, str):
+            return 1.0, _(unit)
         units = self.outcome.provenance.units
-        area, length, mass = units.get("area", "m2"), units.get("reach_length", "m"), units.get("mass", "")
-        per_area = (100.0, "per 100 m²") if vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ") else (1.0, f"per {area}")
-        per_length = (100.0, "per 100 m") if length in ("m", "μ") else (1.0, f"per {length}")
-        stock = self.catch_unit
-        return {
-            "abundance": (1.0, stock),
-            "total_catch": (1.0, stock),
-            "density": (per_area[0], f"{stock} {per_area[1]}".strip()),
-            "minimum_density": (per_area[0], f"{stock} {per_area[1]}".strip()),
-            "biomass_density": (per_area[0], f"{mass} {per_area[1]}".strip()),
-            "linear_density": (per_length[0], f"{stock} {per_length[1]}".strip()),
-            "biomass": (1.0, mass),
-        }.get(parameter, (1.0, ""))
+        area, length = units.get("area", "m2"), units.get("reach_length", "m")
+        amount = units.get("mass", "") if unit in (Measure.MASS, Measure.MASS_PER_AREA) else self.catch_unit
+        if unit in (Measure.CATCH_PER_AREA, Measure.MASS_PER_AREA):
+            in_metres = vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ")
+            factor, per = (100.0, "per 100 m²") if in_metres else (1.0, f"per {area}")
+        elif unit is Measure.CATCH_PER_LENGTH:
+            factor, per = (100.0, "per 100 m") if length in ("m", "μ") else (1.0, f"per {length}")
+        else:
+            return 1.0, amount
+        return factor, f"{amount} {per}".strip()
 
     def title(self, parameter: str) -> str:
-        name, unit = _TITLES.get(parameter, parameter.replace("_", " ").capitalize()), self.unit(parameter)[1]
-        if parameter == "capture" and getattr(self.outcome.study, "effort", None) is not None:
-            return "Capture (per unit of effort in Leslie's and DeLury's on effort)"
-        if parameter == "survival":
+        declared = self.declared(parameter)
+        name, unit = _(declared.title), self.unit(parameter)[1]
+        if declared.effort_title and getattr(self.outcome.study, "effort", None) is not None:
+            return _(declared.effort_title)
+        if parameter.endswith(spans.OVER_INTERVAL):
+            return _("{title} over the interval", title=name)
+        if parameter.endswith(spans.OVER_SPAN) and self.span:
+            return f"{name} {self.span.words}"
+        if declared.compounds:
             return name + spans.per_unit(self.outcome)
-        if parameter == spans.OVER_SPAN and self.span:
-            return f"Survival {self.span.words}"
-        if parameter == "abundance" and self.by_weight:
-            name = "Stock"
+        if declared.weight_title and self.by_weight:
+            name = _(declared.weight_title)
         return f"{name}, {unit}" if unit else name
 
+    def noun(self, parameter: str) -> str:
+        """Its name inside a sentence."""
+        return _(self.declared(parameter).noun) or self.title(parameter).lower()
+
     def is_count(self, parameter: str) -> bool:
-        return parameter in COUNTS and not self.by_weight
+        return self.declared(parameter).kind is Kind.COUNT and not self.by_weight
 
     def number(self, parameter: str, value: float, scaled: bool = True, extra: int = 0) -> str:
         """With `extra` digits beyond the usual. With --legacy, the usual are those that the 1987 programs printed."""
@@ -131,9 +142,10 @@ class Phrases:
         if self.is_count(parameter) and abs(value) < 1e15:
             places = 1 if value % 1 and (legacy or abs(value) < 9.95) else 0
             return f"{value:,.{max(places, extra)}f}"
-        if parameter in COUNTS and self.by_weight:
+        kind = self.declared(parameter).kind
+        if kind is Kind.COUNT and self.by_weight:
             return significant(value, 4 + extra)
-        if parameter in _AMOUNTS or parameter in COUNTS or 0 < abs(value) < 0.002:
+        if kind in (Kind.AMOUNT, Kind.LENGTH, Kind.COUNT) or 0 < abs(value) < 0.002:
             return significant(value, (7 if legacy else 3) + extra)
         return f"{value:.{(4 if legacy else 3) + extra}f}"
 
@@ -169,6 +181,6 @@ class Phrases:
 
     def floor(self, row: Row) -> str | None:
         """ "at least 415", where the data give a minimum and no more."""
-        if "no_depletion" in row["keys"] and row["parameter"] == "abundance":
-            return f"at least {self.number('abundance', self.outcome.study.total[row['group']])}"
+        if "no_depletion" in row["keys"] and self.declared(row["parameter"]).is_size:
+            return f"at least {self.number(row['parameter'], self.outcome.study.total[row['group']])}"
         return self.interval(row) if math.isinf(row["upper"]) and row["lower"] > 0 else None

@@ -98,4 +98,5 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
     if outcome.settings.legacy:
         sentences.append("The calculations reproduce those of the 1987 BASIC programs, including their known mistakes.")
     text = " ".join(sentences)
-    return text, sorted(full for short, full in literature["papers"].items() if short in text)
+    papers = {**literature["papers"], **analysis.papers}
+    return text, sorted(full for short, full in papers.items() if short in text)

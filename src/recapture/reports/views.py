@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.entry import load
+from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import counted, listed
 from recapture.groups import label_text
+from recapture.messages import _
 from recapture.notes import wordings
 from recapture.outcome import Outcome
 from recapture.reports.answers import answer
-from recapture.reports.estimate_grids import by_occasion, is_one_number, one_line_each, quantities
+from recapture.reports.estimate_grids import is_one_number, one_line_each, quantities
 from recapture.reports.grids import Grid
 from recapture.reports.labels import common_label, label_columns
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
@@ -49,13 +50,13 @@ def _section(say: Phrases, group: int, rows: list[Row], heading: str) -> Section
     outcome = say.outcome
     section = Section(heading, answer(say, rows) if rows else fit_verdict(outcome, group))
     methods = list(dict.fromkeys(row["method"] for row in rows))
-    if len(methods) > 1 and is_one_number(rows):
+    if len(methods) > 1 and is_one_number(say, rows):
         section.grids += [one_line_each(say, rows, "Methods side by side")]
         methods = methods[:1] * (sum(row["method"] == methods[0] for row in rows) > 2)
     for method in methods:
         own, title = ([row for row in rows if row["method"] == method], say.method(method) * (len(outcome.methods) > 1))
-        jolly = outcome.command == "jolly-seber" and own[0]["occasion"]
-        section.grids += by_occasion(say, own, title) if jolly else [quantities(say, own, title)]
+        tables = say.analysis.tables
+        section.grids += load(tables)(say, own, title) if tables else [quantities(say, own, title)]
     section.grids += [*test_grids(outcome, [group, -1]), *model_grids(outcome, group)]
     return section
 
@@ -64,7 +65,8 @@ def _tally(outcome: Outcome) -> str:
     table, groups = outcome.table, counted(outcome.groups.size, "group")
     if unfished := len(outcome.unfished):
         groups += f", {unfished:,} of them not fished"
-    main = table[table["parameter"].isin(["abundance", "survival"]) & ~table["group"].isin(outcome.unfished)]
+    tallied = Phrases(outcome).featured(Featured.TALLY)
+    main = table[table["parameter"].isin(tallied) & ~table["group"].isin(outcome.unfished)]
     counts = main["status"].value_counts()
     parts = [
         f"{counts[status]:,} {word}"
@@ -140,13 +142,12 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     )
     key = "* weak: see the notes. " * bool(starred and (table["status"] == "weak").any())
     key += f"Intervals: {listed(names)}. " * bool(names)
-    if "area" not in outcome.provenance.units and np.any(table["parameter"] == "density"):
+    if "area" not in outcome.provenance.units and any(
+        say.declared(name).unit is Measure.CATCH_PER_AREA for name in table["parameter"].unique()
+    ):
         key += "The area is taken to be in m². "
-    if outcome.command == "two-sample":
-        key += (
-            "The variance is SE squared. If you sampled until a set number of recaptures, choose an inverse method. "
-            * (size == 1)
-        )
+    if size == 1:
+        key += _(say.analysis.footnote)
     methods = listed([say.method(method) for method in outcome.methods], most=3)
     title = ": ".join(dict.fromkeys([ANALYSES[outcome.command].title, methods]))
     omitted = f"The first {len(shown)} of {size:,} groups are shown." if len(shown) < size else ""

@@ -12,6 +12,7 @@ import xlsxwriter
 from recapture import limits
 from recapture._version import __version__
 from recapture.arrays import Array, distinct
+from recapture.catalogue.parameters import Featured
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
 from recapture.reports import recipe, spans, tidy
@@ -30,7 +31,7 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
     say = Phrases(outcome)
     table = say.readable_table
     labels = ["method", "occasion", "state", *(name for name in table.columns if name.startswith(COVARIATE))]
-    labels = ["method"] if outcome.command == "removal" else [name for name in labels if table[name].notna().any()]
+    labels = ["method"] if say.by_pass else [name for name in labels if table[name].notna().any()]
     row, first = distinct(table["group"].to_numpy(), *(table[name].cat.codes.to_numpy() for name in labels))
     columns: dict[str, Any] = {name.removeprefix(COVARIATE): table[name].to_numpy(object)[first] for name in labels}
     group = table["group"].to_numpy()[first]
@@ -54,7 +55,7 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
     for kind, start in enumerate(starts):
         part, leader = table[kinds == kind], table.iloc[start]
         (factor, unit), name = say.unit(leader["parameter"]), leader["parameter"].replace("_", " ")
-        if leader["parameter"] in (spans.OVER_SPAN, spans.OVER_INTERVAL):
+        if leader["parameter"].endswith((spans.OVER_SPAN, spans.OVER_INTERVAL)):
             name = say.title(leader["parameter"]).lower()
         name += f" to {leader['to_state']}" if pd.notna(leader["to_state"]) else ""
         name += f", pass {leader['occasion']}" if "occasion" not in labels and pd.notna(leader["occasion"]) else ""
@@ -67,7 +68,7 @@ def _wide(outcome: Outcome) -> pd.DataFrame:
                 part,
                 part[number] * factor,
             )
-        if leader["parameter"] in ("abundance", "survival", "recruits"):
+        if leader["parameter"] in say.featured(Featured.STATUS):
             place(f"{name} status", part, part["status"])
     keys = table["keys"].astype(object).groupby(row).agg(" ".join)
     columns["notes"] = ["; ".join(dict.fromkeys(wordings()[key].brief for key in found.split())) for found in keys]
@@ -90,10 +91,16 @@ def _notes(outcome: Outcome) -> pd.DataFrame:
     )
 
 
+def _holds_counts(header: str, say: Phrases) -> bool:
+    """By the longest name of a parameter with which the header starts."""
+    names = [name for name in say.analysis.parameters if f"{header} ".startswith(name.replace("_", " ") + " ")]
+    return bool(names) and say.is_count(max(names, key=len))
+
+
 def _decimal_places(frame: pd.DataFrame, say: Phrases) -> Array:
     """For each cell: the usual places, or more where an estimate and its limits would look alike."""
     headers = [str(header) for header in frame.columns]
-    usual = [1 if say.is_count(header.partition(" ")[0]) else 3 for header in headers]
+    usual = [1 if _holds_counts(header, say) else 3 for header in headers]
     places = np.tile(usual, (len(frame), 1))
     for position, header in enumerate(headers):
         stem = header.removesuffix("lower").strip()

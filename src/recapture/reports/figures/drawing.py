@@ -4,33 +4,29 @@ import io
 import os
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.entry import load
 from recapture.catalogue.options import FIGURE_ENDINGS
+from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import InputError, listed, quoted
 from recapture.outcome import Outcome
-from recapture.reports.figures import closed_studies, open_studies
+from recapture.reports.figures import open_studies
 from recapture.reports.figures.style import SERIES, Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
 from recapture.reports.phrases import Phrases, has_counts
 
-_OF_ONE_STUDY: dict[str, Any] = {
-    "removal": closed_studies.removal,
-    "two-sample": closed_studies.two_sample,
-    "schnabel": closed_studies.schnabel,
-    "jackson": closed_studies.jackson,
-    "two-zone": open_studies.two_zones,
-}
-
 
 def _compared(say: Phrases) -> Chart:
-    table = say.outcome.table
+    """By density where every group has one, since that allows for the sizes of the sites."""
+    table, parameter = say.outcome.table, say.analysis.main
     table = table[table["method"] == say.outcome.methods[0]]
-    sizes = (table["parameter"] == "abundance") & table["keys"].astype(str).map(has_counts)
-    parameter = "density" if (table["parameter"] == "density").sum() == sizes.sum() else "abundance"
+    groups = ((table["parameter"] == parameter) & table["keys"].astype(str).map(has_counts)).sum()
+    for name in say.featured(Featured.BESIDE):
+        if say.declared(name).unit is Measure.CATCH_PER_AREA and (table["parameter"] == name).sum() == groups:
+            parameter = name
     return open_studies.comparison(say, say.records(table[table["parameter"] == parameter]), parameter)
 
 
@@ -49,12 +45,14 @@ def _chart(say: Phrases, group: int | None) -> Chart:
         figure, (axes,) = panels(1, 1, 2)
         say_nothing(axes, f"No estimate: {', '.join(say.briefs(every[0]))}")
         return figure
-    if group is not None and outcome.command in _OF_ONE_STUDY:
-        chart: Chart = _OF_ONE_STUDY[outcome.command](say, outcome.study.take(np.array([group])), own)
+    if group is not None and analysis.figure:
+        chart: Chart = load(analysis.figure)(say, outcome.study.take(np.array([group])), own)
         return chart
     if analysis.compact and len(outcome.methods) > 1:
-        return open_studies.comparison(say, [row for row in rows if row["parameter"] == "abundance"], "abundance")
-    return open_studies.over_time(say, own, analysis.drawn)
+        return open_studies.comparison(say, [row for row in rows if row["parameter"] == analysis.main], analysis.main)
+    return open_studies.over_time(
+        say, own, [parameter.name for parameter in analysis.drawn or analysis.modelled.values()]
+    )
 
 
 def draw(outcome: Outcome, group: int | None = None) -> Chart:

@@ -1,16 +1,15 @@
 """Figures of estimates that change with occasion, zone or group."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from recapture.catalogue.parameters import Kind
 from recapture.estimators.intervals import chi_square
+from recapture.messages import _
 from recapture.reports.figures.style import (
-    BLUE,
     GREY,
     ORANGE,
     PALE,
@@ -25,7 +24,7 @@ from recapture.reports.figures.style import (
     panels,
     say_nothing,
 )
-from recapture.reports.phrases import COUNTS, Phrases, Row, covariate_words
+from recapture.reports.phrases import Phrases, Row, covariate_words
 
 _MOST_NAMED, _MOST_DRAWN, _MOST_LEVELS = 100, 400, 30
 
@@ -58,7 +57,7 @@ def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
             linewidth=0,
         )
         axes.plot(values, [row["estimate"] for row in part], color=colour, marker=marker, markersize=4)
-    axes.set_ylim(0, 1.03)
+    axes.set_ylim(0, 1.03 * (1 if say.declared(rows[0]["parameter"]).is_chance else ceiling(rows)))
     label(
         axes,
         say.title(rows[0]["parameter"]) + f" (the first {len(SERIES)} series)" * (len(series) > len(SERIES)),
@@ -73,35 +72,34 @@ def _series_number(names: list[str], name: str) -> int:
     return names.index(name) if name else 0
 
 
-def _predicted_along(rows: list[Row]) -> str | None:
+def _predicted_along(say: Phrases, rows: list[Row]) -> str | None:
     """The numeric covariate that takes the most values, if any takes several."""
     numeric = [name for name, value in rows[0]["covariates"].items() if not isinstance(value, str)]
     sizes = {name: len({row["covariates"].get(name) for row in rows}) for name in numeric}
     return (
         max(sizes, key=sizes.__getitem__)
-        if max(sizes.values(), default=0) > 2 and rows[0]["parameter"] not in COUNTS
+        if max(sizes.values(), default=0) > 2 and say.declared(rows[0]["parameter"]).kind is not Kind.COUNT
         else None
     )
 
 
-def _scale(rows: list[Row]) -> tuple[float, float]:
+def _scale(say: Phrases, rows: list[Row]) -> tuple[float, float]:
     """Where an axis starts and ends."""
-    top = (
-        ceiling(rows)
-        if rows[0]["parameter"] in COUNTS
-        else max([1.0, *(row["estimate"] for row in rows if row["estimate"] < 3)])
-    )
+    if say.declared(rows[0]["parameter"]).is_chance:
+        top = max([1.0, *(row["estimate"] for row in rows if row["estimate"] < 3)])
+    else:
+        top = ceiling(rows)
     lowest = min([0.0, *(row[end] for row in rows for end in ("estimate", "lower") if math.isfinite(row[end]))])
     return max(lowest, -top), top
 
 
 def _title(say: Phrases, parameter: str) -> str:
-    return "Share of survivors that move" if parameter == "transition" else say.title(parameter)
+    return _(say.declared(parameter).figure_title) or say.title(parameter)
 
 
 def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
     """A parameter that does not change with time: one line for each level."""
-    rows, (low, top) = rows[:_MOST_LEVELS], _scale(rows)
+    rows, (low, top) = rows[:_MOST_LEVELS], _scale(say, rows)
     draw_estimates(axes, range(len(rows)), rows, top, across=True)
     axes.set_yticks(range(len(rows)), [literal(_series_name(say, row, grouped), 30) for row in rows])
     axes.set(xlim=(low, 1.02 * top), ylim=(len(rows) - 0.4, -0.6))
@@ -110,10 +108,10 @@ def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
 
 
 def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
-    parameter, (low, top) = rows[0]["parameter"], _scale(rows)
+    parameter, (low, top) = rows[0]["parameter"], _scale(say, rows)
     own = list(dict.fromkeys(_series_name(say, row, grouped) for row in rows))
-    # Survival and recruits belong to the interval after their occasion.
-    shift = 0.5 * (parameter in ("survival", "recruits", "transition")) - 0.045 * (min(len(own), len(SERIES)) - 1)
+    declared = say.declared(parameter)
+    shift = (0.5 if declared.of_interval else 0) - 0.045 * (min(len(own), len(SERIES)) - 1)
     for position, name in enumerate(own[: len(SERIES)]):
         part, series = [row for row in rows if _series_name(say, row, grouped) == name], _series_number(names, name)
         places = [row["occasion"] + shift + 0.09 * position for row in part]
@@ -123,12 +121,12 @@ def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
         draw_estimates(axes, places, part, top, series, size=6 if len(part) < 60 else 2)
     axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
     axes.set_ylim(low - 0.03 * top, 1.03 * top)
-    axes.axhline(0 if parameter in COUNTS else 1, color=GREY, linewidth=0.5, linestyle=":")
+    axes.axhline(1 if declared.is_chance or declared.compounds else 0, color=GREY, linewidth=0.5, linestyle=":")
     axes.yaxis.set_major_formatter(THOUSANDS)
     label(axes, _title(say, parameter) + f" (the first {len(SERIES)} series)" * (len(own) > len(SERIES)))
 
 
-def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Chart:
+def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
     parts = [
         part
         for name in parameters
@@ -140,20 +138,20 @@ def over_time(say: Phrases, rows: list[Row], parameters: tuple[str, ...]) -> Cha
             ]
         )
     ]
-    flat = [part[0]["occasion"] is None and not _predicted_along(part) for part in parts]
+    flat = [part[0]["occasion"] is None and not _predicted_along(say, part) for part in parts]
     heights = [0.2 + 0.22 * min(len(part), _MOST_LEVELS) if constant else 1.4 for part, constant in zip(parts, flat)]
     figure, axes = panels(len(parts), 1, 0.6 + sum(heights) + 0.55 * len(parts), height_ratios=heights)
     names: list[str] = []
     grouped = len({row["group"] for row in rows}) > 1
     for panel, part in zip(axes, parts):
-        if covariate := _predicted_along(part):
+        if covariate := _predicted_along(say, part):
             _curves(panel, say, part, names, grouped, covariate)
         elif part[0]["occasion"] is None:
             _levels(panel, say, part, grouped)
         else:
             _series(panel, say, part, names, grouped)
     timed = [
-        panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None and not _predicted_along(part)
+        panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None and not _predicted_along(say, part)
     ]
     for panel in timed:
         panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
@@ -192,7 +190,7 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     draw_estimates(axes, range(len(rows)), rows, top, across=True, size=6 if named else 2)
     if (
         top > 60 * max(np.median([np.fmax(row["lower"], 0) for row in rows]), factor * 1e-9)
-        and parameter == "abundance"
+        and say.declared(parameter).is_size
     ):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -207,54 +205,6 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     axes.set_ylabel("" if named else "Groups, in order")
     axes.grid(axis="x", linewidth=0.3)
     add_key(figure, rows, say.level)
-    return figure
-
-
-def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
-    """Each zone on the first two occasions, joined by arrows as wide as the share of animals that they carry."""
-    figure, (axes,) = panels(1, 1, 4.2)
-    axes.set(xlim=(-1.6, 9.6), ylim=(-1.5, 3.9), aspect="equal")
-    axes.axis("off")
-    height = dict(zip(study.zones, (2.4, 0.0)))
-    for occasion, words in enumerate(("First sample", "Second sample")):
-        axes.text(8 * occasion, 3.65, words, ha="center", fontsize=11)
-    for row in rows:
-        look: dict[str, Any] = {"linestyle": "solid" if row["status"] == "ok" else "dashed"}
-        words = f"{say.estimate(row)}\n({say.interval(row)})" if say.interval(row) else say.estimate(row)
-        if row["parameter"] == "abundance":
-            centre = (8 * (row["occasion"] - 1), height[row["state"]])
-            axes.add_patch(
-                Circle(centre, 1.05, facecolor=PALE if row["status"] == "ok" else "white", edgecolor=BLUE, **look)
-            )
-            axes.text(*centre, f"Zone {literal(row['state'], 12)}\n{words}", ha="center", va="center", fontsize=9.5)
-        elif row["parameter"] == "survival_transition":
-            start, end, stays = height[row["state"]], height[row["to_state"]], row["state"] == row["to_state"]
-            width = 1 + 7 * float(np.clip(np.nan_to_num(row["estimate"]), 0, 1))
-            tilt = 0.15 * (end - start)
-            arrow = FancyArrowPatch(
-                (1.1, start + tilt),
-                (6.9, end - tilt),
-                arrowstyle="-|>",
-                mutation_scale=20,
-                linewidth=width,
-                color=BLUE if stays else ORANGE,
-                **look,
-            )
-            axes.add_patch(arrow)
-            place = (4, start + (0.4 if start else -0.4)) if stays else (2.5, start + 0.3 * (end - start))
-            words = f"{'stay' if stays else 'move'}: {words.replace(chr(10), ' ') if stays else words}"
-            axes.text(
-                place[0],
-                place[1],
-                words,
-                ha="center",
-                va="center",
-                fontsize=9,
-                bbox={"facecolor": "white", "edgecolor": "none", "pad": 1.5},
-            )
-    weak = any(row["status"] != "ok" for row in rows)
-    key = f"Circles: animals. Arrows: the share that survive, and stay or move. In brackets, {say.level} intervals."
-    axes.text(4, -1.45, key + " Dashed or *: weak." * weak, ha="center", fontsize=8.5, color=GREY)
     return figure
 
 

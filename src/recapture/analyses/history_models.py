@@ -1,0 +1,245 @@
+"""Fitting any family of models to capture histories: from a call's data and options to its result."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from recapture import progress
+from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
+from recapture.analyses.result import Result
+from recapture.analyses.run import Run
+from recapture.arrays import Array, distinct
+from recapture.catalogue.entry import Method, implementation
+from recapture.errors import InputError, nearest, quoted
+from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, open_population_tests
+from recapture.estimators.two_sample import warn_of_few
+from recapture.findings import Findings, Rows
+from recapture.messages import _, setting
+from recapture.models import fitting, inference, selection
+from recapture.models.animals import FROM_FIRST_CAPTURE, Animals, HistoryFamily
+from recapture.models.engine import Model
+from recapture.models.fitting import Fit
+from recapture.models.formulas import Formula
+from recapture.models.impossible import ImpossibleFixError
+from recapture.models.quantities import Reporting
+from recapture.models.variables import Variable
+from recapture.notes import Remark
+from recapture.readers.layouts import choosing as layouts
+from recapture.readers.layouts import covariates
+from recapture.readers.layouts.reading import Reading
+from recapture.studies.histories import Histories
+
+Layout = Callable[[Reading], Histories]
+
+
+def _has_uneven_intervals(study: Histories) -> bool:
+    intervals = np.diff(study.times[0])
+    return not np.allclose(intervals, intervals[:1], rtol=0.01, atol=0)
+
+
+def _history_text(study: Histories, history: int) -> str:
+    """As in a file: 0110 or A0BB. Longer names of states are set apart by spaces."""
+    names = ("0", *study.state_names)
+    gap = " " if max(map(len, names)) > 1 else ""
+    return gap.join(names[state] for state in study.states[history])
+
+
+def _any_released(study: Histories) -> bool:
+    """Whether some animal was let go with an occasion still to come."""
+    let_go = (study.first < study.final) | (~study.lost & (study.final < study.occasions[0] - 1))
+    return bool(study.count @ let_go)
+
+
+def _model_sets(run: Run) -> dict[str, ModelSet]:
+    """For each likelihood method that is to run. With none, the formulas are still read as the first would."""
+    chosen = [method for method in run.methods if method.family]
+    sets = {}
+    for method in chosen or [method for method in run.analysis.methods if method.family][:1]:
+        sets[method.name] = ModelSet(run, implementation(method).structures(method.parameters, run.given))
+    for name in run.analysis.modelled:
+        if name in run.given and not any(name in models.parameters for models in sets.values()):
+            raise InputError(
+                _(
+                    "With these settings the model has no such parameter as {option}. Leave it out.",
+                    option=setting(name),
+                )
+            )
+    return sets
+
+
+class _Call:
+    """One call's histories, with the covariates that its formulas name."""
+
+    def __init__(self, run: Run, data: Any, layout: Layout) -> None:
+        self.run, self.sets = run, _model_sets(run)
+        self.predict = predictions(run.given.get("predict"))
+        names = list(dict.fromkeys(name for models in self.sets.values() for name in models.names()))
+        study = run.read(data, layout)
+        self.conditions = self._conditions(study, names)
+        self.study = self._with_covariates(study, [name for name in names if name not in self.conditions])
+        self._check_predictions()
+
+    def _conditions(self, study: Histories, names: list[str]) -> dict[str, Array]:
+        """The covariates of occasions."""
+        run = self.run
+        if "occasions" not in run.given:
+            return {}
+        found, paths = covariates.occasion_values(
+            run.given["occasions"], run.reading, int(study.occasions.max()), names
+        )
+        run.other_inputs += paths
+        if not found:
+            run.reading.remark("option_unused-occasions", option="--occasions")
+        return found
+
+    def _with_covariates(self, study: Histories, names: list[str]) -> Histories:
+        reading = self.run.reading
+        families = [implementation(self.run.analysis.method(name)) for name in self.sets]
+        built_in = list(dict.fromkeys(name for family in families for name in family.built_in))
+        columns = covariate_columns(reading, names, built_in)
+        values = {name: covariates.animal_values(reading, study, column) for name, column in columns.items()}
+        return replace(study, covariates=values)
+
+    def _check_predictions(self) -> None:
+        every = {**self.study.covariates, **self.conditions}
+        numeric = [name for name, values in every.items() if values.dtype != object]
+        for name in self.predict:
+            if name not in numeric:
+                raise InputError(
+                    f"--predict: {quoted(name)} is not a numeric covariate in any formula. {nearest(name, numeric)}"
+                )
+
+
+class _Group:
+    """One method's models of one group's histories."""
+
+    def __init__(self, call: _Call, method: Method, group: int, quiet: bool) -> None:
+        self.call, self.run, self.group, self.quiet = call, call.run, group, quiet
+        self.study, self.models = call.study.take(np.array([group])), call.sets[method.name]
+        self.family: type[HistoryFamily] = implementation(method)
+        self.traits = self._variables(self.study.covariates, "animal")
+        self.conditions = self._variables(call.conditions, "occasion")
+        self.found = Findings(method.name, np.array([group]))
+        self._built: dict[frozenset[str], HistoryFamily] = {}
+
+    def _variables(self, columns: Mapping[str, Array], of: str) -> dict[str, Variable]:
+        orders = self.run.reading.orders
+        return {name: Variable.from_cells(values, of, orders.get(name, ())) for name, values in columns.items()}
+
+    def _remark(self, key: str, **facts: Any) -> None:
+        self.found.remarks.append(Remark(key, facts, self.group))
+
+    def _family_for(self, formulas: Mapping[str, Formula]) -> HistoryFamily:
+        """The family, with the animals sorted by the variables that these formulas need."""
+        alike = self.family.same_classes or self.models.average
+        names = self.models.names(None if alike else [formulas])
+        sorting = {*self.traits, *FROM_FIRST_CAPTURE} if self.family.by_cohort else set(self.traits)
+        key = frozenset(sorting.intersection(names))
+        if key not in self._built:
+            animals = Animals.of(self.study, self.traits, self.conditions, list(key))
+            self._built[key] = self.family(replace(animals, options=self.run.given))
+        return self._built[key]
+
+    def _c_hat(self) -> float:
+        if self.models.c_hat is not None:
+            return self.models.c_hat
+        # As in RELEASE, each level of the models' factors is tested alone, and the tests are summed.
+        study, found = self.study, self.found
+        factors = [values for values in study.covariates.values() if values.dtype == object]
+        level, first = distinct(study.study, *factors)
+        levels = replace(study, study=level, occasions=study.occasions.repeat(len(first)))
+        found.checks, found.remarks = open_population_tests(levels, found.groups, summed=True)
+        total = found.checks[-1]
+        c_hat = float(np.fmax(total.statistic[0] / total.df[0], 1))
+        self._remark("c_hat", c_hat=c_hat)
+        return c_hat
+
+    def _reporting(self) -> Reporting:
+        """At the mean of each numeric covariate, or at the values asked for."""
+        at = {}
+        for name, trait in self.traits.items():
+            if trait.levels is None and not self.models.is_factor(name):
+                at[name] = [float(np.average(trait.values, weights=self.study.count))]
+        for name, values in self.call.predict.items():
+            if name in at:
+                least, most = np.nanmin(self.traits[name].values), np.nanmax(self.traits[name].values)
+                if min(values) < least or max(values) > most:
+                    self._remark("beyond_the_data", name=quoted(name), least=least, most=most)
+        shared = {name: self.models.names(parameter=name) for name in self.models.parameters}
+        return Reporting(at | self.call.predict, shared if self.models.average else None)
+
+    def _fits(self) -> list[Fit]:
+        study, table = self.study, self.run.reading.table
+        if self.family.follows_releases and not _any_released(study):
+            raise table.error("no animal was released before the last occasion. Check the histories.")
+        built_in_trend = "trend" in self.models.names() and "trend" not in self.traits | self.conditions
+        if built_in_trend and _has_uneven_intervals(study):
+            self._remark("uneven_trend")
+        try:
+            return self.models.fit_all(self._family_for, self.quiet)
+        except ImpossibleFixError as fault:
+            row = None if study.rows is None else int(study.rows[fault.record])
+            raise table.error(fault.advice(f"the history {_history_text(study, fault.record)}"), row) from None
+
+    def _estimates(self, fit: Fit, reporting: Reporting, c_hat: float) -> list[Rows]:
+        assert isinstance(fit.model.family, HistoryFamily)
+        quantities = fit.model.family.quantities(fit.model, fit.theta, reporting)
+        return inference.estimates(fit, quantities, self.run.settings, c_hat, self.quiet)
+
+    def _rows(self, fit: Fit, reporting: Reporting, c_hat: float) -> list[Rows]:
+        """A fit's estimates, with the family's second opinion where that is called for."""
+        settings, family = self.run.settings, fit.model.family
+        assert isinstance(family, HistoryFamily)
+        found = self._estimates(fit, reporting, c_hat)
+        doubted = {parameter.name for parameter in family.doubted_at_boundary}
+        cautions = {caution.key for rows in found if rows.parameter in doubted for caution in rows.cautions}
+        if "boundary" in cautions and settings.recommended and (variant := family.second_opinion()):
+            second = fitting.fit(Model(variant, fit.model.formulas, self.models.fixes), settings.seed)
+            for rows, other in zip(found, self._estimates(second, reporting, c_hat)):
+                inference.take_in(rows, other, self.run.analysis.parameters[rows.parameter])
+        return found
+
+    def findings(self) -> Findings:
+        c_hat = self._c_hat()
+        rows_of = partial(self._rows, reporting=self._reporting(), c_hat=c_hat)
+        selection.conclude(self.found, self._fits(), rows_of, self.run.settings, c_hat, self.models.average)
+        recaptures = self.family.later_encounters(self.study)
+        overdispersed = self.models.c_hat is None and c_hat > SERIOUS_OVERDISPERSION
+        for rows in self.found.rows:
+            if recaptures is not None and _any_released(self.study):
+                warn_of_few(rows, np.asarray(recaptures))
+            rows.warn("overdispersion-serious", overdispersed, c_hat=c_hat)
+        return self.found
+
+
+def _modelled(call: _Call, method: Method, groups: Array) -> list[Findings]:
+    findings, several = [], len(groups) > 1
+    for done, group in enumerate(groups.tolist(), 1):
+        try:
+            findings.append(_Group(call, method, group, quiet=several).findings())
+        except InputError as error:
+            # With `all`, a method that does not suit the formulas is passed over.
+            if call.run.asked:
+                call.run.reading.faults.setdefault(group, error)
+        if several:
+            progress.report("Fitting groups", done, len(groups))
+    return findings
+
+
+def fit_histories(command: str, data: Any, given: Mapping[str, Any], layout: Layout | None = None) -> Result:
+    """Run a command with the keywords `given`. `layout` reads its data, if they are not plain histories or a log."""
+    run = Run(command, given)
+    with np.errstate(all="ignore"):
+        call = _Call(run, data, layout or partial(layouts.animals, with_states=run.analysis.with_states))
+        findings, groups = [], run.sound_groups()
+        for method in run.methods:
+            if method.family:
+                findings += _modelled(call, method, groups)
+            else:
+                rows = implementation(method)(call.study.take(groups), run.settings)
+                findings.append(Findings(method.name, groups, rows))
+        run.sound_groups()
+    return run.result(findings, call.study)

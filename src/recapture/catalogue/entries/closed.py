@@ -1,0 +1,40 @@
+"""The entry of `closed`."""
+
+from recapture.catalogue import assumptions, options
+from recapture.catalogue.entry import Analysis, Example, Method
+from recapture.catalogue.parameters import ABUNDANCE, CAPTURE, Kind, Parameter
+from recapture.messages import N_
+
+MIXTURE_SHARE = Parameter("mixture_share", Kind.CHANCE, N_("Mixture share"))
+
+ANALYSIS = Analysis(
+    name="closed",
+    title="Closed-population models",
+    fieldwork="I trapped marked individuals for a short while, and some may be easier to catch",
+    answers="How many there are",
+    home="analyses.likelihood",
+    methods=(
+        Method(
+            "full", "Full likelihood", "Otis et al. 1978", family="models.closed:FullLikelihood", parameters=(CAPTURE,)
+        ),
+        Method("huggins", "Huggins", "Huggins 1989", family="models.closed:Huggins", parameters=(CAPTURE,)),
+        Method("mixture", "Two-class mixture", "Pledger 2000", family="models.closed:Mixture", parameters=(CAPTURE,)),
+        Method("jackknife", "Jackknife", "Burnham and Overton 1979", "heterogeneity:jackknife"),
+        Method("chao", "Chao", "Chao 1987", "heterogeneity:chao"),
+    ),
+    own_options=options.MODELLING,
+    assumptions=(
+        assumptions.CLOSED,
+        "Capture varied only in the ways that the method and its formula allow.",
+        "Marks were not lost or overlooked.",
+    ),
+    example="mice",
+    examples=(Example("mice", "closed", "A simulated 150 mice on six nights; the heavier are easier to catch"),),
+    place=100,
+    suits=lambda data: data.histories(2),
+    advanced=True,
+    closed=True,
+    derived=(MIXTURE_SHARE,),
+    compact=True,
+    drawn=(ABUNDANCE, CAPTURE),
+)

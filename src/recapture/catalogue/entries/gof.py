@@ -1,0 +1,21 @@
+"""The entry of `gof`."""
+
+from recapture.catalogue import assumptions
+from recapture.catalogue.entry import Analysis, Method
+
+ANALYSIS = Analysis(
+    name="gof",
+    title="Goodness of fit",
+    fieldwork="I have histories from an open population, and want to check the assumptions",
+    answers="Whether there are transients or a response to capture",
+    home="analyses.classical",
+    methods=(Method("gof", "Goodness of fit", "Pradel et al. 2005"),),
+    own_options=(),
+    assumptions=assumptions.OF_JOLLY_SEBER,
+    example="birds",
+    place=900,
+    suits=lambda data: data.kind in ("RecaptureTable", "Histories") and data.occasions > 2,
+    advanced=True,
+    leading=None,
+    compact=True,
+)

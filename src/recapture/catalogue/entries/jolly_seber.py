@@ -1,0 +1,43 @@
+"""The entry of `jolly-seber`."""
+
+from recapture.catalogue import assumptions, options
+from recapture.catalogue.entry import Analysis, Example, Form, Method, numbered_rows
+from recapture.catalogue.parameters import ABUNDANCE, RECRUITS, SURVIVAL, Kind, Parameter
+from recapture.messages import N_
+
+MARKED = Parameter("marked", Kind.COUNT, N_("Marked at large"))
+RELEASE_RATE = Parameter("release_rate", Kind.CHANCE, N_("Share released"))
+
+ANALYSIS = Analysis(
+    name="jolly-seber",
+    title="Open population",
+    fieldwork="I sampled over a long time, with marks that tell when each animal was last caught",
+    answers="How many there are, how many survive and how many join",
+    home="analyses.classical",
+    methods=(
+        Method("jolly", "Jolly-Seber", "Jolly 1965", "jolly_seber:jolly"),
+        Method("bias-corrected", "Jolly-Seber, bias-corrected", "Seber 1982", "jolly_seber:bias_corrected"),
+    ),
+    own_options=(options.INITIAL_SIZE, options.LEVEL, options.INTERVAL_OR_MANLY, options.LEGACY, options.SEED),
+    assumptions=assumptions.OF_JOLLY_SEBER,
+    example="capsids",
+    examples=(
+        Example("capsids", "jolly-seber", "Black-kneed capsids on 13 occasions (Jolly 1965)"),
+        Example("five-days", "jolly-seber", "Five daily samples, a lecture exercise"),
+    ),
+    place=50,
+    suits=lambda data: data.kind in ("ZoneTable", "RecaptureTable", "Histories") and data.occasions > 2,
+    preference=30,
+    form=Form(
+        ("occasion", "caught", "released", "initial_size", "last_1", "last_2"),
+        numbered_rows(1, 3),
+        "One row for each occasion. Split its marked animals by the occasion on which they were last caught.",
+        "occasion",
+        optional=("initial_size",),
+        triangle=True,
+    ),
+    old_layout="jol",
+    derived=(MARKED, RELEASE_RATE),
+    drawn=(ABUNDANCE, SURVIVAL, RECRUITS),
+    tables="reports.jolly_tables:by_occasion",
+)

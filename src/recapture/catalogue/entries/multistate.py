@@ -1,0 +1,39 @@
+"""The entry of `multistate`."""
+
+from recapture.catalogue import assumptions, options
+from recapture.catalogue.entry import Analysis, Example, Method
+from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
+
+ANALYSIS = Analysis(
+    name="multistate",
+    title="Movement models",
+    fieldwork="I followed marked individuals among several areas or states",
+    answers="How many survive and where they move",
+    home="analyses.likelihood",
+    methods=(
+        Method(
+            "multistate",
+            "Arnason-Schwarz",
+            "Schwarz et al. 1993",
+            family="models.multistate:Multistate",
+            parameters=(SURVIVAL, CAPTURE, TRANSITION),
+        ),
+    ),
+    own_options=options.MODELLING,
+    assumptions=(
+        *assumptions.OF_OPEN_MODELS,
+        "Each state was recorded rightly, and a move depended on the present state alone.",
+    ),
+    example="three-ponds",
+    examples=(
+        Example("three-ponds", "multistate", "Simulated newts; survival 0.8, capture 0.5, 0.1 move to each other pond"),
+    ),
+    place=90,
+    suits=lambda data: data.histories(3) and data.states > 1,
+    advanced=True,
+    with_states=True,
+    over_time=True,
+    tested_by_gof=True,
+    leading=SURVIVAL,
+    drawn=(SURVIVAL, CAPTURE, TRANSITION),
+)
