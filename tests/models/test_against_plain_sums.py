@@ -71,14 +71,14 @@ def test_c_hat_multiplies_the_covariance_of_the_coefficients():
 
 
 @pytest.mark.parametrize(("c_hat", "level"), [(1, 0.95), (3, 0.95), (3, 0.8)])
-def test_a_profile_falls_by_c_hat_times_the_chi_square(c_hat, level):
-    """No animal was missed, so capture lies at 1, where only a profile gives a limit."""
+def test_a_profile_falls_by_c_hat_times_the_cut(c_hat, level):
+    """No animal was missed, so capture lies at 1, where only a profile gives a limit: the mid-p one of a zero count."""
     counts = {"111": 20, "110": 8, "100": 12}
     result = rc.cjs(table(counts), c_hat=c_hat, level=level)
     lower = result.get("capture").lower
     at_limit = least_over_a_chance(lambda survival: cjs_deviance(counts, survival, lower))
     at_best = least_over_a_chance(lambda survival: cjs_deviance(counts, survival, 1))
-    assert at_limit - at_best == pytest.approx(c_hat * stats.chi2.ppf(level, 1), rel=0.1)
+    assert at_limit - at_best == pytest.approx(-2 * c_hat * np.log(1 - level), rel=0.01)
 
 
 def test_a_fit_that_is_cut_short_says_so(monkeypatch):

@@ -112,7 +112,7 @@ def test_a_boundary_is_named_counted_and_given_a_profile_interval():
     assert result.models.parameters[0] == 2
     at_limit = rc.cjs({"ch": ["111", "110", "100"], "freq": [20, 8, 12]}, fix=f"capture={capture.lower:.8f}")
     assert at_limit.models.neg2_log_likelihood[0] - result.models.neg2_log_likelihood[0] == pytest.approx(
-        3.841, abs=0.02
+        -2 * np.log(0.05), abs=0.02
     )
 
 

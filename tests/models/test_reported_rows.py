@@ -108,7 +108,8 @@ def test_both_limits_of_a_small_closed_population_lie_on_the_profile():
         p = 21 / (3 * size)
         return gammaln(size + 1) - gammaln(size - 17 + 1) + 21 * np.log(p) + (3 * size - 21) * np.log(1 - p)
 
-    cut = profile(found.estimate) - Z**2 / 2
+    as_precise_a_count = ((found.estimate - 17) / found.se) ** 2
+    cut = profile(found.estimate) - Z**2 / 2 - (-np.log(0.05) - Z**2 / 2) / (1 + as_precise_a_count)
     limits = [optimize.brentq(lambda size: profile(size) - cut, found.estimate, end) for end in (17, 1000)]
     assert [found.lower, found.upper] == pytest.approx(limits, abs=1.5)
 

@@ -9,12 +9,22 @@ from recapture import progress
 from recapture.arrays import Array
 from recapture.estimators import intervals
 from recapture.findings import Settings
-from recapture.models import profiles
 from recapture.models.fitting import Fit
+from recapture.models.links import EDGE
+from recapture.models.profiles import Profiler
 from recapture.models.quantities import Quantity
+from recapture.models.targets import Gauge, Targets
 
-# How much arithmetic, in units of `Model.cost`, may go into profiles. The widest intervals come first.
-_PROFILE_BUDGET = 1_500_000
+# Up to this standard error on the link scale, the profile is as good as symmetric and Wald's interval serves.
+_WALD_LIMIT = 0.1
+# With a standard error above this, the data are few enough for the likelihood to have a second ridge.
+_SPARSE = 1.0
+# How much arithmetic, in units of `Model.cost`, may go into profiles: about half a minute's. A second start for each
+# limit is added where that is cheap.
+_BUDGET, _BUDGET_FOR_SECOND_STARTS = 2e8, 3e6
+# A value at a boundary that is this near the end of its range needs no search on that side.
+_NEAR_THE_END = 3.0
+_VALUES_AT_ONCE = 30_000
 
 
 def _gradients(quantity: Quantity, fit: Fit, theta: Array) -> Array:
@@ -65,41 +75,97 @@ class Assessed:
         profiled = np.zeros(len(value), bool)
         return cls(quantity, value, error, at_boundary, runaway, confounded, value - half, value + half, profiled)
 
-    def wanting_profiles(self) -> Array:
+    def wanting_profiles(self, every: bool) -> Array:
+        """The imprecise rows, or `every` one. A profile knows nothing of `scatter`, so there it is the last resort."""
         if np.any(self.quantity.scatter):
-            return np.flatnonzero((self.at_boundary | self.runaway) & ~self.confounded)
-        return np.flatnonzero((self.standard_error > self.quantity.link.wald_limit) & ~self.confounded)
+            wanting = self.at_boundary | self.runaway
+        else:
+            wanting = self.standard_error > (0 if every else _WALD_LIMIT)
+        return np.flatnonzero(wanting & ~self.confounded)
 
-    def profile(self, row: int, fit: Fit, drop: float) -> None:
-        quantity, steps = self.quantity, fit.model.small_steps
 
-        def linked(theta: Array) -> tuple[float, Array]:
-            if quantity.gradient is not None:
-                return quantity.gradient[row] @ (theta - fit.theta) + self.value[row], quantity.gradient[row]
-            values = quantity.linked(np.vstack([theta, theta + np.diag(steps)]))[:, row]
-            return values[0], (values[1:] - values[0]) / steps
+def likelihood_drops(standard_errors: Array, settings: Settings) -> Array:
+    """How far the log-likelihood may fall inside each interval, given its standard error on the link scale.
 
-        ends = quantity.link.ends(fit.model.family.animals)
-        best = float(np.clip(self.value[row], ends[0] + 3 * self.at_boundary[row], ends[1] - 3 * self.at_boundary[row]))
-        for found, end, side in ((self.lower, ends[0], -1), (self.upper, ends[1], 1)):
-            reached = (
-                end
-                if side * (self.value[row] - end) > -3 * self.at_boundary[row]
-                else profiles.limit(fit, linked, best, self.standard_error[row], end, drop)
-            )
-            found[row] = side * np.inf if reached == end else reached
-        self.profiled[row] = True
+    Half the chi-square quantile is right for ample data, and too little for few. A Poisson count k has a variance of
+    1 / k on the log scale, and its mid-p upper limit lies where the log-likelihood has fallen by very nearly
+
+        ample + (none - ample) / (1 + k),
+
+    where none = -log(1 - level) is exact for k = 0. Each estimate is treated as the count that is as precise as it is.
+    """
+    ample, none = intervals.likelihood_drop(settings), -np.log(2 * settings.tail)
+    return np.asarray(ample + (none - ample) / (1 + standard_errors**-2.0))
+
+
+def _distinct_rows(quantity: Quantity, fit: Fit, rows: Array) -> tuple[Array, Array]:
+    """The rows that are different functions of the coefficients, and which of them each row is."""
+    values = quantity.linked(np.stack([fit.typical, fit.typical / 2]))[:, rows].round(10)
+    _, first, same = np.unique(values[0] + 1j * values[1], return_index=True, return_inverse=True)
+    return rows[first], same
+
+
+def _targets(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], settings: Settings, c_hat: float) -> Targets:
+    """The lower and the upper limit of each wanted row in turn."""
+    columns = []
+    for place, (found, rows) in enumerate(wanted):
+        rows, sides = np.repeat(rows, 2), np.tile([-1, 1], len(rows))
+        cuts = fit.log_likelihood - c_hat * likelihood_drops(found.standard_error[rows], settings)
+        lowest, highest = found.quantity.link.ends(fit.model.family.animals)
+        columns.append((np.full(len(rows), place), rows, sides, cuts, np.where(sides < 0, -lowest, highest)))
+    return Targets([Gauge(found.quantity, fit) for found, _ in wanted], *map(np.concatenate, zip(*columns)))
+
+
+def _limits(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], targets: Targets, quiet: bool) -> Array:
+    """As (row, side). The widest intervals come first, and any that the budget does not reach are NaN."""
+    value = np.concatenate([found.value[rows] for found, rows in wanted]).repeat(2)
+    error = np.concatenate([found.standard_error[rows] for found, rows in wanted]).repeat(2)
+    at_boundary = np.concatenate([found.at_boundary[rows] for found, rows in wanted]).repeat(2)
+    already_there = targets.sides * value > targets.ends - _NEAR_THE_END * at_boundary
+    limits = np.where(already_there, np.inf, np.nan)
+    order = np.argsort(-error, kind="stable")
+    sought = order[~already_there[order]]
+    profiler, done = Profiler(fit, targets), 0
+    each = profiler.expected_work(sought)
+    sparse = bool(error.max() > _SPARSE) or _has_a_boundary(fit)
+    thorough = sparse and each * len(sought) < _BUDGET_FOR_SECOND_STARTS
+    width = max(min(_VALUES_AT_ONCE // fit.model.size, int(_BUDGET / 10 / each)), 2)
+    while done < len(sought) and profiler.work < _BUDGET:
+        block = sought[done : done + width]
+        limits[block] = profiler.limits(block, thorough)
+        done += len(block)
+        if not quiet:
+            progress.report("Profiling", done, len(sought))
+    return np.asarray(targets.sides * limits).reshape(-1, 2)
+
+
+def _has_a_boundary(fit: Fit) -> bool:
+    """Whether any predictor lies at one. Standard errors then take it as known, and can be far too small."""
+    departures = fit.model.departures(fit.theta).values()
+    return bool(fit.flat.size) and any(np.abs(rows).max(initial=0) > EDGE for rows in departures)
+
+
+def _profile(fit: Fit, assessed: Sequence[Assessed], settings: Settings, c_hat: float, quiet: bool) -> None:
+    """Replace Wald's limits in each row that wants a profile, if both its limits are found."""
+    every = _has_a_boundary(fit)
+    wanted, copies, count = [], [], 0
+    for found in assessed:
+        if (rows := found.wanting_profiles(every)).size:
+            distinct, same = _distinct_rows(found.quantity, fit, rows)
+            wanted.append((found, distinct))
+            copies.append((found, rows, count + same))
+            count += len(distinct)
+    if not wanted:
+        return
+    limits = _limits(fit, wanted, _targets(fit, wanted, settings, c_hat), quiet)
+    for found, rows, places in copies:
+        known = ~np.isnan(limits[places]).any(axis=1)
+        found.lower[rows[known]], found.upper[rows[known]] = limits[places[known]].T
+        found.profiled[rows[known]] = True
 
 
 def assess(fit: Fit, quantities: Sequence[Quantity], settings: Settings, c_hat: float, quiet: bool) -> list[Assessed]:
     assessed = [Assessed.of(quantity, fit, settings, c_hat) for quantity in quantities]
     if settings.recommended:
-        wanted = [(found, row) for found in assessed for row in found.wanting_profiles()]
-        wanted.sort(key=lambda pair: -pair[0].standard_error[pair[1]])
-        model = fit.model
-        wanted = wanted[: int(_PROFILE_BUDGET / (model.cost * (1 + model.size / 15)))]
-        for done, (found, row) in enumerate(wanted, 1):
-            found.profile(row, fit, c_hat * intervals.likelihood_drop(settings))
-            if not quiet:
-                progress.report("Profiling", done, len(wanted))
+        _profile(fit, assessed, settings, c_hat, quiet)
     return assessed

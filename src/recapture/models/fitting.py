@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -45,12 +44,6 @@ class Fit:
     maxima: Sequence[float]
     typical: Array
     redundant: Array
-
-    @cached_property
-    def step_scales(self) -> Array:
-        """The covariance, with no direction much looser than is usual: a first guess for searches nearby."""
-        values, directions = np.linalg.eigh(self.covariance + 10 * self.flat @ self.flat.T)
-        return np.asarray(directions * np.minimum(values, 50) @ directions.T)
 
     def is_redundant(self, gradients: Array) -> Array:
         """Whether each quantity, given its gradient at `typical`, is one that no data could determine."""

@@ -25,7 +25,7 @@ def cost(model: Model) -> int:
     """Roughly how much arithmetic each point of a large stack takes, in the units of `Model.cost`."""
     if _points_at_once(model) == 1:
         return model.cost
-    return sum(part.grid.weight.size + part.matrix.size // 200 for part in model.parts.values())
+    return sum(3 * part.grid.weight.size + part.matrix.size // 200 for part in model.parts.values())
 
 
 def _by_coefficient(part: Part, by_cell: Array) -> Array:
