@@ -117,6 +117,7 @@ LAYERS = [
     "readers",
     "reports",
     "analyses",
+    "families",
     "browser",
     "cli",
 ]

@@ -76,6 +76,14 @@ def broadcast(values: Array, shape: tuple[int, ...]) -> Array:
     return full
 
 
+def summed_to(values: Array, shape: tuple[int, ...]) -> Array:
+    """The reverse of broadcasting: sums along each axis on which the shape has length 1."""
+    if values.shape == shape:
+        return values
+    axes = tuple(axis for axis, length in enumerate(shape) if length == 1 and values.shape[axis] > 1)
+    return broadcast(values.sum(axis=axes, keepdims=True), shape)
+
+
 def only(condition: Array, values: Array | float) -> Array:
     """The values where the condition holds, and NaN elsewhere."""
     return np.where(condition, values, np.nan)

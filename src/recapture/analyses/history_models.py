@@ -23,7 +23,7 @@ from recapture.models.animals import FROM_FIRST_CAPTURE, Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
 from recapture.models.formulas import Formula
-from recapture.models.impossible import ImpossibleFixError
+from recapture.models.impossible import ImpossibleRecordError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
@@ -36,13 +36,14 @@ Layout = Callable[[Reading], Histories]
 
 
 def _has_uneven_intervals(study: Histories) -> bool:
-    intervals = np.diff(study.times[0])
+    intervals = np.diff(study.session_times[0])
+    intervals = intervals[np.isfinite(intervals)]
     return not np.allclose(intervals, intervals[:1], rtol=0.01, atol=0)
 
 
 def _history_text(study: Histories, history: int) -> str:
     """As in a file: 0110 or A0BB. Longer names of states are set apart by spaces."""
-    names = ("0", *study.state_names)
+    names = [event.code for event in study.alphabet]
     gap = " " if max(map(len, names)) > 1 else ""
     return gap.join(names[state] for state in study.states[history])
 
@@ -51,6 +52,12 @@ def _any_released(study: Histories) -> bool:
     """Whether some animal was let go with an occasion still to come."""
     let_go = (study.first < study.final) | (~study.lost & (study.final < study.occasions[0] - 1))
     return bool(study.count @ let_go)
+
+
+def _mean(values: Array, count: Array) -> float:
+    """Of a covariate over the animals and, if it changes, over the occasions on which it is known."""
+    known = np.isfinite(values.T)
+    return float(np.average(values.T[known], weights=np.broadcast_to(count, known.shape)[known]))
 
 
 def _model_sets(run: Run) -> dict[str, ModelSet]:
@@ -87,9 +94,8 @@ class _Call:
         run = self.run
         if "occasions" not in run.given:
             return {}
-        found, paths = covariates.occasion_values(
-            run.given["occasions"], run.reading, int(study.occasions.max()), names
-        )
+        sessions = int(np.isfinite(study.session_times).sum(axis=1).max())
+        found, paths = covariates.occasion_values(run.given["occasions"], run.reading, sessions, names)
         run.other_inputs += paths
         if not found:
             run.reading.remark("option_unused-occasions", option="--occasions")
@@ -99,12 +105,13 @@ class _Call:
         reading = self.run.reading
         families = [implementation(self.run.analysis.method(name)) for name in self.sets]
         built_in = list(dict.fromkeys(name for family in families for name in family.built_in))
-        columns = covariate_columns(reading, names, built_in)
+        columns = covariate_columns(reading, [name for name in names if name not in study.changing], built_in)
         values = {name: covariates.animal_values(reading, study, column) for name, column in columns.items()}
-        return replace(study, covariates=values)
+        changing = {name: study.changing[name] for name in names if name in study.changing}
+        return replace(study, covariates=values, changing=changing)
 
     def _check_predictions(self) -> None:
-        every = {**self.study.covariates, **self.conditions}
+        every = {**self.study.covariates, **self.study.changing, **self.conditions}
         numeric = [name for name, values in every.items() if values.dtype != object]
         for name in self.predict:
             if name not in numeric:
@@ -120,7 +127,7 @@ class _Group:
         self.call, self.run, self.group, self.quiet = call, call.run, group, quiet
         self.study, self.models = call.study.take(np.array([group])), call.sets[method.name]
         self.family: type[HistoryFamily] = implementation(method)
-        self.traits = self._variables(self.study.covariates, "animal")
+        self.traits = self._variables({**self.study.covariates, **self.study.changing}, "animal")
         self.conditions = self._variables(call.conditions, "occasion")
         self.found = Findings(method.name, np.array([group]))
         self._built: dict[frozenset[str], HistoryFamily] = {}
@@ -162,7 +169,7 @@ class _Group:
         at = {}
         for name, trait in self.traits.items():
             if trait.levels is None and not self.models.is_factor(name):
-                at[name] = [float(np.average(trait.values, weights=self.study.count))]
+                at[name] = [_mean(trait.values, self.study.count)]
         for name, values in self.call.predict.items():
             if name in at:
                 least, most = np.nanmin(self.traits[name].values), np.nanmax(self.traits[name].values)
@@ -180,7 +187,7 @@ class _Group:
             self._remark("uneven_trend")
         try:
             return self.models.fit_all(self._family_for, self.quiet)
-        except ImpossibleFixError as fault:
+        except ImpossibleRecordError as fault:
             row = None if study.rows is None else int(study.rows[fault.record])
             raise table.error(fault.advice(f"the history {_history_text(study, fault.record)}"), row) from None
 

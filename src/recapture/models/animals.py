@@ -1,31 +1,53 @@
 """One study's animals, sorted into classes that share the values of the variables in use."""
 
-from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, distinct, first_rows, rank_within, tally
 from recapture.catalogue.parameters import Parameter
 from recapture.errors import InputError, listed, quoted
 from recapture.models.engine import Family, Model
-from recapture.models.quantities import Quantity, Reporting
-from recapture.models.variables import Variable, Variables, along
+from recapture.models.quantities import Quantity, Reporting, fitted
+from recapture.models.rates import Rates
+from recapture.models.variables import Grid, Variable, Variables, along
 from recapture.studies.histories import Histories
 
 BUILT_IN = ("time", "trend", "elapsed", "age", "cohort", "caught_before", "state", "to_state", "mixture")
 FROM_FIRST_CAPTURE = ("age", "cohort", "caught_before")
 _MOST_NUMERIC_LEVELS = 10
+# Roughly the share of the animals not seen again that are still there to inform a parameter.
+_STILL_THERE = 0.3
+
+
+def usual_survival(durations: Array) -> float:
+    """The log-odds for a unit of time that give a survival of about 0.7 over a typical interval."""
+    return float(-np.log(np.expm1(0.35 / np.median(durations))))
+
+
+class When(Enum):
+    """The rows of a grid."""
+
+    # From each session to the next, counted at the session's last sample.
+    INTERVALS = auto()
+    # Every occasion but the first.
+    RECAPTURES = auto()
+    OCCASIONS = auto()
+    # Counted at their first samples.
+    SESSIONS = auto()
 
 
 @dataclass(frozen=True)
 class Animals:
-    """`traits` have a value for each history, and `conditions` for each occasion. `kind` is each history's class.
+    """`traits` have a value for each history, or are (history, occasion); `conditions` have one for each session.
 
-    `leaders` holds one history of each class. `options` are the call's keywords, for a family that has its own.
+    `kind` is each history's class, and `leaders` holds one history of each. `options` are the call's keywords, for a
+    family that has its own.
     """
 
     histories: Histories
@@ -38,9 +60,9 @@ class Animals:
     @classmethod
     def of(cls, histories: Histories, traits: Variables, conditions: Variables, names: Sequence[str]) -> "Animals":
         traits = {name: trait for name, trait in traits.items() if name in names}
-        keys = [trait.values for trait in traits.values()]
-        aged = bool(set(FROM_FIRST_CAPTURE) & (set(names) - set(traits)))
-        keys += [histories.first] * aged
+        keys = [column for trait in traits.values() for column in np.atleast_2d(trait.values.T)]
+        if set(FROM_FIRST_CAPTURE) & (set(names) - set(traits)):
+            keys.append(histories.first)
         kind, leaders = distinct(np.zeros(len(histories.count), int), *keys)
         order = np.lexsort([leaders, *(key[leaders] for key in reversed(keys))])
         cells = len(leaders) * histories.states.shape[1] * len(histories.state_names) ** 2
@@ -48,6 +70,12 @@ class Animals:
             cells, limits.GRID_CELLS, "Distinct covariate values x occasions x states x states", "Round the covariates."
         )
         return cls(histories, traits, conditions, np.argsort(order)[kind], leaders[order])
+
+    def holding(self, histories: Histories, source: Array) -> "Animals":
+        """Other histories, each with the traits and class of a `source` history of these."""
+        traits = {name: trait.holding(trait.values[source]) for name, trait in self.traits.items()}
+        kind = np.unique(self.kind[source], return_inverse=True)[1]
+        return replace(self, histories=histories, traits=traits, kind=kind, leaders=first_rows(kind, kind.max() + 1))
 
     @property
     def occasions(self) -> int:
@@ -65,28 +93,64 @@ class Animals:
         history, occasion, _ = self.histories.captures
         return tally((occasion, self.kind[history]), (self.occasions, self.classes), self.histories.count[history])
 
-    def variables(self, occasions: slice, dimensions: int, aged: bool = False) -> dict[str, Variable]:
-        """For a grid whose first axis runs over these occasions, and whose second runs over the classes."""
-        steps, times = np.arange(self.occasions)[occasions], self.histories.times[0]
-        found = {
-            "time": Variable(along(steps, 0, dimensions), range(1, self.occasions + 1), "occasion"),
-            "trend": Variable(along(np.arange(len(steps), dtype=float), 0, dimensions), of="occasion"),
-            "elapsed": Variable(along((times[steps] - times[0]).round(9), 0, dimensions), of="occasion"),
+    @property
+    def releases(self) -> float:
+        """Before the last occasion."""
+        histories = self.histories
+        released = histories.caught[:, :-1].sum(axis=1) - (histories.lost & (histories.final < self.occasions - 1))
+        return float(histories.count @ released)
+
+    @cached_property
+    def session(self) -> Array:
+        """Of each occasion."""
+        return np.arange(self.occasions) if self.histories.sessions is None else self.histories.sessions[0]
+
+    def rows(self, when: When) -> Array:
+        """The occasions at which a grid has its rows."""
+        every, last_samples = np.arange(self.occasions), np.flatnonzero(np.diff(self.session))
+        rows: dict[When, Array] = {
+            When.INTERVALS: last_samples,
+            When.RECAPTURES: every[1:],
+            When.OCCASIONS: every,
+            When.SESSIONS: np.r_[0, last_samples + 1],
         }
+        return rows[when]
+
+    @cached_property
+    def durations(self) -> Array:
+        """The time from each occasion to the next, as (occasion, 1): none within a session. If even, it stands once."""
+        gaps, rows = np.diff(self.histories.session_times[0]), self.rows(When.INTERVALS)
+        if len(rows) == self.occasions - 1 and len(set(gaps.tolist())) == 1:
+            return np.asarray(gaps[:1, None])
+        durations = np.zeros((self.occasions, 1))
+        durations[rows, 0] = gaps[: len(rows)]
+        return durations
+
+    def variables(self, occasions: slice | Array, dimensions: int, aged: bool = False) -> dict[str, Variable]:
+        """For a grid whose first axis runs over these occasions, and whose second runs over the classes."""
+        steps, times = np.arange(self.occasions)[occasions], self.histories.session_times[0]
+        session, numbers = along(self.session[steps], 0, dimensions), range(1, self.session[-1] + 2)
+        found = {
+            "time": Variable(session, numbers, "occasion"),
+            "trend": Variable((session - session[0]).astype(float), of="occasion"),
+            "elapsed": Variable((times[session] - times[0]).round(9), of="occasion"),
+        }
+        if self.histories.sessions is not None:
+            sample = rank_within(self.session)
+            found["sample"] = Variable(along(sample[steps], 0, dimensions), range(1, sample.max() + 2))
         if aged:
-            age = along(times[steps], 0, dimensions) - along(times[self.histories.first[self.leaders]], 1, dimensions)
-            found["age"] = Variable(age.round(9))
-            found["cohort"] = Variable(
-                along(self.histories.first[self.leaders], 1, dimensions), range(1, self.occasions + 1)
-            )
+            cohort = along(self.session[self.histories.first[self.leaders]], 1, dimensions)
+            age = times[session] - times[cohort]
+            found["age"], found["cohort"] = Variable(age.round(9)), Variable(cohort, numbers)
             if steps[0] == 0:
                 found["caught_before"] = Variable((age > 0).astype(float))
-        found |= {
-            name: known.holding(along(known.values[steps], 0, dimensions)) for name, known in self.conditions.items()
-        }
-        return found | {
-            name: trait.holding(along(trait.values[self.leaders], 1, dimensions)) for name, trait in self.traits.items()
-        }
+        for name, condition in self.conditions.items():
+            found[name] = condition.holding(condition.values[session])
+        for name, trait in self.traits.items():
+            values = trait.values[self.leaders]
+            cells = values.T[steps] if values.ndim == 2 else values[None]
+            found[name] = trait.holding(cells.reshape(*cells.shape, *[1] * (dimensions - 2)))
+        return found
 
     def labels(self, names: Sequence[str] | None = None) -> dict[str, Array]:
         return {
@@ -100,7 +164,7 @@ class Animals:
         numeric = [
             name
             for name, trait in self.traits.items()
-            if trait.levels is None and len(np.unique(trait.values)) > _MOST_NUMERIC_LEVELS
+            if trait.values.ndim == 2 or (trait.levels is None and len(np.unique(trait.values)) > _MOST_NUMERIC_LEVELS)
         ]
         if numeric:
             raise InputError(
@@ -114,12 +178,14 @@ class HistoryFamily(Family):
     With `same_classes`, models can be compared only if they sort the animals alike, since each class has an abundance
     of its own. With `by_cohort`, the terms that follow from the occasion of first capture add that occasion to the
     classes. One that `follows_releases` learns nothing unless some animal is released before the last occasion.
+    The likelihood of one that is `from_first_capture` says nothing of the time before that.
     `built_in` are the variables that its formulas may name, besides covariates.
     """
 
     by_cohort = True
     same_classes = False
     follows_releases = True
+    from_first_capture = True
     built_in: tuple[str, ...] = BUILT_IN
     doubted_at_boundary: tuple[Parameter, ...] = ()
 
@@ -146,6 +212,43 @@ class HistoryFamily(Family):
         """A variant whose intervals are taken in too, where this one's fit puts `doubted_at_boundary` there."""
         return None
 
-    @abstractmethod
+    def _weights(self, when: When) -> Array:
+        """Roughly how many animals inform each cell, as (row, class). It is 0 only where none can."""
+        animals, histories = self.sorted, self.sorted.histories
+        first, final = animals.count(histories.first), animals.count(histories.final)
+        vanished = final - animals.count(histories.final, histories.lost)
+        at_large = (first - final).cumsum(axis=0) + _STILL_THERE * vanished.cumsum(axis=0)
+        if not self.from_first_capture:
+            at_large += _STILL_THERE * first.sum(axis=0)
+        if when is When.INTERVALS:
+            return np.asarray(at_large[animals.rows(when)])
+        awaited = np.vstack([at_large[:1], at_large[:-1]])
+        if self.from_first_capture:
+            awaited[0] = 0
+        if when is not When.RECAPTURES:
+            awaited += np.add.reduceat(first, animals.rows(When.SESSIONS))[animals.session]
+        return np.asarray(awaited[animals.rows(when)])
+
+    def grid(self, parameter: Parameter, when: When, start: float | None = None, **axes: Variable) -> Grid:
+        """A parameter's grid, as (row, class, *axes). The search begins near `start`, on the link scale.
+
+        Each of `axes` adds an axis, along which its values lie. They may vary along the axes before it, too.
+        """
+        animals, dimensions = self.sorted, 2 + len(axes)
+        rows, weight = animals.rows(when), self._weights(when)
+        variables = animals.variables(rows, dimensions, aged=self.by_cohort)
+        for axis, (name, variable) in enumerate(axes.items(), 3):
+            values = np.array(variable.values, ndmin=axis)
+            variables[name] = variable.holding(values.reshape(*values.shape, *[1] * (dimensions - axis)))
+            weight = np.repeat(weight[..., None], values.shape[-1], axis=-1) / values.shape[-1]
+        if start is None and parameter.compounds and parameter.is_chance:
+            start = usual_survival(animals.durations[animals.durations > 0])
+        return Grid(parameter, variables, weight, start or 0.0, rows)
+
+    def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> Self:
+        """The same family with data drawn at these rates, given what its likelihood is conditional on."""
+        raise NotImplementedError(f"{type(self).__name__} cannot simulate")
+
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         """What to report of a model of this family, whose best coefficients are `theta`."""
+        return [fitted(model, part.grid.parameter, reporting) for part in model.parts.values()]

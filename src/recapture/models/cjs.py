@@ -7,10 +7,10 @@ import numpy as np
 
 from recapture.arrays import Array, broadcast, recurrence
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
-from recapture.models.animals import Animals, HistoryFamily
-from recapture.models.engine import Model
+from recapture.models.animals import Animals, usual_survival
+from recapture.models.derivatives import Given, Matrix
+from recapture.models.families import HiddenMarkovFamily
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.variables import Grid
 
 
@@ -32,8 +32,7 @@ class Recaptures:
         self.at_large = self.alive + 0.3 * self.vanished.cumsum(axis=0)
         self.releases = float((self.captures - self.lost)[:-1].sum())
         self.durations = np.diff(histories.times[0])[:, None]
-        # Start from a survival of about 0.7 over a typical interval, whatever the unit of time.
-        self.start = float(-np.log(np.expm1(0.35 / np.median(self.durations))))
+        self.start = usual_survival(self.durations)
 
     def stacked(self, size: int) -> "Recaptures":
         """The same counts, repeated along a last axis."""
@@ -44,7 +43,13 @@ class Recaptures:
         return other
 
     def log_likelihood(self, survival: Rates, log_p: Array, log_q: Array) -> tuple[Array, Array, Array]:
-        """Its value, and its derivatives with respect to the log-odds of survival and of capture."""
+        """Its value, and its derivatives with respect to the log-odds of survival and of capture.
+
+        With survival φ through an interval and capture p at its end, the chance of never being seen again is
+        χ[t] = 1 - φ[t] + φ[t] (1 - p[t]) χ[t + 1], with χ = 1 at the last occasion, and
+
+            log L = Σ alive log φ + caught log p + missed log(1 - p) + vanished log χ.
+        """
         log_phi, p, q = self.durations * survival.log_p, np.exp(log_p), np.exp(log_q)
         phi, dies = np.exp(log_phi), -np.expm1(log_phi)
         shape = self.alive.shape
@@ -73,15 +78,30 @@ class Recaptures:
         return np.concatenate([caught[used], missed[:-1][used[:-1]]])
 
 
-class CormackJollySeber(HistoryFamily):
+class CormackJollySeber(HiddenMarkovFamily):
+    """The hidden states are alive and dead. The likelihood of the matrices is summed more quickly from `Recaptures`."""
+
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
         self.counts = counts = Recaptures(animals)
-        self.sample_size = counts.releases
         self.grids = [
-            Grid(SURVIVAL, animals.variables(np.s_[:-1], 2, aged=True), counts.at_large, counts.start),
-            Grid(CAPTURE, animals.variables(np.s_[1:], 2, aged=True), counts.at_large),
+            Grid(SURVIVAL, animals.variables(np.s_[:-1], 2, aged=True), counts.at_large, counts.start, np.s_[:-1]),
+            Grid(CAPTURE, animals.variables(np.s_[1:], 2, aged=True), counts.at_large, occasions=np.s_[1:]),
         ]
+
+    def initial(self, rates: Given) -> Matrix:
+        return [[0, 1], [0, 0]]
+
+    def transition(self, rates: Given) -> Matrix:
+        lives, dies = rates["survival"].over(self.sorted.durations)
+        return [[lives, dies], [0, 1]]
+
+    def observation(self, rates: Given, previous: int) -> Matrix:
+        capture = rates["capture"]
+        return [[capture.q, capture.p], [1, 0]]
+
+    def ruled_out(self, rates: Given) -> None:
+        """Any history is possible."""
 
     def stacked(self, size: int) -> "CormackJollySeber":
         other = copy(self)
@@ -97,6 +117,3 @@ class CormackJollySeber(HistoryFamily):
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         return self.counts.exhaustive_summary(rates["survival"], rates["capture"].log_p, rates["capture"].log_q)
-
-    def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
-        return [fitted(model, grid.parameter, reporting) for grid in self.grids]

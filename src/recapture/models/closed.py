@@ -23,12 +23,17 @@ from recapture.models.variables import Grid, Variable, along
 _USE_HUGGINS = "Use --method huggins."
 
 
+def _from_here_on(counts: Array) -> Array:
+    return counts[::-1].cumsum(axis=0)[::-1]
+
+
 class _Closed(HistoryFamily):
     """Capture's grid is (occasion, class, caught before). An animal that was not released is at risk no longer."""
 
     same_classes = True
     by_cohort = False
     follows_releases = False
+    from_first_capture = False
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
@@ -71,6 +76,11 @@ class _Closed(HistoryFamily):
 
 
 class FullLikelihood(_Closed):
+    """With n animals seen of N, capture p, and p' for an animal not yet caught, each class has
+
+    L = N! / (N - n)! × Π p^caught (1 - p)^missed × (Π (1 - p'[t]))^(N - n).
+    """
+
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
         animals.require_groups(_USE_HUGGINS)
@@ -91,7 +101,12 @@ class FullLikelihood(_Closed):
 
 
 class Huggins(_Closed):
-    """The likelihood given that an animal was caught at all. Abundance is the sum of one over that chance."""
+    """The likelihood given that an animal was caught at all. Abundance is the sum of one over that chance.
+
+    With n animals seen, capture p, and p' for an animal not yet caught, each class has
+
+        L = Π p^caught (1 - p)^missed / p*^n,    where p* = 1 - Π (1 - p'[t]).
+    """
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
         log_likelihood, gradient, log_missed = self._captures(rates["capture"])
@@ -104,7 +119,9 @@ class Huggins(_Closed):
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         animals, part = self.sorted, model.parts["capture"]
         factors = {
-            name: trait.values[animals.leaders] for name, trait in animals.traits.items() if trait.levels is not None
+            name: trait.values[animals.leaders]
+            for name, trait in animals.traits.items()
+            if trait.levels is not None and trait.values.ndim == 1
         }
         level, first = distinct(np.zeros(animals.classes, int), *factors.values())
         members = self.seen[:, None] * (level[:, None] == np.arange(len(first)))
@@ -128,7 +145,11 @@ class Huggins(_Closed):
 
 
 class Mixture(_Closed):
-    """Two hidden classes, whose log-odds of capture differ by a constant unless the formula says otherwise."""
+    """Two hidden classes, whose log-odds of capture differ by a constant unless the formula says otherwise.
+
+    A history h has the chance P(h) = π P₁(h) + (1 - π) P₂(h), where Pₖ is its product of captures and misses in hidden
+    class k. With n animals seen of N, and 0 the empty history, L = N! / (N - n)! × Π P(h) × P(0)^(N - n).
+    """
 
     restarts = 6
 
@@ -154,39 +175,48 @@ class Mixture(_Closed):
         self.recaptures = history[again], occasion[again]
 
     def adapted(self, formula: Formula) -> Formula:
-        return (
-            formula
-            if "mixture" in formula.names
-            else replace(formula, terms=(*formula.terms, (Value("name", "mixture"),)))
-        )
+        if "mixture" in formula.names:
+            return formula
+        return replace(formula, terms=(*formula.terms, (Value("name", "mixture"),)))
+
+    def _log_chances(self, capture: Rates) -> Array:
+        """As (history, hidden class), with each class's empty history after those that were seen.
+
+        A history is a run of misses, with the log-odds added for each capture.
+        """
+        shape, kind, first = (*self.caught.shape, 2), self.kind, self.first
+        odds, misses = broadcast(capture.eta, shape), broadcast(capture.log_q, shape).cumsum(axis=0)
+        to_first_capture = misses[first, kind, 0] + odds[first, kind, 0]
+        logs = to_first_capture + misses[self.end, kind, 1] - misses[first, kind, 1]
+        history, occasion = self.recaptures
+        np.add.at(logs, history, odds[occasion, kind[history], 1])
+        return np.vstack([logs, misses[-1, :, 0]])
+
+    def _caught_and_at_risk(self, members: Array) -> tuple[Array, Array]:
+        """On capture's grid, given the animals of each history that belong to each hidden class."""
+        shape, kind, seen = self.caught.shape[:2], self.kind, len(self.count)
+        history, occasion = self.recaptures
+        caught, at_risk = np.zeros((2, *self.caught.shape, 2))
+        for hidden, own in enumerate(members.T):
+            new, ending = (tally((when, kind), shape, own[:seen]) for when in (self.first, self.end))
+            caught[..., 0, hidden] = new
+            caught[..., 1, hidden] = tally((occasion, kind[history]), shape, own[history])
+            at_risk[..., 0, hidden] = _from_here_on(new) + own[seen:]
+            at_risk[..., 1, hidden] = _from_here_on(ending - new)
+        return caught, at_risk
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
-        capture, share, shape = rates["capture"], rates["mixture_share"], (*self.caught.shape, 2)
-        kind, first, end, (history, occasion) = self.kind, self.first, self.end, self.recaptures
-        # A history is a run of misses, with the log-odds added for each capture; in each hidden class.
-        odds, misses = broadcast(capture.eta, shape), broadcast(capture.log_q, shape).cumsum(axis=0)
-        logs = misses[first, kind, 0] + odds[first, kind, 0] + misses[end, kind, 1] - misses[first, kind, 1]
-        np.add.at(logs, history, odds[occasion, kind[history], 1])
-        logs = np.vstack([logs, misses[-1, :, 0]]) + np.r_[share.log_p, share.log_q]
-        total = np.logaddexp(logs[:, 0], logs[:, 1])
+        capture, share = rates["capture"], rates["mixture_share"]
+        joint = self._log_chances(capture) + np.r_[share.log_p, share.log_q]
+        total = np.logaddexp(joint[:, 0], joint[:, 1])
         never, seen = np.exp(rates[unseen.NAME].eta), len(self.count)
         rest, by_unseen = unseen.log_likelihood(never, self.seen, total[seen:])
-        members = np.r_[self.count, never][:, None] * np.exp(logs - total[:, None])
-
-        caught, at_risk = np.zeros(shape), np.zeros(shape)
-        for hidden, own in enumerate(members.T):
-            new, ending = (tally((when, kind), shape[:2], own[:seen]) for when in (first, end))
-            caught[..., 0, hidden], caught[..., 1, hidden] = (
-                new,
-                tally((occasion, kind[history]), shape[:2], own[history]),
-            )
-            at_risk[..., 0, hidden] = new[::-1].cumsum(axis=0)[::-1] + own[seen:]
-            at_risk[..., 1, hidden] = (ending - new)[::-1].cumsum(axis=0)[::-1]
-        by_capture = caught - at_risk * capture.p
-        by_share = members[:, 0].sum() * share.q - members[:, 1].sum() * share.p
+        # The gradient is that of the complete data, with each animal shared among the hidden classes by Bayes's rule.
+        members = np.r_[self.count, never][:, None] * np.exp(joint - total[:, None])
+        caught, at_risk = self._caught_and_at_risk(members)
         return self.count @ total[:seen] + rest, {
-            "capture": by_capture,
-            "mixture_share": by_share,
+            "capture": caught - at_risk * capture.p,
+            "mixture_share": members[:, 0].sum() * share.q - members[:, 1].sum() * share.p,
             unseen.NAME: by_unseen,
         }
 

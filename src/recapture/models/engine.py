@@ -59,6 +59,10 @@ class Family(ABC):
         """
         return None
 
+    def ruled_out(self, rates: Mapping[str, Rates]) -> int | None:
+        """The first record that the model could not give, such as one seen alive after it was found dead."""
+        return None
+
     def adapted(self, formula: Formula) -> Formula:
         """The user's formula as this family fits it."""
         return formula

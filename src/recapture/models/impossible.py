@@ -1,9 +1,10 @@
-"""Finding the record, a history or a series of catches, that a fixed value rules out."""
+"""Finding the record, a history or a series of catches, that the model or a fixed value rules out."""
 
 import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.models.engine import Model
 from recapture.models.parts import CERTAIN
 
@@ -11,12 +12,23 @@ from recapture.models.parts import CERTAIN
 _SET_ASIDE = 1e-14
 
 
-class ImpossibleFixError(InputError):
+class ImpossibleRecordError(InputError):
+    """The model leaves no chance of the family's `record`."""
+
+    def __init__(self, record: int) -> None:
+        super().__init__(_("Some of the data are impossible in this model."))
+        self.record = record
+
+    def advice(self, described: str) -> str:
+        return _("This model cannot give {record}. Correct the data.", record=described)
+
+
+class ImpossibleFixError(ImpossibleRecordError):
     """A fix of `parameter` leaves no chance of the family's `record`."""
 
     def __init__(self, parameter: str, record: int) -> None:
-        super().__init__(f"--fix makes some of the data impossible, through {parameter}.")
-        self.parameter, self.record = parameter, record
+        super().__init__(record)
+        self.parameter = parameter
 
     def advice(self, described: str) -> str:
         return (
@@ -33,6 +45,12 @@ def _gradients(model: Model, records: int) -> dict[str, Array]:
 
 
 def check_possible(model: Model) -> None:
+    if (record := model.family.ruled_out(model.rates(np.zeros(model.size)))) is not None:
+        raise ImpossibleRecordError(record)
+    _check_fixed_values(model)
+
+
+def _check_fixed_values(model: Model) -> None:
     """A chance of 0 or 1 stands as huge log-odds. Only a record that it rules out has a gradient there."""
     if not any((np.abs(part.offset) == CERTAIN).any() for part in model.parts.values()):
         return

@@ -1,6 +1,7 @@
 """The Arnason-Schwarz model (Arnason 1973; Schwarz et al. 1993): survival, capture and movement among states."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,11 +9,14 @@ from recapture import limits
 from recapture.arrays import Array, broadcast, distinct, tally
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
 from recapture.errors import InputError
-from recapture.models.animals import Animals, HistoryFamily
+from recapture.models.animals import Animals
 from recapture.models.cjs import Recaptures
+from recapture.models.derivatives import Given, Matrix
 from recapture.models.engine import Model
+from recapture.models.families import HiddenMarkovFamily
 from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
+from recapture.models.rates import multinomial
 from recapture.models.variables import Grid, Variable, along
 
 
@@ -49,9 +53,68 @@ class _Releases:
             )
 
 
-class Multistate(HistoryFamily):
-    """An animal survives at the rate of the state that it starts in, and then moves. Staying is the reference."""
+@dataclass(frozen=True)
+class _Part:
+    """Some terms of the log-likelihood, with their derivatives in each entry of the steps and in capture's log-odds."""
 
+    value: float
+    by_step: Array
+    by_capture: Array
+
+
+def _recaptured(releases: _Releases, step: Array, p: Array, q: Array) -> _Part:
+    """Each release is followed forward through its time unseen, rescaled at every step so that nothing underflows."""
+    where, log_scales, value, kept = releases.start.copy(), np.zeros(len(releases.start)), 0.0, []
+    for t, (awaited, kind, arrived) in enumerate(releases.intervals):
+        before, own = where[awaited], step[t][kind]
+        after = np.maximum(np.einsum("ns,nst->nt", before, own), 1e-300)
+        value += (arrived * (np.log(after * p[t][kind] + 1e-300) + log_scales[awaited, None])).sum()
+        unseen = after * q[t][kind]
+        scale = unseen.sum(axis=1, keepdims=True) + 1e-300
+        where[awaited] = unseen / scale
+        log_scales[awaited] += np.log(scale[:, 0])
+        kept.append((before, own, after, scale))
+
+    by_where, by_step, by_capture, classes = np.zeros_like(where), np.zeros(step.shape), np.zeros(p.shape), p.shape[1]
+    for t in reversed(range(len(step))):
+        (awaited, kind, arrived), (before, own, after, scale) = releases.intervals[t], kept[t]
+        onward = by_where[awaited] * q[t][kind] / scale
+        by_after = onward + arrived / after
+        by_capture[t] = _by_class(kind, arrived * q[t][kind] - onward * after * p[t][kind], classes)
+        by_step[t] = _by_class(kind, before[:, :, None] * by_after[:, None, :], classes)
+        by_where[awaited] = np.einsum("nst,nt->ns", own, by_after)
+    return _Part(value, by_step, by_capture)
+
+
+def _never_seen_again(vanished: Array, step: Array, dies: Array, p: Array, q: Array) -> tuple[_Part, Array]:
+    """The terms in χ, and their derivative in the chance of dying."""
+    never = np.ones((len(step) + 1, *p.shape[1:]))
+    for t in reversed(range(len(step))):
+        never[t] = np.maximum(dies[t] + np.einsum("cst,ct->cs", step[t], q[t] * never[t + 1]), 1e-300)
+
+    by_never, passed_on = vanished / never[:-1], np.zeros(p.shape)
+    for t in range(len(step)):
+        if t:
+            by_never[t] += passed_on[t - 1]
+        passed_on[t] = np.einsum("cs,cst->ct", by_never[t], step[t]) * q[t]
+    by_step = by_never[..., None] * (q * never[1:])[:, :, None, :]
+    return _Part((vanished * np.log(never[:-1])).sum(), by_step, -passed_on * never[1:] * p), by_never
+
+
+class Multistate(HiddenMarkovFamily):
+    """An animal survives at the rate of the state that it starts in, and then moves. Staying is the reference.
+
+    The hidden states are those of the data, and dead. The likelihood of the matrices is summed more quickly from the
+    releases. With survival φ, moves ψ and capture p at an interval's end, let G[t] = diag(φ[t]) ψ[t] be its step and
+    Q[t] = diag(1 - p[t]). An animal released in state r at the start of interval i is next caught in state s at the
+    end of interval j with the chance
+
+        (G[i] Q[i] ... G[j - 1] Q[j - 1] G[j])[r, s] p[j, s],
+
+    and never again with the chance χ[i, r], where χ[t] = 1 - φ[t] + G[t] Q[t] χ[t + 1], and χ = 1 at the last occasion.
+    """
+
+    with_states = True
     restarts = 4
     persistent = True
     longest_loop = limits.OCCASIONS
@@ -64,7 +127,7 @@ class Multistate(HistoryFamily):
                 "The data have one state only. Name a log's zones with --column state=NAME, or use `recapture cjs`."
             )
         self.releases, counts = _Releases(animals, len(names)), Recaptures(animals)
-        self.sample_size, self.durations = counts.releases, counts.durations[..., None]
+        self.durations = counts.durations[..., None]
         self.others = np.array(
             [[other for other in range(len(names)) if other != state] for state in range(len(names))]
         )
@@ -78,15 +141,43 @@ class Multistate(HistoryFamily):
 
         moving = {**variables(np.s_[:-1], 4), "to_state": Variable(self.others[None, None], names)}
         self.grids = [
-            Grid(SURVIVAL, variables(np.s_[:-1], 3), weight, counts.start),
-            Grid(CAPTURE, variables(np.s_[1:], 3), weight),
+            Grid(SURVIVAL, variables(np.s_[:-1], 3), weight, counts.start, np.s_[:-1]),
+            Grid(CAPTURE, variables(np.s_[1:], 3), weight, occasions=np.s_[1:]),
             Grid(
                 TRANSITION,
                 moving,
                 np.repeat(weight[..., None], len(names) - 1, axis=3) / len(names),
                 -np.log(2 * len(names) - 2),
+                np.s_[:-1],
             ),
         ]
+
+    def initial(self, rates: Given) -> Matrix:
+        states = range(len(self.names))
+        return [[0, *(float(seen == state) for seen in states)] for state in [*states, None]]
+
+    def transition(self, rates: Given) -> Matrix:
+        rows: list[list[Array | float]] = []
+        for state, others in enumerate(self.others):
+            lives, dies = rates["survival"].at(state).over(self.sorted.durations)
+            stays, *moves = multinomial([rates["transition"].at(state, other) for other in range(len(others))])
+            moves.insert(state, stays)
+            rows.append([*(lives * share for share in moves), dies])
+        return [*rows, [*(0 for _ in rows), 1]]
+
+    def observation(self, rates: Given, previous: int) -> Matrix:
+        states, rows = range(len(self.names)), list[list[Array | float]]()
+        for state in states:
+            capture = rates["capture"].at(state)
+            rows.append([capture.q, *(capture.p if seen == state else 0 for seen in states)])
+        return [*rows, [1, *(0 for _ in states)]]
+
+    def ruled_out(self, rates: Given) -> None:
+        """Any history is possible."""
+
+    def exhaustive_summary(self, rates: Given) -> Array | None:
+        """The curvature alone shows what is confounded, at far less cost."""
+        return None
 
     def _moves(self, eta: Array) -> Array:
         """The chance of each state from each, as (..., state, to state)."""
@@ -104,44 +195,16 @@ class Multistate(HistoryFamily):
         moves = self._moves(rates["transition"].eta)
         phi, p, q = np.exp(log_phi), broadcast(capture.p, shape), broadcast(capture.q, shape)
         step = broadcast(phi[..., None] * moves, (*shape, shape[2]))
-        by_step, by_capture = np.zeros(step.shape), np.zeros(shape)
+        dies = broadcast(-np.expm1(log_phi), shape)
 
-        # Forward through each release's time unseen, rescaled at every step so that nothing underflows.
-        where, scales, log_likelihood, kept = releases.start.copy(), np.zeros(len(releases.start)), 0.0, []
-        for t, (awaited, kind, arrived) in enumerate(releases.intervals):
-            before, own = where[awaited], step[t][kind]
-            after = np.maximum(np.einsum("ns,nst->nt", before, own), 1e-300)
-            log_likelihood += (arrived * (np.log(after * p[t][kind] + 1e-300) + scales[awaited, None])).sum()
-            unseen = after * q[t][kind]
-            scale = unseen.sum(axis=1, keepdims=True) + 1e-300
-            where[awaited] = unseen / scale
-            scales[awaited] += np.log(scale[:, 0])
-            kept.append((before, own, after, scale))
-        by_where = np.zeros_like(where)
-        for t in reversed(range(shape[0])):
-            (awaited, kind, arrived), (before, own, after, scale) = releases.intervals[t], kept[t]
-            onward = by_where[awaited] * q[t][kind] / scale
-            by_after = onward + arrived / after
-            by_capture[t] = _by_class(kind, arrived * q[t][kind] - onward * after * p[t][kind], shape[1])
-            by_step[t] = _by_class(kind, before[:, :, None] * by_after[:, None, :], shape[1])
-            by_where[awaited] = np.einsum("nst,nt->ns", own, by_after)
-
-        # Backward through the chance of never being seen again.
-        never, dies = np.ones((shape[0] + 1, *shape[1:])), -np.expm1(log_phi)
-        for t in reversed(range(shape[0])):
-            never[t] = np.maximum(dies[t] + np.einsum("cst,ct->cs", step[t], q[t] * never[t + 1]), 1e-300)
-        log_likelihood += (releases.vanished * np.log(never[:-1])).sum()
-        lost, reaching = releases.vanished / never[:-1], np.zeros(shape)
-        for t in range(shape[0]):
-            lost[t] += reaching[t - 1] if t else 0
-            reaching[t] = np.einsum("cs,cst->ct", lost[t], step[t]) * q[t]
-        by_step += lost[..., None] * (q * never[1:])[:, :, None, :]
-        flows = by_step * step
-        total = flows.sum(axis=3)
-        by_moves = flows - total[..., None] * moves
-        return log_likelihood, {
-            "survival": (total - lost * phi) * self.durations * survival.q,
-            "capture": by_capture - reaching * never[1:] * p,
+        seen = _recaptured(releases, step, p, q)
+        unseen, by_dying = _never_seen_again(releases.vanished, step, dies, p, q)
+        by_log_step = (seen.by_step + unseen.by_step) * step
+        by_log_phi = by_log_step.sum(axis=3)
+        by_moves = by_log_step - by_log_phi[..., None] * moves
+        return seen.value + unseen.value, {
+            "survival": (by_log_phi - by_dying * phi) * self.durations * survival.q,
+            "capture": seen.by_capture + unseen.by_capture,
             "transition": by_moves[..., np.arange(shape[2])[:, None], self.others],
         }
 

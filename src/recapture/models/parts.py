@@ -2,62 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
-from scipy import special
 
 from recapture import limits
-from recapture.arrays import Array, broadcast, distinct
+from recapture.arrays import Array, distinct, summed_to
 from recapture.errors import InputError, nearest, quoted
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
 from recapture.models.links import link_of
+from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, Variables
 
-# The log-odds that stand for a chance fixed at 0 or 1.
-CERTAIN = 300.0
+__all__ = ["CERTAIN", "Part", "Rates", "Shown"]
+
 _MOST_REPORTED = 20_000
-
-
-class Rates:
-    """A parameter's values on its grid, with length 1 along each axis on which it does not vary."""
-
-    def __init__(self, rows: Array, index: Array) -> None:
-        self._rows, self._index = rows, index
-
-    @cached_property
-    def _log_rows(self) -> Array:
-        return np.asarray(special.log_expit(self._rows))
-
-    @cached_property
-    def eta(self) -> Array:
-        return np.asarray(self._rows[self._index])
-
-    @cached_property
-    def log_p(self) -> Array:
-        return np.asarray(self._log_rows[self._index])
-
-    @cached_property
-    def log_q(self) -> Array:
-        return np.asarray(special.log_expit(-self._rows)[self._index])
-
-    @cached_property
-    def p(self) -> Array:
-        return np.asarray(np.exp(self._log_rows)[self._index])
-
-    @cached_property
-    def q(self) -> Array:
-        return np.asarray(np.exp(self._log_rows - self._rows)[self._index])
-
-
-def _summed_to(values: Array, shape: tuple[int, ...]) -> Array:
-    if values.shape == shape:
-        return values
-    axes = tuple(axis for axis, length in enumerate(shape) if length == 1 and values.shape[axis] > 1)
-    return broadcast(values.sum(axis=axes, keepdims=True), shape)
 
 
 def _distinct_cells(
@@ -66,7 +26,7 @@ def _distinct_cells(
     """Each cell's row; and each distinct row's variables, weight and other values. Unused cells take row 0."""
     arrays = [*(grid.variables[name].values for name in names), *others]
     shape = np.broadcast_shapes((1,) * grid.weight.ndim, *(array.shape for array in arrays))
-    weight = _summed_to(grid.weight, shape)
+    weight = summed_to(grid.weight, shape)
     used = weight > 0
     columns = [np.broadcast_to(array, shape)[used] for array in arrays]
     row, first = distinct(np.zeros(used.sum(), int), *columns)
@@ -74,6 +34,13 @@ def _distinct_cells(
     index[used] = row
     rows = {name: grid.variables[name].holding(column[first]) for name, column in zip(names, columns)}
     return index, rows, np.bincount(row, weight[used]), [column[first] for column in columns[len(names) :]]
+
+
+def _matches(fix: Fix, rows: Variables, size: int) -> Array:
+    chosen = np.ones(size, bool)
+    for name, value in fix.where:
+        chosen &= rows[name].equals(value)
+    return chosen
 
 
 @dataclass(frozen=True)
@@ -99,10 +66,7 @@ class Part:
                 )
         self.index, rows, self.weight, (shift,) = _distinct_cells(grid, self.names, np.asarray(grid.shift))
         for name, variable in rows.items():
-            if (
-                variable.of == "occasion"
-                and (np.isnan(variable.values) | (variable.values < 0) & (variable.levels is not None)).any()
-            ):
+            if variable.of == "occasion" and variable.missing.any():
                 raise InputError(
                     f"--occasions has no value of {quoted(name)} for an occasion that {grid.name} needs. Fill it in."
                 )
@@ -124,19 +88,13 @@ class Part:
         """The predictor at which each row is fixed; NaN where it is free."""
         held = np.full(size, np.nan)
         for fix in self.fixes:
-            chosen = np.ones(size, bool)
-            for name, value in fix.where:
-                chosen &= rows[name].equals(value)
-            held[chosen] = np.clip(link_of(self.grid.parameter).of(np.asarray(fix.value)), -CERTAIN, CERTAIN)
+            predictor = link_of(self.grid.parameter).of(np.asarray(fix.value))
+            held[_matches(fix, rows, size)] = np.clip(predictor, -CERTAIN, CERTAIN)
         return held
 
     def unmatched_fixes(self) -> list[Fix]:
         _, rows, weight, _ = _distinct_cells(self.grid, self.names)
-        return [
-            fix
-            for fix in self.fixes
-            if not np.logical_and.reduce([weight > 0, *(rows[name].equals(value) for name, value in fix.where)]).any()
-        ]
+        return [fix for fix in self.fixes if not _matches(fix, rows, len(weight)).any()]
 
     def predictor(self, theta: Array) -> Array:
         """The linear predictor of each distinct row. `theta` may have a leading axis."""
@@ -144,7 +102,7 @@ class Part:
 
     def by_row(self, gradient: Array) -> Array:
         """A derivative with respect to each cell's predictor, gathered by distinct row."""
-        return np.bincount(self.index.ravel(), _summed_to(gradient, self.index.shape).ravel(), len(self.offset))
+        return np.bincount(self.index.ravel(), summed_to(gradient, self.index.shape).ravel(), len(self.offset))
 
     def shown(
         self, names: Sequence[str], at: Mapping[str, Sequence[float]], fastest: str = "time", merge: bool = False
@@ -153,32 +111,41 @@ class Part:
 
         With `merge`, ages that the formula does not tell apart stand once, under the youngest.
         """
-        variables = self.grid.variables
-        names = list(dict.fromkeys([*self.names, *names]))
-        if "time" in names:
-            at = {name: values for name, values in at.items() if name in variables and variables[name].of != "occasion"}
-        timed = [name for name in names if variables[name].of == "occasion" and name not in at]
-        varied = [name for name in names if name not in at and name not in timed] + ["time"] * bool(timed)
-        _, rows, weight, _ = _distinct_cells(self.grid, list(dict.fromkeys([*varied, *timed])))
-        chosen = {name: at[name] for name in names if name in at}
-        points = np.array(list(product(*chosen.values())), float).reshape(-1 if chosen else 1, len(chosen))
-        limits.require(
-            len(weight) * len(points),
-            _MOST_REPORTED,
-            f"Rows of {self.grid.name}",
-            "Use fewer levels, or predict at fewer values.",
-        )
-        rows = {name: found.holding(np.repeat(found.values, len(points))) for name, found in rows.items()}
-        rows |= {name: variables[name].holding(np.tile(column, len(weight))) for name, column in zip(chosen, points.T)}
-        keys = sorted([*varied, *chosen], key=lambda name: (name == fastest, name in ("time", "state", "age", *chosen)))
-        order = np.lexsort([np.zeros(len(weight) * len(points)), *(rows[name].values for name in reversed(keys))])
+        rows, keys, size = self._reported_rows(list(dict.fromkeys([*self.names, *names])), at)
+        inner = ("time", "state", "age", *at)
+        keys.sort(key=lambda name: (name == fastest, name in inner))
+        order = np.lexsort([np.zeros(size), *(rows[name].values for name in reversed(keys))])
         rows = {name: found.holding(found.values[order]) for name, found in rows.items()}
-        matrix, known = self.design.matrix_for(rows, len(order))
-        held = self._held(rows, len(order))
+        matrix, known = self.design.matrix_for(rows, size)
+        held = self._held(rows, size)
         fixed = np.isfinite(held)
-        kept: Any = np.s_[:]
-        if merge and "age" in keys and variables["age"].of == "cell":
-            kept = distinct(held, *matrix.round(12).T, *(rows[name].values for name in keys if name != "age"))[1]
+        kept = np.arange(size)
+        if merge and "age" in keys and self.grid.variables["age"].of == "cell":
+            others = [rows[name].values for name in keys if name != "age"]
+            kept = distinct(held, *matrix.round(12).T, *others)[1]
         labels = {name: rows[name].labels[kept] for name in keys}
         offset = np.where(fixed, held, matrix @ self.origin)
         return Shown((matrix * ~fixed[:, None])[kept], offset[kept], (known | fixed)[kept], fixed[kept], labels)
+
+    def _reported_rows(
+        self, names: list[str], at: Mapping[str, Sequence[float]]
+    ) -> tuple[dict[str, Variable], list[str], int]:
+        """The grid's distinct rows, crossed with the values `at`; the variables that label them; and their number."""
+        variables = self.grid.variables
+        of_occasions = [name for name in names if variables[name].of == "occasion"]
+        # Where each occasion has its row, a covariate of occasions has its own value there.
+        chosen = {name: at[name] for name in names if name in at and not ("time" in names and name in of_occasions)}
+        timed = [name for name in of_occasions if name not in chosen]
+        varied = [name for name in names if name not in chosen and name not in timed]
+        if timed:
+            varied.append("time")
+        _, rows, weight, _ = _distinct_cells(self.grid, list(dict.fromkeys([*varied, *timed])))
+        points = np.array(list(product(*chosen.values())), float)
+        size = len(weight) * len(points)
+        limits.require(
+            size, _MOST_REPORTED, f"Rows of {self.grid.name}", "Use fewer levels, or predict at fewer values."
+        )
+        rows = {name: found.holding(np.repeat(found.values, len(points))) for name, found in rows.items()}
+        for name, column in zip(chosen, points.T):
+            rows[name] = variables[name].holding(np.tile(column, len(weight)))
+        return rows, [*varied, *chosen], size

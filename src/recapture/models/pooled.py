@@ -1,5 +1,8 @@
 """Removal series that share a model of capture, by the likelihood given each series' total catch.
 
+With capture p[j] on pass j, an animal is caught there with the chance π[j] = p[j] Π (1 - p[i]) over the passes i before
+it. A series with catches c[j] has L = Π (π[j] / Σ π)^c[j].
+
 A random effect adds a normal deviate to the log-odds of all the series at one site. It is integrated out by adaptive
 Gauss-Hermite quadrature. Its standard deviation enters as a signed number, so that zero is no boundary.
 """

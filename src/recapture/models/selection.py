@@ -1,7 +1,8 @@
 """Sets of models: ranking them by AICc, and averaging their estimates (Burnham and Anderson 2002)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from recapture.arrays import Array, only
 from recapture.errors import listed, quoted
 from recapture.estimators import intervals
 from recapture.estimators.solving import boundary
-from recapture.findings import Findings, Rows, Settings
+from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.models.fitting import Fit
 from recapture.models.inference import coefficients
 from recapture.notes import Remark
@@ -22,12 +23,16 @@ _NEGLIGIBLE, _MINOR = 1e-4, 0.05
 
 def _aicc(fit: Fit, c_hat: float) -> float:
     """With a c-hat this is QAICc. As in Program MARK, c-hat is not counted as a parameter."""
-    k, spare = fit.parameters, fit.model.family.sample_size - fit.parameters - 1
-    return (
-        -2 * fit.log_likelihood / c_hat + 2 * k + 2 * k * (k + 1) / spare
-        if spare > 0 and np.isfinite(fit.log_likelihood)
-        else np.inf
-    )
+    k = fit.parameters
+    spare = fit.model.family.sample_size - k - 1
+    if spare <= 0 or not np.isfinite(fit.log_likelihood):
+        return np.inf
+    return -2 * fit.log_likelihood / c_hat + 2 * k + 2 * k * (k + 1) / spare
+
+
+def _stacked(values: Iterable[Array | float], shape: tuple[int, ...]) -> Array:
+    """With a first axis of models."""
+    return np.stack([np.broadcast_to(own, shape) for own in values])
 
 
 def _tail_area_limits(blocks: Sequence[Rows], weights: Array, estimates: Array, settings: Settings) -> list[Array]:
@@ -36,11 +41,8 @@ def _tail_area_limits(blocks: Sequence[Rows], weights: Array, estimates: Array, 
     Each model's tail area is that of a normal curve with one standard deviation below its estimate and another above.
     """
     z = intervals.normal_quantile(settings)
-    lower, upper = (
-        np.stack([np.broadcast_to(getattr(rows, end), estimates.shape[1:]) for rows in blocks])
-        for end in ("lower", "upper")
-    )
-    lower, upper = np.where(weights > 0, lower, np.nan), np.where(weights > 0, np.minimum(upper, 1e300), np.nan)
+    lower = only(weights > 0, _stacked((rows.lower for rows in blocks), estimates.shape[1:]))
+    upper = only(weights > 0, np.minimum(_stacked((rows.upper for rows in blocks), estimates.shape[1:]), 1e300))
 
     def area(value: Array) -> Array:
         gap = value - estimates
@@ -54,43 +56,113 @@ def _tail_area_limits(blocks: Sequence[Rows], weights: Array, estimates: Array, 
     return [np.clip(low, least, most), np.where(high > 1e200, np.inf, np.clip(high, least, most))]
 
 
+def _recommended_limits(blocks: Sequence[Rows], weights: Array, mean: Array, settings: Settings) -> tuple[Array, Array]:
+    lower, upper = _tail_area_limits(blocks, weights, np.stack([rows.estimate for rows in blocks]), settings)
+    # Where there is no average, the lowest limit still stands, if every model has one.
+    least = _stacked((rows.lower for rows in blocks), mean.shape).min(axis=0)
+    endless = _stacked((rows.upper for rows in blocks), mean.shape).max(axis=0) == np.inf
+    known = np.isfinite(mean)
+    return np.where(known, np.fmin(lower, mean), only(endless, least)), only(known, np.fmax(upper, mean))
+
+
+def _set_classic_limits(rows: Rows, settings: Settings) -> None:
+    """On the scale of the intervals that the rows came with."""
+    mean, se = rows.estimate, rows.se
+    if np.any(rows.interval == "lognormal"):
+        factor = intervals.lognormal_factor((se / mean) ** 2, settings)
+        rows.bound("lognormal", mean / factor, mean * factor)
+    else:
+        centre, half = special.logit(mean), intervals.normal_quantile(settings) * se / (mean * (1 - mean))
+        rows.bound("logit-wald", special.expit(centre - half), special.expit(centre + half))
+
+
+def _carry_cautions(rows: Rows, blocks: Sequence[Rows], weight: Array) -> None:
+    """A caution carries over where the models that raised it hold half the weight, or leave no average."""
+    raised: dict[str, list[tuple[float, Caution]]] = {}
+    for block, share in zip(blocks, weight):
+        for caution in block.cautions:
+            raised.setdefault(caution.key, []).append((share, caution))
+    for key, cautions in raised.items():
+        held = np.sum([share * caution.where for share, caution in cautions], axis=0)
+        rows.warn(key, (held >= 0.5) | (np.isnan(rows.estimate) & (held > 0)), **cautions[0][1].facts)
+
+
 def _averaged(blocks: Sequence[Rows], weight: Array, settings: Settings) -> Rows:
+    """The mean is Σ w θ, and its variance Σ w (se² + (θ - mean)²), over the models that have an estimate."""
     estimates = np.stack([rows.estimate for rows in blocks])
     weights = weight.reshape(-1, *[1] * (estimates.ndim - 1)) * np.isfinite(estimates)
     present = weights.sum(axis=0)
     weights = weights / present
     mean = only(present > 1 - _MINOR, np.nansum(weights * estimates, axis=0))
-    errors = np.stack([np.broadcast_to(rows.se, mean.shape) for rows in blocks])
-    se = np.sqrt(np.nansum(weights * (np.nan_to_num(errors) ** 2 + (estimates - mean) ** 2), axis=0))
+    errors = np.nan_to_num(_stacked((rows.se for rows in blocks), mean.shape))
+    se = np.sqrt(np.nansum(weights * (errors**2 + (estimates - mean) ** 2), axis=0))
     rows = replace(blocks[0], estimate=mean, se=se, cautions=[])
     if settings.recommended:
-        lower, upper = _tail_area_limits(blocks, weights, estimates, settings)
-        # Where there is no average, the lowest limit still stands, if every model has one.
-        least = np.min([np.broadcast_to(block.lower, mean.shape) for block in blocks], axis=0)
-        endless = only(np.max([np.broadcast_to(block.upper, mean.shape) for block in blocks], axis=0) == np.inf, least)
-        rows.bound(
-            "model-averaged",
-            np.where(np.isfinite(mean), np.fmin(lower, mean), endless),
-            only(np.isfinite(mean), np.fmax(upper, mean)),
-        )
-    elif np.any(blocks[0].interval == "lognormal"):
-        factor = intervals.lognormal_factor((se / mean) ** 2, settings)
-        rows.bound("lognormal", mean / factor, mean * factor)
+        rows.bound("model-averaged", *_recommended_limits(blocks, weights, mean, settings))
     else:
-        half = intervals.normal_quantile(settings) * se / (mean * (1 - mean))
-        rows.bound("logit-wald", *(special.expit(special.logit(mean) + side * half) for side in (-1, 1)))
-    # A caution carries over where the models that raised it hold half the weight, or leave no average.
-    for key in dict.fromkeys(caution.key for block in blocks for caution in block.cautions):
-        raised = [
-            (share, caution) for block, share in zip(blocks, weight) for caution in block.cautions if caution.key == key
-        ]
-        held = sum(share * caution.where for share, caution in raised)
-        rows.warn(key, (held >= 0.5) | (np.isnan(mean) & (held > 0)), **raised[0][1].facts)
+        _set_classic_limits(rows, settings)
+    _carry_cautions(rows, blocks, weight)
     return rows
+
+
+def _all_averaged(each: Sequence[list[Rows]], weights: Array, settings: Settings) -> list[Rows]:
+    """Each parameter is averaged over the models that have it."""
+    holders: dict[tuple[str, int], dict[int, Rows]] = {}
+    for model, blocks in enumerate(each):
+        met: Counter[str] = Counter()
+        for rows in blocks:
+            holders.setdefault((rows.parameter, met[rows.parameter]), {})[model] = rows
+            met[rows.parameter] += 1
+    shares = [weights[list(found)] for found in holders.values()]
+    return [_averaged(list(found.values()), own / own.sum(), settings) for found, own in zip(holders.values(), shares)]
 
 
 def formula_texts(fit: Fit) -> dict[str, str]:
     return {name: formula.text for name, formula in fit.model.formulas.items()}
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    """The best first. Among equals, the model with fewer parameters comes first."""
+
+    fits: list[Fit]
+    scores: Array
+    gaps: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, fits: Sequence[Fit], c_hat: float) -> "_Ranking":
+        scores = np.array([_aicc(fit, c_hat) for fit in fits])
+        order = np.lexsort((np.array([fit.parameters for fit in fits]), scores.round(8)))
+        scores = scores[order]
+        gaps = scores - scores[0] if np.isfinite(scores[0]) else np.r_[0, np.full(len(fits) - 1, np.inf)]
+        support = np.exp(-gaps / 2)
+        return cls([fits[place] for place in order], scores, gaps, support / support.sum())
+
+    def records(self, c_hat: float) -> list[dict[str, Any]]:
+        return [
+            {
+                "formulas": formula_texts(fit),
+                "parameters": fit.parameters,
+                "neg2_log_likelihood": -2 * fit.log_likelihood,
+                "aicc": score,
+                "delta_aicc": gap,
+                "weight": weight,
+                "converged": fit.converged,
+                "c_hat": c_hat,
+            }
+            for fit, score, gap, weight in zip(
+                self.fits, self.scores.tolist(), self.gaps.tolist(), self.weights.tolist()
+            )
+        ]
+
+
+def _remarks(fits: Sequence[Fit], group: int | None) -> Iterator[Remark]:
+    for name, part in fits[0].model.parts.items():
+        if lost := part.design.lost_terms:
+            yield Remark("term_dropped", {"terms": listed(map(quoted, lost)), "parameter": name}, group)
+    if failed := sum(not fit.converged for fit in fits[1:]):
+        yield Remark("not_converged-others", {"models": failed}, group)
 
 
 def conclude(
@@ -102,37 +174,19 @@ def conclude(
     average: bool,
 ) -> Findings:
     """Fill in the table of models, the best one's coefficients, and its estimates or the average of all."""
-    scores = np.array([_aicc(fit, c_hat) for fit in fits])
-    order = np.lexsort((np.array([fit.parameters for fit in fits]), scores.round(8)))
-    fits, scores = [fits[i] for i in order], scores[order]
-    gaps = scores - scores[0] if np.isfinite(scores[0]) else np.r_[0, np.full(len(fits) - 1, np.inf)]
-    weights = np.exp(-gaps / 2) / np.exp(-gaps / 2).sum()
-    for fit, score, gap, weight in zip(fits, scores.tolist(), gaps.tolist(), weights.tolist()):
-        record: dict[str, Any] = {"formulas": formula_texts(fit)}
-        record |= {
-            "parameters": fit.parameters,
-            "neg2_log_likelihood": -2 * fit.log_likelihood,
-            "aicc": score,
-            "delta_aicc": gap,
-        }
-        findings.models.append(record | {"weight": weight, "converged": fit.converged, "c_hat": c_hat})
-    findings.coefficients = coefficients(fits[0], settings, c_hat)
-    group = findings.only_group
-    for name, part in fits[0].model.parts.items():
-        if lost := part.design.lost_terms:
-            findings.remarks.append(
-                Remark("term_dropped", {"terms": listed(map(quoted, lost)), "parameter": name}, group)
-            )
-    if failed := sum(not fit.converged for fit in fits[1:]):
-        findings.remarks.append(Remark("not_converged-others", {"models": failed}, group))
+    ranking, group = _Ranking.of(fits, c_hat), findings.only_group
+    best = ranking.fits[0]
+    findings.models += ranking.records(c_hat)
+    findings.coefficients = coefficients(best, settings, c_hat)
+    findings.remarks += _remarks(ranking.fits, group)
     if average and len(fits) > 1:
-        used = weights > _NEGLIGIBLE
-        each = [rows_of(fit) for fit, counts in zip(fits, used) if counts]
-        findings.rows = [_averaged(blocks, weights[used] / weights[used].sum(), settings) for blocks in zip(*each)]
+        used = np.flatnonzero(ranking.weights > _NEGLIGIBLE)
+        each = [rows_of(ranking.fits[place]) for place in used]
+        findings.rows = _all_averaged(each, ranking.weights[used], settings)
     else:
-        findings.rows = rows_of(fits[0])
-        if len(fits) > 1 and gaps[1] < 2:
-            findings.remarks.append(Remark("close_models", {"weight": weights[0]}, group))
+        findings.rows = rows_of(best)
+        if len(fits) > 1 and ranking.gaps[1] < 2:
+            findings.remarks.append(Remark("close_models", {"weight": ranking.weights[0]}, group))
     for rows in findings.rows:
-        rows.warn("too_many_parameters", not np.isfinite(scores[0]), parameters=fits[0].parameters)
+        rows.warn("too_many_parameters", not np.isfinite(ranking.scores[0]), parameters=best.parameters)
     return findings

@@ -1,7 +1,7 @@
 """The variables that formulas name, and the grid of cells over which a parameter varies."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,14 +24,23 @@ class Variable:
         """Words are levels, in the `order` given or else in that of the alphabet."""
         if cells.dtype != object:
             return cls(cells, None, of)
-        codes, levels = pd.factorize(cells, sort=True)
+        codes, levels = pd.factorize(cells.ravel(), sort=True)
         if ordered := [level for level in order if level in levels]:
             levels = np.array(list(dict.fromkeys([*ordered, *levels])), object)
-            codes = pd.Index(levels).get_indexer(pd.Index(cells))
-        return cls(codes, levels.tolist(), of)
+            codes = pd.Index(levels).get_indexer(pd.Index(cells.ravel()))
+        return cls(codes.reshape(cells.shape), levels.tolist(), of)
 
     def holding(self, values: Array) -> "Variable":
         return replace(self, values=values)
+
+    @classmethod
+    def factor(cls, levels: Sequence[Any]) -> "Variable":
+        """Each level once, as along an axis of states."""
+        return cls(np.arange(len(levels)), levels)
+
+    @property
+    def missing(self) -> Array:
+        return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
 
     @property
     def labels(self) -> Array:
@@ -61,12 +70,14 @@ class Grid:
     """The cells of one parameter. `weight` is roughly the animals that inform each, and 0 for a cell that is not used.
 
     Every variable broadcasts to its shape. `shift` is added to the linear predictor, to make a good start of zero.
+    The first axis runs over these `occasions` of the study.
     """
 
     parameter: Parameter
     variables: Variables
     weight: Array
     shift: Array | float = 0.0
+    occasions: Array | slice = field(default_factory=lambda: np.s_[:])
 
     @property
     def name(self) -> str:

@@ -54,8 +54,7 @@ def _lowest_rate(outcome: Outcome) -> float:
 
 def _intervals(study: Histories) -> np.ndarray:
     """As (study, interval); NaN past a study's last occasion."""
-    gaps = np.diff(study.times, axis=1)
-    return np.where(np.arange(gaps.shape[1]) < study.occasions[:, None] - 1, gaps, np.nan)
+    return np.diff(study.session_times, axis=1)
 
 
 def suitable_span(outcome: Outcome) -> Span | None:

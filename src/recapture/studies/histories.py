@@ -7,17 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, tally
+from recapture.arrays import Array, before, tally
+from recapture.studies.events import NOT_SEEN, Event, Meaning
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.samples import SingleRelease, TwoSamples
 
 
 @dataclass(frozen=True)
 class Histories:
-    """`states` is (history, occasion): 0 for not caught, else 1 + an index into `state_names`.
+    """`states` is (history, occasion): an index into the `alphabet`, which is 0 for not seen, then a code for each of
+    the `state_names`, and then the `other_events`.
 
     Each history stands for `count` animals of one `study`; `lost` ones were not released at their last capture.
     `occasions` and `times` have one entry a study. `rows` gives each history's first row in its table.
+
+    Where samples come in bursts, `sessions` is (study, occasion), and numbers each sample's session from 0.
+    `covariates` have a value for each history, and `changing` ones are (history, occasion).
     """
 
     states: Array
@@ -30,6 +35,68 @@ class Histories:
     rows: Array | None = None
     covariates: Mapping[str, Array] = field(default_factory=dict)
     time_unit: str | None = None
+    other_events: tuple[Event, ...] = ()
+    sessions: Array | None = None
+    changing: Mapping[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of_releases(cls, released: Array, state_names: tuple[str, ...] = ("1",)) -> "Histories":
+        """One study's newly marked animals, counted by (occasion, state), with nothing yet known of their fates."""
+        occasion, state = np.nonzero(released)
+        size, occasions = len(occasion), len(released)
+        states = np.zeros((size, occasions), np.uint8)
+        states[np.arange(size), occasion] = state + 1
+        count, times = released[occasion, state].astype(float), np.arange(occasions, dtype=float)[None]
+        return cls(states, count, np.zeros(size, bool), np.zeros(size, int), np.array([occasions]), times, state_names)
+
+    @cached_property
+    def alphabet(self) -> tuple[Event, ...]:
+        return (NOT_SEEN, *(Event(name, Meaning.IN_STATE) for name in self.state_names), *self.other_events)
+
+    def reading_as(self, code: str, meaning: Meaning) -> "Histories":
+        """The same histories, where what was read as a state has another meaning."""
+        names = tuple(name for name in self.state_names if name != code)
+        other = replace(self, state_names=names, other_events=(*self.other_events, Event(code, meaning)))
+        codes = [event.code for event in other.alphabet[1:]]
+        recoded = np.array([0, *(1 + codes.index(event.code) for event in self.alphabet[1:])], self.states.dtype)
+        return replace(other, states=recoded[self.states])
+
+    def without_states(self) -> "Histories":
+        """With every state as one. The other events stay."""
+        states = len(self.state_names)
+        if states == 1:
+            return self
+        recoded = np.array([0, *[1] * states, *range(2, 2 + len(self.other_events))], self.states.dtype)
+        return replace(self, states=recoded[self.states], state_names=("1",))
+
+    @cached_property
+    def session_times(self) -> Array:
+        """When each session starts, as (study, session), and NaN past the last. By default each occasion is one."""
+        made = np.arange(self.times.shape[1]) < self.occasions[:, None]
+        if self.sessions is None:
+            return np.where(made, self.times, np.nan)
+        study, occasion = np.nonzero(made & (np.diff(self.sessions, axis=1, prepend=-1) > 0))
+        session = self.sessions[study, occasion]
+        starts = np.full((len(self.occasions), session.max() + 1), np.nan)
+        starts[study, session] = self.times[study, occasion]
+        return starts
+
+    def redrawn(self, source: Array, events: Array, rng: np.random.Generator) -> "Histories":
+        """One study's animals, each from a `source` history, with new events.
+
+        Losses on capture are part of the design. Each capture ends in one as often as those of its occasion did,
+        among first captures or among later ones.
+        """
+        drawn = self._keep(source, self.study[source], np.array([0]))
+        drawn = replace(drawn, states=events, count=np.ones(len(source)))
+        occasions = np.arange(events.shape[1])
+        history, occasion, following = self.captures
+        cells, shape = ((occasion > self.first[history]).astype(int), occasion), (2, len(occasions))
+        lost = tally(cells, shape, self.count[history] * (self.lost[history] & (following < 0)))
+        risk = lost / np.maximum(tally(cells, shape, self.count[history]), 1)
+        later = occasions > drawn.first[:, None]
+        ends = drawn.caught & (rng.random(events.shape) < np.where(later, risk[1], risk[0]))
+        return replace(drawn, states=events * (before(ends) == 0), lost=ends.any(axis=1))
 
     def _keep(self, chosen: Array, study: Array, index: Array) -> "Histories":
         width = int(self.occasions[index].max(initial=1))
@@ -43,6 +110,8 @@ class Histories:
             times=self.times[index, :width],
             rows=None if self.rows is None else self.rows[chosen],
             covariates={name: values[chosen] for name, values in self.covariates.items()},
+            sessions=None if self.sessions is None else self.sessions[index, :width],
+            changing={name: values[chosen, :width] for name, values in self.changing.items()},
         )
 
     @cached_property
@@ -57,7 +126,10 @@ class Histories:
 
     @cached_property
     def caught(self) -> Array:
-        return self.states > 0
+        """Seen alive."""
+        if not self.other_events:
+            return self.states > 0
+        return np.asarray(np.array([event.is_capture for event in self.alphabet])[self.states])
 
     @cached_property
     def first(self) -> Array:
