@@ -25,6 +25,7 @@ from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text
+from recapture.studies.events import Meaning
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 
@@ -53,7 +54,8 @@ def _outline(study: Any) -> Outline:
     if isinstance(study, ZoneTable):
         return Outline(kind, occasions=3, states=len(study.zones))
     if isinstance(study, Histories):
-        return Outline(kind, int(study.occasions.max()), len(study.state_names))
+        with_dead = any(event.meaning is Meaning.DEAD for event in study.alphabet)
+        return Outline(kind, int(study.occasions.max()), len(study.state_names), study.sessions is not None, with_dead)
     if isinstance(study, RecaptureTable):
         return Outline(kind, int(study.occasions.max()))
     return Outline(kind)

@@ -101,6 +101,8 @@ class Outline:
     kind: str
     occasions: int = 0
     states: int = 1
+    in_sessions: bool = False
+    with_dead: bool = False
 
     def histories(self, least_occasions: int) -> bool:
         return self.kind == "Histories" and self.occasions >= least_occasions
