@@ -127,7 +127,7 @@ def _limits(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], targets: Targets
     sought = order[~already_there[order]]
     profiler, done = Profiler(fit, targets), 0
     each = profiler.expected_work(sought)
-    sparse = bool(error.max() > _SPARSE) or _has_a_boundary(fit)
+    sparse = bool(error.max() > _SPARSE) or bool(fit.flat.size)
     thorough = sparse and each * len(sought) < _BUDGET_FOR_SECOND_STARTS
     width = max(min(_VALUES_AT_ONCE // fit.model.size, int(_BUDGET / 10 / each)), 2)
     while done < len(sought) and profiler.work < _BUDGET:

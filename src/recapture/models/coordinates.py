@@ -24,6 +24,8 @@ from recapture.models.parts import Part
 _AT_BOUNDARY, _BEARABLE_LOSS = 25.0, 12.0
 # Nearer to a fold than this, rounding would swamp the gradient.
 _NEAREST = 1e-5
+# No direction is given a variance above this.
+_LOOSEST = 4.0
 
 
 def _anchors(part: Part, departures: Array) -> Array:
@@ -56,6 +58,7 @@ def _folds(model: Model, theta: Array, departures: Array, basis: Array) -> Array
 class Coordinates:
     """`basis` turns the chosen predictors' departures into coefficients."""
 
+    model: Model
     basis: Array
     folds: Array
 
@@ -66,7 +69,7 @@ class Coordinates:
             part, own = model.parts[name], model.slices[name]
             anchors = _anchors(part, rows)
             basis[own, own], departures[own] = np.linalg.inv(part.matrix[anchors]), rows[anchors]
-        return cls(basis, _folds(model, theta, departures, basis))
+        return cls(model, basis, _folds(model, theta, departures, basis))
 
     @property
     def folded(self) -> Array:
@@ -86,3 +89,11 @@ class Coordinates:
         departures[:, folded] = -self.folds[folded] * (distance + 2 * np.log(rise / 2))
         derivatives[:, folded] = -self.folds[folded] * np.copysign(2 / rise - 1, points[:, folded])
         return departures, derivatives
+
+    def curvature(self, position: Array) -> tuple[Array, Array]:
+        """The information's diagonal; and its inverse, with flat directions and saddles given a moderate variance."""
+        departures, derivatives = self.departures(np.vstack([position, position + 1e-6 * np.eye(len(position))]))
+        gradients = stacks.objectives(self.model, departures @ self.basis.T)[1] @ self.basis * derivatives
+        information = np.nan_to_num(gradients[0] - gradients[1:]) / 1e-6
+        values, directions = np.linalg.eigh((information + information.T) / 2)
+        return np.diag(information), directions / np.maximum(np.abs(values), 1 / _LOOSEST) @ directions.T

@@ -7,6 +7,8 @@ import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array
+from recapture.models import stacks
+from recapture.models.boundaries import maximise_near_boundaries
 from recapture.models.design import INFORMATION
 from recapture.models.engine import Model
 from recapture.models.links import EDGE
@@ -64,11 +66,8 @@ class Fit:
 
 def _curvature(model: Model, optimum: Optimum) -> tuple[Array, Array]:
     """The eigenvalues and directions of the information, from differences of the exact gradient."""
-    rows = [
-        (optimum.gradient - model.objective(optimum.theta + step * axis)[1]) / step
-        for step, axis in zip(model.small_steps, np.eye(model.size))
-    ]
-    information = np.nan_to_num(np.reshape(rows, (model.size, model.size)))
+    gradients = stacks.objectives(model, optimum.theta + np.diag(model.small_steps))[1]
+    information = np.nan_to_num((optimum.gradient - gradients) / model.small_steps[:, None])
     values, directions = np.linalg.eigh((information + information.T) / 2)
     return values, directions
 
@@ -131,10 +130,9 @@ def _redundant(model: Model, theta: Array) -> Array:
 
 
 def _optima(model: Model, rng: np.random.Generator) -> list[Optimum]:
-    family, search = model.family, Search(model.objective, model.reach, model.size, model.cost, rng)
+    family, search = model.family, Search(model, rng)
     if model.size:
-        for _ in range(family.restarts):
-            search.restart()
+        search.restart(family.restarts)
         if family.persistent:
             few_observations = family.sample_size < _FEW_OBSERVATIONS * model.size
             search.persist(sparse=few_observations or family.records < _FEW_RECORDS * model.size)
@@ -154,7 +152,7 @@ def fit(model: Model, seed: int) -> Fit:
     if model.family.persistent:
         best = maximise(model.objective, best.theta, model.reach)
     if max(np.abs(rows).max(initial=0) for rows in model.departures(best.theta).values()) > EDGE:
-        best = highest(best, maximise(model.objective, model.moved_inside(best.theta), model.reach))
+        best = highest(best, maximise_near_boundaries(model, model.moved_inside(best.theta), model.objective))
     values, directions = _curvature(model, best)
     if values.min(initial=0) < -100 * _FLAT:
         # This is a saddle, not a maximum.

@@ -4,7 +4,7 @@ This is BFGS with a cap on each step. The cap keeps a chance from leaping to 0 o
 to return from. SciPy's BFGS has no such cap, and takes longer to import than most fits take to run.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from recapture.arrays import Array
 
 Objective = Callable[[Array], tuple[float, Array]]
+Reach = Callable[[Array], float]
 
 _LONGEST_STEP = 2.5
 _MOST_STEPS = 600
@@ -24,23 +25,24 @@ class Optimum:
     gradient: Array
 
 
-def maximise(
-    objective: Objective,
-    start: Array,
-    reach: Callable[[Array], float],
-    tolerance: float = 1e-6,
-    guess: Array | None = None,
-) -> Optimum:
+# An ascent yields each point that it wants evaluated, and is sent the log-likelihood and gradient there.
+Ascent = Generator[Array, tuple[float, Array], Optimum]
+
+
+def ascent(
+    start: Array, reach: Reach, tolerance: float = 1e-6, guess: Array | None = None, most_steps: int | None = None
+) -> Ascent:
     """`reach` gives the largest change that a step makes to any predictor; `guess` is at the inverse information."""
-    theta, (value, gradient) = start, objective(start)
+    theta = start
+    value, gradient = yield start
     inverse, fresh = np.eye(len(theta)) if guess is None else guess.copy(), guess is None
-    for _ in range(_MOST_STEPS + 2 * len(theta)):
+    for _ in range(most_steps or _MOST_STEPS + 2 * len(theta)):
         if not np.abs(gradient).max(initial=0) > tolerance:
             break
         direction = inverse @ gradient
         step = direction * min(1, _LONGEST_STEP / max(reach(direction), 1e-300))
         for _ in range(25):
-            trial_value, trial_gradient = objective(theta + step)
+            trial_value, trial_gradient = yield theta + step
             gain = trial_value - value
             # Near the top the gain is lost in rounding, and a smaller gradient must vouch for the step.
             level = gain > -1e-13 * (1 + abs(value)) and abs(trial_gradient @ step) < 0.95 * (gradient @ step)
@@ -61,3 +63,33 @@ def maximise(
         else:
             inverse *= 2
     return Optimum(theta, value, gradient)
+
+
+def finish(objective: Objective, search: Ascent) -> Optimum:
+    point = next(search)
+    while True:
+        evaluated = objective(point)
+        try:
+            point = search.send(evaluated)
+        except StopIteration as end:
+            optimum: Optimum = end.value
+            return optimum
+
+
+def finish_together(objectives: Callable[[Array], tuple[Array, Array]], searches: Sequence[Ascent]) -> list[Optimum]:
+    """The same for several ascents in step, whose points are evaluated as one stack."""
+    points = {place: next(search) for place, search in enumerate(searches)}
+    optima: dict[int, Optimum] = {}
+    while points:
+        values, gradients = objectives(np.array(list(points.values())))
+        for place, value, gradient in zip(list(points), values.tolist(), gradients):
+            try:
+                points[place] = searches[place].send((value, gradient))
+            except StopIteration as end:
+                optima[place] = end.value
+                del points[place]
+    return [optima[place] for place in range(len(searches))]
+
+
+def maximise(objective: Objective, start: Array, reach: Reach, tolerance: float = 1e-6) -> Optimum:
+    return finish(objective, ascent(start, reach, tolerance))

@@ -16,11 +16,8 @@ _USUAL_STEPS, _MOST_STEPS, _MOST_ESCAPES = 8, 150, 3
 _LONGEST_STEP = 2.5
 # A search has settled when its next step promises less log-likelihood than this.
 _TOLERANCE = 3e-4
-# No direction starts with a variance above this.
-_LOOSEST = 4.0
-# The second start has no predictor further than this from its offset.
+# The second start draws every predictor to within this of its offset, and adds a little noise.
 _WELL_INSIDE = 0.5
-_DIFFERENCE = 1e-6
 
 
 @dataclass
@@ -56,13 +53,12 @@ class Profiler:
         self._coordinates = coordinates = Coordinates.around(model, fit.theta)
         self._point_cost = stacks.cost(model) + model.size**2 // 100
         optimum = coordinates.of(fit.theta)
-        self._starts = np.stack([optimum, coordinates.of(model.moved_inside(fit.theta, _WELL_INSIDE))])
-        gradients = self._evaluate(np.vstack([optimum, optimum + _DIFFERENCE * np.eye(model.size)]))[1]
-        information = np.nan_to_num(gradients[0] - gradients[1:]) / _DIFFERENCE
-        curvatures, directions = np.linalg.eigh((information + information.T) / 2)
-        self._first_guess = directions / np.maximum(np.abs(curvatures), 1 / _LOOSEST) @ directions.T
+        # Being random, the typical point also parts hidden classes that the fit made alike, where no gradient would.
+        inside = model.moved_inside(fit.theta, _WELL_INSIDE) + fit.typical - model.moved_inside(fit.theta)
+        self._starts = np.stack([optimum, coordinates.of(inside)])
+        information, self._first_guess = coordinates.curvature(optimum)
         # At a fold the gradient vanishes, even where the best point lies elsewhere. At this distance it shows the way.
-        self._clearance = 0.3 * coordinates.folded / np.sqrt(np.maximum(np.diag(information), 1))
+        self._clearance = 0.3 * coordinates.folded / np.sqrt(np.maximum(information, 1))
 
     def expected_work(self, chosen: Array) -> float:
         """For one of these limits."""

@@ -1,12 +1,15 @@
 """Random starts, which guard against stopping at a lower maximum of the likelihood."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from recapture.arrays import Array
-from recapture.models.optimiser import Objective, Optimum, maximise
+from recapture.models import stacks
+from recapture.models.boundaries import maximise_near_boundaries
+from recapture.models.engine import Model
+from recapture.models.optimiser import Optimum, ascent, finish_together
 
 # Log-likelihoods closer than this belong to one maximum.
 SAME_MAXIMUM = 0.01
@@ -31,33 +34,41 @@ _SEVERAL_MAXIMA = Effort(12, 80, 3e7)
 
 
 class Search:
-    """Maximisations of one likelihood, the first of them from the plain start. `cost` is that of one evaluation."""
+    """Maximisations of one likelihood, the first of them from the plain start."""
 
-    def __init__(
-        self, objective: Objective, reach: Callable[[Array], float], size: int, cost: int, rng: np.random.Generator
-    ) -> None:
-        self._objective, self._reach, self._size, self._cost, self._rng = objective, reach, size, cost, rng
-        self._work = 0
-        self.optima: list[Optimum] = [maximise(self._counted, np.zeros(size), reach)]
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        self._model, self._rng, self._work = model, rng, 0
+        self.optima: list[Optimum] = [maximise_near_boundaries(model, np.zeros(model.size), self._counted)]
 
     def _counted(self, theta: Array) -> tuple[float, Array]:
-        self._work += self._cost
-        return self._objective(theta)
+        self._work += self._model.cost
+        return self._model.objective(theta)
 
-    def restart(self, distance: float = _NEAR, tolerance: float = 1e-6) -> None:
-        noise = self._rng.standard_normal(self._size)
-        start = noise * distance / self._reach(noise)
-        self.optima.append(maximise(self._counted, start, self._reach, tolerance))
+    def _counted_together(self, thetas: Array) -> tuple[Array, Array]:
+        self._work += self._model.cost * len(thetas)
+        return stacks.objectives(self._model, thetas)
+
+    def _add(self, distances: Sequence[float], tolerance: float) -> None:
+        reach, searches = self._model.reach, []
+        for distance in distances:
+            noise = self._rng.standard_normal(self._model.size)
+            searches.append(ascent(noise * distance / reach(noise), reach, tolerance))
+        self.optima += finish_together(self._counted_together, searches)
+
+    def restart(self, starts: int) -> None:
+        self._add([_NEAR] * starts, 1e-6)
+
+    def _starts_due(self, sparse: bool) -> int:
+        maxima = [optimum.log_likelihood for optimum in self.optima]
+        if max(maxima) - min(maxima) > SAME_MAXIMUM:
+            effort = _SEVERAL_MAXIMA
+        else:
+            effort = _SPARSE_DATA if sparse else _AMPLE_DATA
+        affordable = int(np.ceil(len(maxima) * effort.work / self._work))
+        return min(max(affordable, effort.least), effort.most) - len(maxima)
 
     def persist(self, sparse: bool) -> None:
         """Add starts: a few for ample data, more for sparse, and most once two starts have disagreed."""
-        while True:
-            maxima = [optimum.log_likelihood for optimum in self.optima]
-            if max(maxima) - min(maxima) > SAME_MAXIMUM:
-                effort = _SEVERAL_MAXIMA
-            else:
-                effort = _SPARSE_DATA if sparse else _AMPLE_DATA
-            starts = len(maxima)
-            if starts >= effort.most or (starts >= effort.least and self._work >= effort.work):
-                return
-            self.restart(_FAR if starts % 3 == 0 else _NEAR, _ROUGH_TOLERANCE)
+        while (due := self._starts_due(sparse)) > 0:
+            numbers = range(len(self.optima), len(self.optima) + due)
+            self._add([_FAR if number % 3 == 0 else _NEAR for number in numbers], _ROUGH_TOLERANCE)
