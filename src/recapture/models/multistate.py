@@ -1,6 +1,7 @@
 """The Arnason-Schwarz model (Arnason 1973; Schwarz et al. 1993): survival, capture and movement among states."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,27 +53,35 @@ class _Releases:
                 (awaited, kind[again][first][awaited], tally(cells, (len(awaited), states), count[again[own]]))
             )
 
+    def stacked(self, size: int) -> "_Releases":
+        """The same counts, with a last axis for so many points."""
+        other = copy(self)
+        other.start, other.vanished = (np.repeat(own[..., None], size, axis=-1) for own in (self.start, self.vanished))
+        other.intervals = [(awaited, kind, arrived[..., None]) for awaited, kind, arrived in self.intervals]
+        return other
+
 
 @dataclass(frozen=True)
 class _Part:
     """Some terms of the log-likelihood, with their derivatives in each entry of the steps and in capture's log-odds."""
 
-    value: float
+    value: Array
     by_step: Array
     by_capture: Array
 
 
 def _recaptured(releases: _Releases, step: Array, p: Array, q: Array) -> _Part:
     """Each release is followed forward through its time unseen, rescaled at every step so that nothing underflows."""
-    where, log_scales, value, kept = releases.start.copy(), np.zeros(len(releases.start)), 0.0, []
+    where, log_scales = releases.start.copy(), np.zeros_like(releases.start[:, :1])
+    value, kept = np.zeros(p.shape[3:]), []
     for t, (awaited, kind, arrived) in enumerate(releases.intervals):
         before, own = where[awaited], step[t][kind]
-        after = np.maximum(np.einsum("ns,nst->nt", before, own), 1e-300)
-        value += (arrived * (np.log(after * p[t][kind] + 1e-300) + log_scales[awaited, None])).sum()
+        after = np.maximum(np.einsum("ns...,nst...->nt...", before, own), 1e-300)
+        value += (arrived * (np.log(after * p[t][kind] + 1e-300) + log_scales[awaited])).sum(axis=(0, 1))
         unseen = after * q[t][kind]
         scale = unseen.sum(axis=1, keepdims=True) + 1e-300
         where[awaited] = unseen / scale
-        log_scales[awaited] += np.log(scale[:, 0])
+        log_scales[awaited] += np.log(scale)
         kept.append((before, own, after, scale))
 
     by_where, by_step, by_capture, classes = np.zeros_like(where), np.zeros(step.shape), np.zeros(p.shape), p.shape[1]
@@ -82,7 +91,7 @@ def _recaptured(releases: _Releases, step: Array, p: Array, q: Array) -> _Part:
         by_after = onward + arrived / after
         by_capture[t] = _by_class(kind, arrived * q[t][kind] - onward * after * p[t][kind], classes)
         by_step[t] = _by_class(kind, before[:, :, None] * by_after[:, None, :], classes)
-        by_where[awaited] = np.einsum("nst,nt->ns", own, by_after)
+        by_where[awaited] = np.einsum("nst...,nt...->ns...", own, by_after)
     return _Part(value, by_step, by_capture)
 
 
@@ -90,15 +99,15 @@ def _never_seen_again(vanished: Array, step: Array, dies: Array, p: Array, q: Ar
     """The terms in χ, and their derivative in the chance of dying."""
     never = np.ones((len(step) + 1, *p.shape[1:]))
     for t in reversed(range(len(step))):
-        never[t] = np.maximum(dies[t] + np.einsum("cst,ct->cs", step[t], q[t] * never[t + 1]), 1e-300)
+        never[t] = np.maximum(dies[t] + np.einsum("cst...,ct...->cs...", step[t], q[t] * never[t + 1]), 1e-300)
 
     by_never, passed_on = vanished / never[:-1], np.zeros(p.shape)
     for t in range(len(step)):
         if t:
             by_never[t] += passed_on[t - 1]
-        passed_on[t] = np.einsum("cs,cst->ct", by_never[t], step[t]) * q[t]
-    by_step = by_never[..., None] * (q * never[1:])[:, :, None, :]
-    return _Part((vanished * np.log(never[:-1])).sum(), by_step, -passed_on * never[1:] * p), by_never
+        passed_on[t] = np.einsum("cs...,cst...->ct...", by_never[t], step[t]) * q[t]
+    by_step = by_never[:, :, :, None] * (q * never[1:])[:, :, None, :]
+    return _Part((vanished * np.log(never[:-1])).sum(axis=(0, 1, 2)), by_step, -passed_on * never[1:] * p), by_never
 
 
 class Multistate(HiddenMarkovFamily):
@@ -180,32 +189,37 @@ class Multistate(HiddenMarkovFamily):
         return None
 
     def _moves(self, eta: Array) -> Array:
-        """The chance of each state from each, as (..., state, to state)."""
+        """The chance of each state from each, as (interval, class, state, to state)."""
         states = len(self.names)
-        found = np.exp(log_shares(broadcast(eta, (*eta.shape[:2], states, states - 1))))
+        found = np.exp(log_shares(broadcast(eta, (*eta.shape[:2], states, states - 1, *eta.shape[4:])), axis=3))
         moves = np.empty_like(found)
-        moves[..., np.arange(states)[:, None], np.column_stack([np.arange(states), self.others])] = found
+        moves[:, :, np.arange(states)[:, None], np.column_stack([np.arange(states), self.others])] = found
         return moves
 
-    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float, dict[str, Array]]:
+    def stacked(self, size: int) -> "Multistate":
+        other = copy(self)
+        other.releases, other.durations = self.releases.stacked(size), self.durations[..., None]
+        return other
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
         releases, survival, capture = self.releases, rates["survival"], rates["capture"]
         shape = releases.vanished.shape
         # The floor keeps a survival that is fixed at 0 from underflowing over a long interval.
         log_phi = np.maximum(self.durations * survival.log_p, -CERTAIN)
         moves = self._moves(rates["transition"].eta)
         phi, p, q = np.exp(log_phi), broadcast(capture.p, shape), broadcast(capture.q, shape)
-        step = broadcast(phi[..., None] * moves, (*shape, shape[2]))
+        step = broadcast(phi[:, :, :, None] * moves, (*shape[:3], *shape[2:]))
         dies = broadcast(-np.expm1(log_phi), shape)
 
         seen = _recaptured(releases, step, p, q)
         unseen, by_dying = _never_seen_again(releases.vanished, step, dies, p, q)
         by_log_step = (seen.by_step + unseen.by_step) * step
         by_log_phi = by_log_step.sum(axis=3)
-        by_moves = by_log_step - by_log_phi[..., None] * moves
+        by_moves = by_log_step - by_log_phi[:, :, :, None] * moves
         return seen.value + unseen.value, {
             "survival": (by_log_phi - by_dying * phi) * self.durations * survival.q,
             "capture": seen.by_capture + unseen.by_capture,
-            "transition": by_moves[..., np.arange(shape[2])[:, None], self.others],
+            "transition": by_moves[:, :, np.arange(shape[2])[:, None], self.others],
         }
 
     def _transitions(self, model: Model, reporting: Reporting) -> Quantity:
