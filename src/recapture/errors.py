@@ -2,12 +2,31 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Literal
+
+from recapture.messages import _, ngettext
 
 
 class InputError(ValueError):
     """Data or options that cannot be used. The message gives the place, the cause and the remedy.
 
-    `row` (as numbered in the file) and `column` are set where one cell is at fault.
+    Parameters
+    ----------
+    message : str
+        What is wrong, where, and what to do. ``str(error)`` gives it back.
+    row : int, optional
+        The row at fault, as it is numbered in the file. It is kept as the attribute `row`.
+    column : str, optional
+        The name of the column at fault. It is kept as the attribute `column`.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> try:
+    ...     rc.removal({"pass1": [40], "pass2": [-18], "pass3": [7]})
+    ... except rc.InputError as error:
+    ...     print(error.row, error.column)
+    1 pass2
     """
 
     def __init__(self, message: str, *, row: int | None = None, column: str | None = None) -> None:
@@ -22,22 +41,42 @@ def quoted(text: object) -> str:
     return f"'{shown if len(shown) <= 60 else shown[:57] + '...'}'"
 
 
-def listed(items: Iterable[object], most: int = 8, last: str = "and") -> str:
-    """Items as a phrase: "1, 2 and 3"."""
+def listed(items: Iterable[object], most: int = 8, last: Literal["and", "or", ","] = "and") -> str:
+    """Items as a phrase: "1, 2 and 3". `last` chooses the pattern that joins the last item, and is not itself shown."""
     words = [str(item) for item in items]
     if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+        return listed_with_more(words[:most], len(words) - most)
+    if len(words) < 2 or last == ",":
+        return ", ".join(words)
+    others = ", ".join(words[:-1])
+    if last == "or":
+        # Translators: the end of a list of alternatives, as in "1, 2 or 3".
+        return _("{others} or {last}", others=others, last=words[-1])
+    # Translators: the end of a list, as in "1, 2 and 3".
+    return _("{others} and {last}", others=others, last=words[-1])
+
+
+def listed_with_more(shown: Iterable[object], more: int) -> str:
+    """The start of a long list: "1, 2, 3 and 40 more"."""
+    return ngettext("{items} and {count:,} more", "{items} and {count:,} more", more, items=", ".join(map(str, shown)))
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that suggests the closest known name, or lists the names."""
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known name of which the word may be a misspelling."""
     names = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold()[:100], names, n=1, cutoff=0.55)
-    if close:
-        return f"Did you mean {quoted(names[close[0]])}?"
-    return f"Choose from {listed(map(quoted, names.values()), most=14, last='or')}." if names else ""
+    return names[close[0]] if close else None
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the closest known name, or lists the names."""
+    names = list({name.casefold(): name for name in known}.values())
+    if not names:
+        return ""
+    if (name := closest(word, names)) is not None:
+        return _("Did you mean {name}?", name=quoted(name))
+    return _("Choose from {names}.", names=listed(map(quoted, names), most=14, last="or"))

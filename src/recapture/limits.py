@@ -1,6 +1,7 @@
 """The largest inputs that are accepted. Past them, work is refused before it starts."""
 
 from recapture.errors import InputError
+from recapture.messages import _
 
 FILE_BYTES = 2 * 10**9
 UNPACKED_BYTES = 2 * 10**9
@@ -21,5 +22,15 @@ GRID_CELLS = 5_000_000
 
 
 def require(amount: float, limit: int, what: str, remedy: str) -> None:
+    """`what` is a heading for the amount, and `remedy` a sentence. Both are already in the user's language."""
     if amount > limit:
-        raise InputError(f"{what}: {amount:,.0f} is past the limit of {limit:,}. {remedy}")
+        # Translators: {what} is a heading, such as "survey.csv, rows", and {remedy} is a whole sentence.
+        raise InputError(
+            _(
+                "{what}: {amount:,.0f} is past the limit of {limit:,}. {remedy}",
+                what=what,
+                amount=amount,
+                limit=limit,
+                remedy=remedy,
+            )
+        )

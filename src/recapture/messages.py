@@ -12,18 +12,19 @@ A message is a whole sentence with named fields, given to `_` or `ngettext`::
 import datetime as dt
 import gettext
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from numbers import Real
 from pathlib import Path
 from string import Formatter
-from typing import Any
+from typing import Any, TypeVar
 
 SOURCE_LANGUAGE = "en"
 _DOMAIN = "recapture"
+_Returned = TypeVar("_Returned")
 
 
 class Front:
@@ -67,6 +68,16 @@ def speaking(*, language: str | None = None, front: Front | None = None) -> Iter
         yield
     finally:
         _voice.reset(token)
+
+
+def in_this_voice(function: Callable[..., _Returned]) -> Callable[..., _Returned]:
+    """The function, made to word its messages as they would be here, whichever thread or process calls it."""
+    return partial(_call_in_voice, voice(), function)
+
+
+def _call_in_voice(chosen: Voice, function: Callable[..., _Returned], /, *arguments: Any, **keywords: Any) -> _Returned:
+    with speaking(language=chosen.language, front=chosen.front):
+        return function(*arguments, **keywords)
 
 
 @cache

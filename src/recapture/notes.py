@@ -17,7 +17,25 @@ from recapture.messages import _, ngettext
 
 @dataclass(frozen=True)
 class Note:
-    """A remark on one group's results, or on the whole file where `group` is empty."""
+    """A remark on one group's results, or on the whole file where `group` is empty.
+
+    Attributes
+    ----------
+    group : mapping
+        The labels of the group, such as ``{"site": "A"}``.
+    code : str
+        A fixed name for the kind of note, the same in every language. Programs should test this.
+    message : str
+        What was seen, why it matters and what to do. Its wording may change.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> result = rc.removal({"site": ["A", "B", "Total"], "pass1": [40, 30, 70], "pass2": [10, 5, 15]})
+    >>> note = result.notes[0]
+    >>> note.code, dict(note.group)
+    ('totals_row_skipped', {})
+    """
 
     group: Mapping[str, Any]
     code: str

@@ -12,6 +12,7 @@ from recapture.catalogue.analyses import Analysis, Method
 from recapture.catalogue.options import Option
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
+from recapture.messages import N_, _, command, setting
 from recapture.readers.options import ReadOptions
 
 Names: TypeAlias = str | Sequence[str]
@@ -61,7 +62,7 @@ class CatchOptions(TableOptions, EstimateOptions):
 
 
 def flag(name: str) -> str:
-    return Option(name, "", "").flag
+    return setting(name)
 
 
 def items(value: Any) -> list[Any]:
@@ -90,20 +91,42 @@ def is_number(value: Any) -> bool:
 
 
 def number(value: Any, name: str, above: float = 0, most: float = math.inf, or_equal: bool = False) -> float:
-    if not is_number(value) or not (above < float(value) <= most or (or_equal and float(value) == above)):
-        rule = f"{'at least' if or_equal else 'above'} {above:g}" + f" and at most {most:g}" * math.isfinite(most)
-        raise InputError(f"{flag(name)} must be a number {rule}, with a point for decimals; it is {quoted(value)}.")
-    return float(value)
+    if is_number(value) and float(value) <= most and (float(value) > above or (or_equal and float(value) == above)):
+        return float(value)
+    if or_equal and math.isfinite(most):
+        rule = N_(
+            "{option} must be a number at least {least:g} and at most {most:g}, with a point for decimals; it is"
+            " {value}."
+        )
+    elif or_equal:
+        rule = N_("{option} must be a number at least {least:g}, with a point for decimals; it is {value}.")
+    elif math.isfinite(most):
+        rule = N_(
+            "{option} must be a number above {least:g} and at most {most:g}, with a point for decimals; it is {value}."
+        )
+    else:
+        rule = N_("{option} must be a number above {least:g}, with a point for decimals; it is {value}.")
+    raise InputError(_(rule, option=setting(name), least=above, most=most, value=quoted(value)))
 
 
 def whole(value: Any, name: str, least: int = 1, most: int = 10**15) -> int:
     if not is_number(value) or float(value) % 1 or not least <= float(value) <= most:
-        raise InputError(f"{flag(name)} must be a whole number from {least:,} to {most:,}; it is {quoted(value)}.")
+        raise InputError(
+            _(
+                "{option} must be a whole number from {least:,} to {most:,}; it is {value}.",
+                option=setting(name),
+                least=least,
+                most=most,
+                value=quoted(value),
+            )
+        )
     return int(float(value))
 
 
 def number_or_column(value: Any, name: str) -> int | str | None:
-    return whole(value, name) if is_number(value) else None if value is None else str(value)
+    if value is None:
+        return None
+    return whole(value, name) if is_number(value) else str(value)
 
 
 def positive_numbers(value: Any, name: str) -> list[float]:
@@ -112,7 +135,14 @@ def positive_numbers(value: Any, name: str) -> list[float]:
 
 def choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if value not in choices:
-        raise InputError(f"{flag(name)} must be {listed(choices, most=12, last='or')}; it is {quoted(value)}.")
+        raise InputError(
+            _(
+                "{option} must be {choices}; it is {value}.",
+                option=setting(name),
+                choices=listed(choices, most=12, last="or"),
+                value=quoted(value),
+            )
+        )
     return str(value)
 
 
@@ -127,7 +157,14 @@ def assignments(value: Any, name: str, example: str) -> list[tuple[str, list[str
     for text in repeated(value):
         key, equals, rest = str(text).partition("=")
         if not equals or not key.strip():
-            raise InputError(f"{flag(name)} takes the form {example}; it is {quoted(text)}.")
+            raise InputError(
+                _(
+                    "{option} takes the form {example}; it is {text}.",
+                    option=setting(name),
+                    example=example,
+                    text=quoted(text),
+                )
+            )
         pairs.append((key.strip(), names(rest)))
     return pairs
 
@@ -136,7 +173,9 @@ def check_keywords(given: Mapping[str, Any], allowed: Iterable[Option]) -> None:
     options = {option.name: option for option in allowed}
     for name, value in given.items():
         if name not in options:
-            raise InputError(f"There is no option {quoted(name)} here. {nearest(name, options)}")
+            raise InputError(
+                _("There is no option {name} here. {suggestion}", name=quoted(name), suggestion=nearest(name, options))
+            )
         if options[name].choices and value is not None:
             choice(value, name, options[name].choices)
 
@@ -147,21 +186,38 @@ def _month_and_day(value: Any) -> tuple[int, int] | None:
     found = re.fullmatch(r"(\d\d?)-(\d\d?)", str(value).strip(), re.ASCII)
     month, day = map(int, found.groups()) if found else (0, 0)
     if not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(2001, month)[1]:
-        raise InputError(f"--year-starts takes a month and a day, such as 07-01 for 1 July; it is {quoted(value)}.")
+        raise InputError(
+            _(
+                "{setting:year_starts} takes a month and a day, such as 07-01 for 1 July; it is {value}.",
+                value=quoted(value),
+            )
+        )
     return month, day
 
 
+def _grouping_columns(value: Any) -> list[str] | None:
+    if value is None:
+        return None
+    return [] if value == "none" else names(value)
+
+
+def _header_row(value: Any) -> int | None:
+    if value is None:
+        return None
+    return 0 if value == "none" else whole(value, "header", 0)
+
+
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    by, header, sheet = given.get("by"), given.get("header"), given.get("sheet")
+    sheet = given.get("sheet")
     columns: dict[str, list[str]] = {}
     for role, found in assignments(given.get("columns"), "columns", "ROLE=NAME"):
         columns.setdefault({"zone": "state", "freq": "frequency"}.get(role, role).replace("-", "_"), []).extend(found)
     return ReadOptions(
-        by=None if by is None else [] if by == "none" else names(by),
+        by=_grouping_columns(given.get("by")),
         columns=columns,
         sheet=None if sheet is None else str(sheet),
         encoding=given.get("encoding"),
-        header=None if header is None else 0 if header == "none" else whole(header, "header", 0),
+        header=_header_row(given.get("header")),
         decimal={"point": ".", "comma": ","}.get(given.get("decimal") or ""),
         missing=[code for item in repeated(given.get("missing")) for code in names(item)],
         dates=given.get("dates"),
@@ -178,7 +234,9 @@ def settings(given: Mapping[str, Any]) -> Settings:
     values = {name: value for name, value in given.items() if value is not None}
     level = values.get("level", 0.95)
     if not is_number(level) or not 0.5 <= float(level) <= 0.999:
-        raise InputError(f"--level must be from 0.5 to 0.999, such as 0.95 for 95%; it is {quoted(level)}.")
+        raise InputError(
+            _("{setting:level} must be from 0.5 to 0.999, such as 0.95 for 95%; it is {value}.", value=quoted(level))
+        )
     legacy = bool(values.get("legacy"))
     found = Settings(
         level=float(level),
@@ -190,7 +248,10 @@ def settings(given: Mapping[str, Any]) -> Settings:
     )
     if found.interval == "manly" and found.level != 0.95:
         raise InputError(
-            "Manly's intervals exist at the 95% level only. Leave out --level, or use --interval recommended."
+            _(
+                "Manly's intervals exist at the 95% level only. Leave out {setting:level}, or use"
+                " {setting:interval=recommended}."
+            )
         )
     return found
 
@@ -203,5 +264,12 @@ def methods(value: Any, analysis: Analysis) -> list[Method] | None:
     offered = [method.name for method in analysis.methods]
     for name in wanted:
         if name not in offered:
-            raise InputError(f"{analysis.name} has no method {quoted(name)}. {nearest(name, offered)}")
+            raise InputError(
+                _(
+                    "{analysis} has no method {name}. {suggestion}",
+                    analysis=command(analysis.name),
+                    name=quoted(name),
+                    suggestion=nearest(name, offered),
+                )
+            )
     return [analysis.method(name) for name in wanted]

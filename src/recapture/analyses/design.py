@@ -17,6 +17,7 @@ from recapture.catalogue.designs import DESIGNS, PLAN_INPUTS, PRECISION
 from recapture.catalogue.entry import implementation
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
+from recapture.messages import N_, _, in_this_voice, ngettext, setting
 from recapture.planning import effort, performance, simulators
 from recapture.planning.scenario import Scenario
 from recapture.reports import data_files
@@ -26,22 +27,46 @@ from recapture.reports.terminal import page_text
 _MOST_SIMULATED_CAPTURES = 10**8
 _MOST_SETTINGS = 10_000
 _MOST_PLANNED_SAMPLES = 100
+_ASSUMED = {
+    "abundance": N_("abundance {value:,g}"),
+    "capture": N_("capture {value:,g}"),
+    "samples": N_("samples {value:,g}"),
+    "survival": N_("survival {value:,g}"),
+    "movement": N_("movement {value:,g}"),
+}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The answer as a sentence, the values that it assumes, and a table of alternatives."""
+    """What `plan` advises. Printing it shows all three parts.
+
+    Attributes
+    ----------
+    answer : str
+        The advice, in a sentence or two.
+    assumed : mapping of str to float
+        The true values on which it rests, defaults included.
+    table : pandas.DataFrame
+        Other amounts of effort with the precision of each or, for two zones, the recaptures to expect.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> advice = rc.plan("removal", abundance=80)
+    >>> advice.assumed
+    {'abundance': 80, 'capture': 0.5}
+    """
 
     answer: str
     assumed: Mapping[str, float]
     table: pd.DataFrame = field(compare=False)
 
     def __repr__(self) -> str:
-        assumed = listed(f"{name} {value:,g}" for name, value in self.assumed.items())
-        caveat = " Precision is that of a typical study: about half will do better, and half worse." * (
-            "precision" in self.table
-        )
-        return page_text([self.answer, frame_grid(self.table), f"Assumed: {assumed}.{caveat}"]).rstrip()
+        values = listed(_(_ASSUMED[name], value=value) for name, value in self.assumed.items())
+        footing = [_("Assumed: {values}.", values=values)]
+        if "precision" in self.table:
+            footing.append(_("Precision is that of a typical study: about half will do better, and half worse."))
+        return page_text([self.answer, frame_grid(self.table), " ".join(footing)]).rstrip()
 
 
 def _true_value(design: str, name: str, value: Any) -> float:
@@ -55,9 +80,16 @@ def _true_value(design: str, name: str, value: Any) -> float:
 
 def _given(design: str, values: dict[str, Any], allowed: Any) -> dict[str, Any]:
     given = {name: value for name, value in values.items() if value is not None}
-    if unused := [arguments.flag(name) for name in given if name not in allowed]:
+    if unused := [setting(name) for name in given if name not in allowed]:
         raise InputError(
-            f"{listed(unused)} cannot be used with {design}, which takes {listed(map(arguments.flag, allowed))}."
+            ngettext(
+                "{options} cannot be used with {design}, which takes {allowed}.",
+                "{options} cannot be used with {design}, which takes {allowed}.",
+                len(unused),
+                options=listed(unused),
+                design=design,
+                allowed=listed(map(setting, allowed)),
+            )
         )
     return given
 
@@ -70,7 +102,13 @@ def _scenario(design: str, values: dict[str, Any]) -> Scenario:
 
 def _check_design(design: str) -> None:
     if design not in DESIGNS:
-        raise InputError(f"There is no design {quoted(design)}. {nearest(str(design), DESIGNS)}")
+        raise InputError(
+            _(
+                "There is no design {design}. {suggestion}",
+                design=quoted(design),
+                suggestion=nearest(str(design), DESIGNS),
+            )
+        )
 
 
 def plan(
@@ -85,7 +123,54 @@ def plan(
     marked: int | None = None,
     level: float = 0.95,
 ) -> Plan:
-    """How much to catch, for a guessed `abundance` and a wanted `precision` (0.25 is an interval of ±25%)."""
+    """How much to catch, for a guessed abundance and a wanted precision.
+
+    The expected counts are put through the recommended interval, so about half of real studies will do better, and
+    half worse.
+
+    Parameters
+    ----------
+    design : {"removal", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone"}
+        The kind of study.
+    abundance : int
+        A guess at the number of animals; with two zones, in each. It must be given.
+    precision : float, default 0.25
+        The wanted half-width of the interval, as a share of abundance: 0.25 is ±25%. Not for two zones.
+    capture : float, optional
+        The chance that an animal is caught in one pass or sample. For removal (by default 0.5) and two zones (0.4).
+    samples : int, optional
+        The number of samples, the first included. For Schnabel and Jackson (by default 6) and Jolly-Seber (7).
+    survival : float, default 0.8
+        The chance of surviving from one sample to the next. For Jackson, Jolly-Seber and two zones.
+    movement : float, default 0.2
+        The share of survivors that change zone between samples. For two zones.
+    marked : int, optional
+        The number that will be marked, if that is settled. For two samples.
+    level : float, default 0.95
+        The confidence level of the interval.
+
+    Returns
+    -------
+    Plan
+        The passes, sample sizes or share to catch; for two zones, the recaptures to expect.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the design has no use for it.
+
+    References
+    ----------
+    Arnason, A.N. (1972). Parameter estimates from mark-recapture experiments on two populations subject to migration
+    and death. Researches on Population Ecology 13, 97-113.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> advice = rc.plan("removal", abundance=80, capture=0.4, precision=0.25)
+    >>> print(advice.answer)
+    Make 4 passes for a 95% interval of about ±25%.
+    """
     _check_design(design)
     values = {
         "abundance": abundance,
@@ -96,12 +181,19 @@ def plan(
     }
     given = _given(design, {**values, "precision": precision, "marked": marked}, PLAN_INPUTS[design])
     if abundance is None:
-        raise InputError("A plan starts from a guess at the number of animals. Give it, as in --abundance 500.")
+        raise InputError(
+            _("A plan starts from a guess at the number of animals. Give it, as in {setting:abundance=500}.")
+        )
     scenario = _scenario(design, {name: value for name, value in given.items() if name in values})
-    limits.require(scenario.samples, _MOST_PLANNED_SAMPLES, "--samples", "Plan for fewer.")
+    limits.require(scenario.samples, _MOST_PLANNED_SAMPLES, setting("samples"), _("Plan for fewer."))
     wanted = given.get("precision", PRECISION)
     if not arguments.is_number(wanted) or not 0.001 <= float(wanted) <= 2:
-        raise InputError(f"--precision must be from 0.001 to 2, such as 0.25 for ±25%; it is {quoted(wanted)}.")
+        raise InputError(
+            _(
+                "{setting:precision} must be from 0.001 to 2, such as 0.25 for ±25%; it is {value}.",
+                value=quoted(wanted),
+            )
+        )
     goal = effort.Goal(float(wanted), arguments.settings({"level": level}))
     with np.errstate(all="ignore"):
         if design == "removal":
@@ -109,8 +201,10 @@ def plan(
         elif design == "two-sample":
             first = None if marked is None else arguments.whole(marked, "marked", most=scenario.abundance)
             advice = effort.sample_sizes(scenario, goal, first)
+        elif design == "two-zone":
+            advice = effort.zone_counts(scenario)
         else:
-            advice = effort.zone_counts(scenario) if design == "two-zone" else effort.capture_needed(scenario, goal)
+            advice = effort.capture_needed(scenario, goal)
     assumed = {name: getattr(scenario, name) for name in PLAN_INPUTS[design] if name in values}
     return Plan(advice.answer, assumed, pd.DataFrame(advice.table))
 
@@ -122,35 +216,34 @@ def _grid(design: str, given: dict[str, Any]) -> list[tuple[dict[str, float], Sc
         for name, value in {**DESIGNS[design], **given}.items()
     }
     if empty := [name for name, values in lists.items() if not values]:
-        raise InputError(f"{arguments.flag(empty[0])} has no value. Give one, or several with commas.")
+        raise InputError(_("{option} has no value. Give one, or several with commas.", option=setting(empty[0])))
     limits.require(
         float(np.prod([float(len(values)) for values in lists.values()])),
         _MOST_SETTINGS,
-        "Settings in the grid",
-        "Give fewer values.",
+        _("Settings in the grid"),
+        _("Give fewer values."),
     )
-    grid = [
-        (values, _scenario(design, values)) for values in (dict(zip(lists, row)) for row in product(*lists.values()))
-    ]
-    for _, scenario in grid:
+    combinations = [dict(zip(lists, row)) for row in product(*lists.values())]
+    scenarios = [_scenario(design, values) for values in combinations]
+    for scenario in scenarios:
         if design != "removal" or scenario.heterogeneity:
             limits.require(
                 scenario.abundance * scenario.samples,
                 _MOST_SIMULATED_CAPTURES,
-                "Animals x samples",
-                "Simulate a smaller study.",
+                _("Animals x samples"),
+                _("Simulate a smaller study."),
             )
-    return grid
+    return list(zip(combinations, scenarios))
 
 
 def _data(grid: list[tuple[dict[str, float], Scenario]], seed: int) -> pd.DataFrame:
-    varied = [name for name in grid[0][0] if len({values[name] for values, _ in grid}) > 1]
+    varied = [name for name in grid[0][0] if len({values[name] for values, scenario in grid}) > 1]
     records = []
     for position, (values, scenario) in enumerate(grid):
         saved = simulators.draw(performance.generator(seed, position), scenario, 1)[0]
         label = {"setting": " ".join(f"{name} {values[name]:g}" for name in varied)} if varied else {}
         records += sorted(
-            ({**label, **cells} for _, cells in data_files.lines(saved)), key=lambda cells: cells.get("ch", "")
+            ({**label, **cells} for line, cells in data_files.lines(saved)), key=lambda cells: cells.get("ch", "")
         )
     return pd.DataFrame(records).convert_dtypes()
 
@@ -159,18 +252,31 @@ def _methods(scenario: Scenario, asked: Any) -> list[Method]:
     analysis = ANALYSES[scenario.design]
     chosen = arguments.methods(asked or "all", analysis)
     if unfit := [method.name for method in chosen or () if not method.in_all]:
-        raise InputError(f"{listed(unfit)} needs another kind of study than is simulated. Leave it out.")
-    return chosen or [
-        m for m in analysis.methods if m.in_all and m.passes[0] <= scenario.samples <= (m.passes[1] or np.inf)
-    ]
+        raise InputError(
+            ngettext(
+                "{methods} needs another kind of study than is simulated. Leave it out.",
+                "{methods} need another kind of study than is simulated. Leave them out.",
+                len(unfit),
+                methods=listed(unfit),
+            )
+        )
+    return chosen or [method for method in analysis.methods if _suits(method, scenario)]
+
+
+def _suits(method: Method, scenario: Scenario) -> bool:
+    fewest, most = method.passes
+    return method.in_all and fewest <= scenario.samples <= (most or np.inf)
+
+
+def _estimators(scenario: Scenario, asked: Any) -> dict[str, performance.Estimator]:
+    """They may run in other processes, which do not know the caller's language or front."""
+    return {method.name: in_this_voice(implementation(method)) for method in _methods(scenario, asked)}
 
 
 def _performance(
     grid: list[tuple[dict[str, float], Scenario]], settings: Settings, options: dict[str, Any]
 ) -> pd.DataFrame:
-    work = [
-        (scenario, {m.name: implementation(m) for m in _methods(scenario, options["method"])}) for _, scenario in grid
-    ]
+    work = [(scenario, _estimators(scenario, options["method"])) for values, scenario in grid]
     replicates = arguments.whole(options["replicates"], "replicates", most=10**6)
     jobs = -1 if str(options["jobs"]) == "-1" else arguments.whole(options["jobs"], "jobs", most=1024)
     wanted = arguments.names(options["parameter"])
@@ -179,11 +285,11 @@ def _performance(
         arguments.choice(name, "parameter", [*offered, "all"])
     wanted = offered if "all" in wanted else wanted or ["abundance", "survival"]
     measured = performance.measure(
-        work, settings, replicates, jobs, options["scheduler"], partial(progress.report, "Simulating")
+        work, settings, replicates, jobs, options["scheduler"], partial(progress.report, _("Simulating"))
     )
     records = [
         {**values, "method": method, "parameter": parameter, **performance.summary(found)}
-        for (_, trials), (values, _) in zip(measured, grid)
+        for (scenario, trials), (values, _same) in zip(measured, grid)
         for (method, parameter), found in trials.items()
         if parameter in wanted
     ]
@@ -213,12 +319,87 @@ def simulate(
 ) -> pd.DataFrame:
     """One simulated study as data or, with `replicates`, each method's bias, error and coverage.
 
-    Several values for any true value make a grid of settings. The same seed gives the same numbers on any workers.
+    Several values for any true value make a grid of settings. A true value that is left out takes the design's
+    default, which ``recapture simulate --help`` lists.
+
+    Parameters
+    ----------
+    design : {"removal", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone"}
+        The kind of study.
+    abundance : int or list of int, optional
+        The number of animals; with two zones, in each.
+    capture : float or list of float, optional
+        The chance that an animal is caught in one pass or sample.
+    passes : int or list of int, default 3
+        The number of passes. For removal.
+    samples : int or list of int, optional
+        The number of samples, the first included. For Schnabel, Jackson and Jolly-Seber.
+    survival : float or list of float, default 0.8
+        The chance of surviving from one sample to the next. For Jackson, Jolly-Seber and two zones.
+    movement : float or list of float, default 0.2
+        The share of survivors that change zone between samples. For two zones.
+    heterogeneity : float or list of float, default 0
+        Unequal catchability: the standard deviation of animals' log-odds of capture.
+    decline : float or list of float, default 0
+        The share by which capture falls at each pass or sample.
+    tag_loss : float or list of float, default 0
+        The share of marks lost between samples. Not for removal.
+    replicates : int, optional
+        Simulate this many studies for each setting, and report how the methods perform. `method`, `parameter`,
+        `interval`, `level`, `jobs` and `scheduler` apply only then.
+    method : str or list of str, optional
+        The methods to measure. By default, all that suit.
+    parameter : str or list of str, optional
+        The parameters to report, or "all". By default, abundance and survival.
+    interval : {"recommended", "classic", "manly"}, default "recommended"
+        The kind of interval to measure. Manly's is for Jolly-Seber.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    seed : int, default 1
+        The same seed gives the same numbers, on any workers.
+    jobs : int, default 1
+        The number of processes to use; -1 for all cores.
+    scheduler : str, optional
+        The address of a Dask cluster on which to run.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The study, in a layout that its analysis reads. With `replicates`, a row for each setting, method and
+        parameter: its `truth`; `bias`, `median_bias`, `error` and `width` as shares of that; `coverage`; and the
+        shares with `no_upper_limit` and `no_estimate`.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the design has no use for it.
+
+    References
+    ----------
+    Carle, F.L. and Strub, M.R. (1978). A new method for estimating population size from removal data. Biometrics 34,
+    621-630.
+
+    Examples
+    --------
+    A simulated study can be analysed as it is.
+
+    >>> import recapture as rc
+    >>> study = rc.simulate("removal", abundance=5000, capture=0.6)
+    >>> round(rc.removal(study).get("abundance").estimate, -2) == 5000
+    True
+
+    Capture that falls from pass to pass makes the estimate too low.
+
+    >>> found = rc.simulate("removal", abundance=500, decline=[0, 0.3], method="zippin", replicates=200)
+    >>> (found["bias"] < -0.05).tolist()
+    [False, True]
     """
     _check_design(design)
     values = {"abundance": abundance, "capture": capture, "passes": passes, "samples": samples, "survival": survival}
     values |= {"movement": movement, "heterogeneity": heterogeneity, "decline": decline, "tag_loss": tag_loss}
-    broken = ["heterogeneity", "decline", *["tag_loss"] * (design != "removal")]
+    broken = ["heterogeneity", "decline"]
+    if design != "removal":
+        broken.append("tag_loss")
     grid = _grid(design, _given(design, values, [*DESIGNS[design], *broken]))
     estimating = {"interval": interval, "level": level, "seed": seed}
     arguments.check_keywords(estimating, ANALYSES[design].options)
@@ -226,6 +407,13 @@ def simulate(
     options = {"method": method, "parameter": parameter, "scheduler": scheduler, "interval": interval, "level": level}
     if replicates is not None:
         return _performance(grid, settings, {**options, "replicates": replicates, "jobs": jobs})
-    if unused := [arguments.flag(name) for name, value in options.items() if value is not None]:
-        raise InputError(f"{listed(unused)} can be used only with --replicates. Give that too, or leave it out.")
+    if unused := [setting(name) for name, value in options.items() if value is not None]:
+        raise InputError(
+            ngettext(
+                "{options} can be used only with {setting:replicates}. Give that too, or leave it out.",
+                "{options} can be used only with {setting:replicates}. Give that too, or leave them out.",
+                len(unused),
+                options=listed(unused),
+            )
+        )
     return _data(grid, settings.seed)

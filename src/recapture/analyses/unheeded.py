@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from recapture.analyses.arguments import flag
 from recapture.catalogue.analyses import Method
-from recapture.errors import listed, quoted
+from recapture.messages import setting
 from recapture.notes import Remark
 from recapture.readers.cells import numbers
 from recapture.readers.layouts.reading import Reading
@@ -42,21 +41,21 @@ def _is_in_some_cell(code: str, reading: Reading) -> bool:
 def of_reading(given: Mapping[str, Any], reading: Reading) -> Iterator[Remark]:
     for name in _OF_READING:
         if given.get(name) is not None and name not in reading.heeded:
-            yield _remark(name, flag(name))
+            yield _remark(name, setting(name))
     for role, columns in reading.given.items():
         if columns and role not in (*reading.roles, *_LABEL_ROLES):
-            yield _remark("role", f"--column {role}")
+            yield _remark("role", setting("columns", role))
     if absent := [code for code in reading.options.missing if not _is_in_some_cell(code, reading)]:
-        yield _remark("missing", f"--missing {listed(map(quoted, absent))}")
+        yield _remark("missing", setting("missing", ",".join(absent)))
 
 
 def of_methods(given: Mapping[str, Any], methods: Sequence[Method], models: int, over_time: bool) -> Iterator[Remark]:
     """`models` were fitted to each group. `over_time` says that some estimate depends on the time between occasions."""
     if not any(method.name == "carle-strub" for method in methods):
-        yield from (_remark("prior", flag(name)) for name in _OF_THE_PRIOR if name in given)
+        yield from (_remark("prior", setting(name)) for name in _OF_THE_PRIOR if name in given)
     if not any(method.family for method in methods):
-        yield from (_remark("model", flag(name)) for name in _OF_MODELS if name in given)
+        yield from (_remark("model", setting(name)) for name in _OF_MODELS if name in given)
     elif "average" in given and models == 1:
-        yield _remark("average", flag("average"))
+        yield _remark("average", setting("average"))
     if "intervals" in given and not over_time:
-        yield _remark("intervals", flag("intervals"))
+        yield _remark("intervals", setting("intervals"))

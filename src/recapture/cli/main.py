@@ -12,7 +12,7 @@ import click
 from recapture.cli.commands import program
 from recapture.cli.front import CommandLine
 from recapture.errors import InputError
-from recapture.messages import speaking
+from recapture.messages import _, speaking
 from recapture.reports.text import printable, write_readable
 
 
@@ -42,9 +42,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A letter that a console lacks is shown by its number, so that labels stay distinct.
             stream.reconfigure(errors="backslashreplace")
+    with speaking(front=CommandLine()):
+        _run()
+
+
+def _run() -> None:
     try:
-        with speaking(front=CommandLine()):
-            program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
+        program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
@@ -54,12 +58,12 @@ def main() -> None:
     except InputError as error:
         _stop(str(error), 2)
     except (KeyboardInterrupt, click.Abort):
-        _stop("interrupted. Any earlier output file is unchanged.", 130)
+        _stop(_("interrupted. Any earlier output file is unchanged."), 130)
     except MemoryError:
-        _stop("there is not enough memory for this. Analyse fewer groups, occasions or terms at once.", 2)
+        _stop(_("there is not enough memory for this. Analyse fewer groups, occasions or terms at once."), 2)
     except BrokenPipeError:
         _abandon_output()
         sys.exit(1)
     except OSError as error:
         _abandon_output()
-        _stop(f"the output could not be written: {error.strerror}. Check the disk.", 2)
+        _stop(_("the output could not be written: {reason}. Check the disk.", reason=error.strerror), 2)

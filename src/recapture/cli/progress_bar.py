@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from recapture import progress
+from recapture.messages import _
 
 _PATIENCE = 1.0
 _SECONDS_BETWEEN_LINES = 5.0
@@ -23,7 +24,7 @@ class _Bar:
         if time.monotonic() < self.due:
             return
         if not sys.stderr.isatty():
-            print(f"{task}: {done:,} of {total:,}", file=sys.stderr)
+            print(_("{task}: {done:,} of {total:,}", task=task, done=done, total=total), file=sys.stderr)
             self.due = time.monotonic() + _SECONDS_BETWEEN_LINES
             return
         if self.bar is None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import quoted
+from recapture.messages import _
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.numbers import missing_labels
 from recapture.readers.cells.table import Column, Table
@@ -35,6 +36,10 @@ def _day(year: str, month: int | str, day: str) -> float:
         return np.nan
 
 
+def _either_way(day: float) -> tuple[float, float]:
+    return day, day
+
+
 def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
     """The day's number if the day comes first, and if the month does."""
     parts = _PARTS.findall(text[:60])
@@ -45,15 +50,17 @@ def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
     months = [number for word in words if (number := month_number(word))]
     if months and len(digits) == 2:
         year, day = digits if len(digits[0]) == 4 else digits[::-1]
-        return (_day(year, months[-1], day),) * 2
+        return _either_way(_day(year, months[-1], day))
     if not words and len(digits) == 3:
-        a, b, c = digits
-        return (_day(a, b, c),) * 2 if len(a) == 4 else (_day(c, b, a), _day(c, a, b))
+        first, second, third = digits
+        if len(first) == 4:
+            return _either_way(_day(first, second, third))
+        return _day(third, second, first), _day(third, first, second)
     if bare_numbers and not words and digits:
         if len(digits) == 1 and len(digits[0]) == 8:
-            return (_day(digits[0][:4], digits[0][4:6], digits[0][6:]),) * 2
+            return _either_way(_day(digits[0][:4], digits[0][4:6], digits[0][6:]))
         if len(digits) <= 2 and int(digits[0]) in _SERIALS:
-            return (_SPREADSHEET_ZERO + int(digits[0]),) * 2
+            return _either_way(_SPREADSHEET_ZERO + int(digits[0]))
     return np.nan, np.nan
 
 
@@ -63,11 +70,11 @@ def _without_year(label: str) -> bool:
     if len(parts) != 2 or any(len(part) > 2 for part in parts if part.isdecimal()):
         return False
     words = [part for part in parts if not part.isdecimal()]
-    return (
-        month_number(words[0]) is not None
-        if len(words) == 1
-        else not words and not re.search(r"\d[.,](?!0[1-9]$|1[0-2]$)\d+$", label)
-    )
+    if words:
+        return len(words) == 1 and month_number(words[0]) is not None
+    # 3.06 may be the third of June, but 3.6 and 3.25 are numbers.
+    is_decimal_number = re.search(r"\d[.,](?!0[1-9]$|1[0-2]$)\d+$", label)
+    return not is_decimal_number
 
 
 def lacks_years(column: Column) -> bool:
@@ -89,8 +96,11 @@ def _within_one_year(column: Column, table: Table, options: ReadOptions) -> Arra
     like_years = all(re.fullmatch(r"[^\W\d]+\.?-[12]\d", label) for label in labels)
     if like_years and not options.dates and len({label[:3] for label in labels}) > 1:
         raise table.error(
-            f"{quoted(labels[0])} could be a day, or a month with its year. Write the dates in full or, if they are"
-            " days, give --dates month-first.",
+            _(
+                "{text} could be a day, or a month with its year. Write the dates in full or, if they are days,"
+                " give {setting:dates=month-first}.",
+                text=quoted(labels[0]),
+            ),
             0,
             column,
         )
@@ -145,12 +155,17 @@ def day_numbers(column: Column, table: Table, options: ReadOptions, added: str =
 
     if unread.all(axis=0).any():
         row, text = example(unread.all(axis=0))
-        raise table.error(f"{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", row, column)
+        raise table.error(
+            _("{text} is not a date. Write it as 2024-05-31, 31/05/2024 or 31 May 2024.", text=text), row, column
+        )
     if not options.dates and _may_be_year_first(column.labels[~blank].tolist(), both[:, ~blank]):
         row, text = example(~blank)
         raise table.error(
-            f"{text} may start with its year. Write the years in full or, if they come last, give --dates day-first or"
-            " --dates month-first.",
+            _(
+                "{text} may start with its year. Write the years in full or, if they come last, give"
+                " {setting:dates=day-first} or {setting:dates=month-first}.",
+                text=text,
+            ),
             row,
             column,
         )
@@ -158,12 +173,20 @@ def day_numbers(column: Column, table: Table, options: ReadOptions, added: str =
         order = int(options.dates == "month-first")
         if unread[order].any():
             row, text = example(unread[order])
-            raise table.error(f"{text} is not a {options.dates} date. Correct it, or change --dates.", row, column)
+            if options.dates == "month-first":
+                problem = _("{text} is not a month-first date. Correct it, or change {setting:dates}.", text=text)
+            else:
+                problem = _("{text} is not a day-first date. Correct it, or change {setting:dates}.", text=text)
+            raise table.error(problem, row, column)
     elif unread.any(axis=1).all():
         (row, text), (other, contrary) = example(unread[0]), example(unread[1])
         raise table.error(
-            f"{text} has the month first, but {contrary} in row {table.lines[other]} has the day first. Write all dates"
-            " one way.",
+            _(
+                "{text} has the month first, but {contrary} in row {row} has the day first. Write all dates one way.",
+                text=text,
+                contrary=contrary,
+                row=table.lines[other],
+            ),
             row,
             column,
         )
@@ -173,8 +196,11 @@ def day_numbers(column: Column, table: Table, options: ReadOptions, added: str =
         if not unread.any() and differ.any():
             row, text = example(differ)
             raise table.error(
-                f"{text} reads two ways, and no date in the column settles which. Give --dates day-first or --dates"
-                " month-first.",
+                _(
+                    "{text} reads two ways, and no date in the column settles which. Give"
+                    " {setting:dates=day-first} or {setting:dates=month-first}.",
+                    text=text,
+                ),
                 row,
                 column,
             )

@@ -8,6 +8,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import quoted
+from recapture.messages import _
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.options import ReadOptions
@@ -79,8 +80,11 @@ def _decimal_mark(labels: list[str], column: Column, table: Table, options: Read
         return "."
     row = int(np.argmax(column.codes == labels.index(doubtful[0][0])))
     raise table.error(
-        f"{quoted(doubtful[0][0])} could have a decimal mark or a thousands mark. Give --decimal point or --decimal"
-        " comma.",
+        _(
+            "{text} could have a decimal mark or a thousands mark. Give {setting:decimal=point} or"
+            " {setting:decimal=comma}.",
+            text=quoted(doubtful[0][0]),
+        ),
         row,
         column,
     )

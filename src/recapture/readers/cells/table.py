@@ -3,19 +3,21 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array
-from recapture.errors import InputError, listed, quoted
+from recapture.errors import InputError, listed, listed_with_more, quoted
+from recapture.messages import _, ngettext
 from recapture.notes import Remark
 
 # Invisible characters go, and full-width ones become plain.
 _PLAIN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\x00")) | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 # An apostrophe keeps a spreadsheet from running such a cell as a formula.
 _GUARDED = ("'=", "'+", "'-", "'@")
+_MOST_ROWS_LISTED = 5
 
 
 def tidy(cells: Sequence[str]) -> list[str]:
@@ -89,8 +91,10 @@ class Column:
 class Table:
     """`lines` numbers the rows as the user sees them. `point` says that 1.234 is a decimal, as in a workbook.
 
-    `form` says in words what kind of file it was, and `path` is the file that must never be written over.
-    `heeded` names the options that went into making the table.
+    `source` and `form` say, in the user's language, where the table came from and what kind of file it was; `form` is
+    empty if there was no file. `row_noun` is a fixed key, never shown, for what `lines` count: rows, occasions, or
+    nothing where a few plain numbers were given. `path` is the file that must never be written over. `heeded` names
+    the options that went into making the table.
     """
 
     source: str
@@ -101,7 +105,7 @@ class Table:
     point: bool = False
     separator: str = ""
     headed: bool = True
-    row_noun: str = "row"
+    row_noun: Literal["row", "occasion", ""] = "row"
     path: str | None = None
     heeded: frozenset[str] = frozenset()
 
@@ -126,23 +130,48 @@ class Table:
 
     def rows_phrase(self, rows: Array) -> str:
         """ "rows 3, 4 and 9", for positions in the table."""
-        shown = [*map(str, self.lines[rows[:5]].tolist()), *[""] * (len(rows) - 5)]
-        return f"{self.row_noun}{'s' * (len(rows) > 1)} {listed(shown, most=5)}"
+        numbers = self.lines[rows]
+        if self.row_noun == "occasion":
+            return ngettext("occasion {numbers}", "occasions {numbers}", len(numbers), numbers=_first_few(numbers))
+        return numbered_rows(numbers)
+
+    def _place(self, line: int | None, column: str | None) -> str:
+        parts = [self.source]
+        if line is not None and self.row_noun == "row":
+            parts.append(_("row {row}", row=line))
+        elif line is not None and self.row_noun == "occasion":
+            parts.append(_("occasion {occasion}", occasion=line))
+        if column is not None:
+            parts.append(_("column {column}", column=quoted(column)) if self.row_noun else column)
+        return ", ".join(parts)
 
     def error(self, text: str, row: int | None = None, column: Column | None = None) -> InputError:
+        """`text` is already in the user's language, and is put after the place."""
         line = None if row is None else int(self.lines[row])
-        place = [self.source]
-        if line is not None and self.row_noun:
-            place.append(f"{self.row_noun} {line}")
         name = None
         if column is not None:
             name = column.name if column.headers is None else str(column.headers[row or 0])
-            place.append(f"column {quoted(name)}" if self.row_noun else name)
-        return InputError(f"{', '.join(place)}: {text}", row=line, column=name)
+        # Translators: {place} is such as "survey.csv, row 3, column 'pass1'", and {problem} is whole sentences.
+        message = _("{place}: {problem}", place=self._place(line, name), problem=text)
+        return InputError(message, row=line, column=name)
+
+
+def _first_few(numbers: Array) -> str:
+    shown = numbers[:_MOST_ROWS_LISTED].tolist()
+    more = len(numbers) - len(shown)
+    return listed_with_more(shown, more) if more else listed(shown)
+
+
+def numbered_rows(numbers: Array) -> str:
+    """ "rows 3, 4 and 9", for rows as the user sees them numbered."""
+    return ngettext("row {numbers}", "rows {numbers}", len(numbers), numbers=_first_few(numbers))
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
-    """An unnamed column takes its position as its name, and a repeated name takes its position in brackets."""
+    """An unnamed column takes its position as its name, and a repeated name takes its position in brackets.
+
+    Such a name is typed in options and stored in drafts, so it is the same in every language.
+    """
     taken, given = set(), set(names)
     result = []
     for position, name in enumerate(names, 1):

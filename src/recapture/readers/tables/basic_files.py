@@ -6,6 +6,7 @@ import numpy as np
 
 from recapture import limits
 from recapture.errors import InputError, quoted
+from recapture.messages import _, ngettext
 from recapture.readers.cells.table import Table
 from recapture.studies.recaptures import ZONE_COUNTS
 
@@ -17,54 +18,88 @@ def _numbers(text: str, source: str) -> list[str]:
     for position, word in enumerate(words, 1):
         if not _NUMBER.fullmatch(word):
             raise InputError(
-                f"{source}: item {position}, {quoted(word)}, is not a number. This kind of file holds numbers only."
+                _(
+                    "{source}: item {position}, {word}, is not a number. This kind of file holds numbers only.",
+                    source=source,
+                    position=position,
+                    word=quoted(word),
+                )
             )
     return [f"{float(word.upper().replace('D', 'E')):.15g}" for word in words]
 
 
 def read_jol(text: str, source: str) -> Table:
     numbers = _numbers(text, source)
-    if not numbers or not numbers[0].isdecimal() or int(numbers[0]) < 2:
-        start = f"starts with {numbers[0]}" if numbers else "is empty"
+    if not numbers:
         raise InputError(
-            f"{source}: a .JOL file starts with its number of occasions, 2 or more; this one {start}. Check the file."
+            _(
+                "{source}: a .JOL file starts with its number of occasions, 2 or more; this one is empty. Check"
+                " the file.",
+                source=source,
+            )
         )
-    k = int(numbers[0])
-    limits.require(k, limits.OCCASIONS, f"{source}, occasions", "Pool neighbouring occasions.")
-    needed = 2 * k + 1 + k * (k - 1) // 2
+    if not numbers[0].isdecimal() or int(numbers[0]) < 2:
+        raise InputError(
+            _(
+                "{source}: a .JOL file starts with its number of occasions, 2 or more; this one starts with"
+                " {number}. Check the file.",
+                source=source,
+                number=numbers[0],
+            )
+        )
+    occasions = int(numbers[0])
+    limits.require(
+        occasions, limits.OCCASIONS, _("{source}, occasions", source=source), _("Pool neighbouring occasions.")
+    )
+    needed = 2 * occasions + 1 + occasions * (occasions - 1) // 2
     if len(numbers) != needed:
         raise InputError(
-            f"{source}: a .JOL file of {k} occasions holds {needed} numbers, and this one has {len(numbers)}."
-            " Check it against the field sheet."
+            ngettext(
+                "{source}: a .JOL file of {count} occasion holds {needed} numbers, and this one has {found}."
+                " Check it against the field sheet.",
+                "{source}: a .JOL file of {count} occasions holds {needed} numbers, and this one has {found}."
+                " Check it against the field sheet.",
+                occasions,
+                source=source,
+                needed=needed,
+                found=len(numbers),
+            )
         )
     cells = {
-        "occasion": [str(i + 1) for i in range(k)],
-        "caught": numbers[2 : 2 * k + 1 : 2],
-        "released": [*numbers[3 : 2 * k : 2], ""],
+        "occasion": [str(i + 1) for i in range(occasions)],
+        "caught": numbers[2 : 2 * occasions + 1 : 2],
+        "released": [*numbers[3 : 2 * occasions : 2], ""],
     }
-    triangle = numbers[2 * k + 1 :]
-    for i in range(k - 1):
-        cells[f"last_{i + 1}"] = [triangle[j * (j - 1) // 2 + i] if j > i else "" for j in range(k)]
+    triangle = numbers[2 * occasions + 1 :]
+    for i in range(occasions - 1):
+        cells[f"last_{i + 1}"] = [triangle[j * (j - 1) // 2 + i] if j > i else "" for j in range(occasions)]
     if numbers[1] != "0":
-        cells["initial_size"] = [numbers[1], *[""] * (k - 1)]
-    return Table.of(source, dict(cells), form="JOLSEB1 file", row_noun="occasion", point=True)
+        cells["initial_size"] = [numbers[1], *[""] * (occasions - 1)]
+    return Table.of(source, dict(cells), form=_("JOLSEB1 file"), row_noun="occasion", point=True)
 
 
 def read_mig(text: str, source: str) -> Table:
     numbers = _numbers(text, source)
     if len(numbers) != len(ZONE_COUNTS):
         raise InputError(
-            f"{source}: a .MIG file holds {len(ZONE_COUNTS)} numbers, and this one has {len(numbers)}. Check it against"
-            f" the field sheet; the order is {' '.join(ZONE_COUNTS)}."
+            _(
+                "{source}: a .MIG file holds {needed} numbers, and this one has {found}. Check it against the"
+                " field sheet; the order is {order}.",
+                source=source,
+                needed=len(ZONE_COUNTS),
+                found=len(numbers),
+                order=" ".join(ZONE_COUNTS),
+            )
         )
     counts = dict(zip(ZONE_COUNTS, numbers))
     samples = [(occasion, zone) for occasion in "123" for zone in "AB"]
     cells = {
-        "occasion": [j for j, _ in samples],
-        "zone": [y for _, y in samples],
-        "caught": [counts[f"n{j}{y}"] for j, y in samples],
+        "occasion": [occasion for occasion, zone in samples],
+        "zone": [zone for occasion, zone in samples],
+        "caught": [counts[f"n{occasion}{zone}"] for occasion, zone in samples],
     }
-    for i, x in samples[:4]:
-        cells[f"last_{i}_{x}"] = [counts.get(f"m{i}{j}{x}{y}", "") for j, y in samples]
-    lines = [int(j) for j, _ in samples]
-    return Table.of(source, dict(cells), lines=np.array(lines), form="ARNASON file", row_noun="occasion", point=True)
+    for released, origin in samples[:4]:
+        recaptures = [f"m{released}{occasion}{origin}{zone}" for occasion, zone in samples]
+        cells[f"last_{released}_{origin}"] = [counts.get(name, "") for name in recaptures]
+    lines = [int(occasion) for occasion in cells["occasion"]]
+    return Table.of(source, dict(cells), lines=np.array(lines), form=_("ARNASON file"), row_noun="occasion", point=True)

@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from recapture.errors import InputError, quoted
+from recapture.errors import InputError
+from recapture.messages import _
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,19 +44,31 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
         text = data.decode(chosen)
     except LookupError:
         raise InputError(
-            f"--encoding {quoted(chosen)} is not a known text encoding. Try utf-8, utf-16, cp1252 or cp1253."
+            _(
+                "{setting:encoding={name}} is not a known text encoding. Try utf-8, utf-16, cp1252 or cp1253.",
+                name=chosen,
+            )
         ) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{source}, row {line}: some bytes are not {chosen} text. Retype that row, save the file as"
-            " 'CSV UTF-8', or name its encoding with --encoding."
+            _(
+                "{source}, row {row}: some bytes are not {encoding} text. Retype that row, save the file as 'CSV"
+                " UTF-8', or name its encoding with {setting:encoding}.",
+                source=source,
+                row=line,
+                encoding=chosen,
+            )
         ) from None
     if "\x00" in text.rstrip("\x00"):
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(
-            f"{source}, row {line}: a null character shows that this is not a plain text table."
-            " Save it as CSV or .xlsx, or name its encoding with --encoding."
+            _(
+                "{source}, row {row}: a null character shows that this is not a plain text table. Save it as CSV"
+                " or .xlsx, or name its encoding with {setting:encoding}.",
+                source=source,
+                row=line,
+            )
         )
     text = text.lstrip("\ufeff").rstrip("\x00").partition("\x1a")[0]
     if "\r" in text:

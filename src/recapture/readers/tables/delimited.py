@@ -12,9 +12,17 @@ import pandas as pd
 from recapture import limits
 from recapture.arrays import Array, distinct
 from recapture.errors import InputError
+from recapture.messages import N_, _
 from recapture.readers.cells.table import Column
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+# Each separator, with the description of a file that uses it.
+SEPARATORS = {
+    "\t": N_("{encoding} text, split at tabs"),
+    ";": N_("{encoding} text, split at semicolons"),
+    "|": N_("{encoding} text, split at bars"),
+    ",": N_("{encoding} text, split at commas"),
+    " ": N_("{encoding} text, split at spaces"),
+}
 _QUOTED = re.compile(r'"[^"\n]*"')
 # What seems to be a remark after a #, unless cells of numbers follow it.
 _REMARK = re.compile(r"(?<=[ \d])# (?!.{0,500}[,;|\t] ?\d).*")
@@ -117,7 +125,12 @@ def _check_quotes(text: str, separator: str, source: str) -> int:
         else:
             return widest
     raise InputError(
-        f'{source}, row {row}: a quotation mark (") opens a cell and is not closed. Remove it or close it.', row=row
+        _(
+            '{source}, row {row}: a quotation mark (") opens a cell and is not closed. Remove it or close it.',
+            source=source,
+            row=row,
+        ),
+        row=row,
     )
 
 
@@ -152,21 +165,33 @@ def split(text: str, separator: str, source: str) -> list[Column]:
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     rows = text.count("\n")
-    limits.require(rows, limits.ROWS, f"{source}, rows", "Split the file.")
+    limits.require(rows, limits.ROWS, _("{source}, rows", source=source), _("Split the file."))
     if plain := _split_plain(text, separator):
         return plain
     width = _widest_line(text, separator)
     if '"' in text and any(line.count('"') % 2 for line in text.split("\n")):
         width = max(width, _check_quotes(text, separator, source))
-    limits.require(width, limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
     limits.require(
-        width * rows, 2 * limits.SHEET_CELLS, f"{source}, cells", "Keep only the columns that the analysis needs."
+        width,
+        limits.COLUMNS,
+        _("{source}, columns", source=source),
+        _("Keep only the columns that the analysis needs."),
+    )
+    limits.require(
+        width * rows,
+        2 * limits.SHEET_CELLS,
+        _("{source}, cells", source=source),
+        _("Keep only the columns that the analysis needs."),
     )
     try:
         frame = _parse(text, separator, width)
     except (pd.errors.ParserError, pd.errors.EmptyDataError, pd.errors.ParserWarning):
         _check_quotes(text, separator, source)
         raise InputError(
-            f"{source}: the rows could not be split into cells. Look for a stray quotation mark, or save it as .xlsx."
+            _(
+                "{source}: the rows could not be split into cells. Look for a stray quotation mark, or save it as"
+                " .xlsx.",
+                source=source,
+            )
         ) from None
     return [Column.of("", frame[position].to_numpy()) for position in range(width)]

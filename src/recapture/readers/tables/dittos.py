@@ -10,6 +10,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import InputError, listed, quoted
+from recapture.messages import _
 from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
@@ -64,8 +65,12 @@ class _Quotes:
             return True
         row = self.text.count("\n", 0, start) + 1
         raise InputError(
-            f'{self.source}, row {row}: the quotation marks (") could be ditto marks, or could enclose a cell. Type'
-            " the values that they stand for.",
+            _(
+                '{source}, row {row}: the quotation marks (") could be ditto marks, or could enclose a cell. Type'
+                " the values that they stand for.",
+                source=self.source,
+                row=row,
+            ),
             row=row,
         )
 
@@ -119,8 +124,11 @@ def filled_in(table: Table, missing: Collection[str]) -> Table:
         if (orphans := marked & ((above < 0) | ~column.filled[above])).any():
             row = int(orphans.argmax())
             raise table.error(
-                f"the quotation mark ({column.cell(row)}) seems to be a ditto mark, and has no value above to repeat."
-                " Type the value, or empty the cell.",
+                _(
+                    "the quotation mark ({mark}) seems to be a ditto mark, and has no value above to repeat. Type"
+                    " the value, or empty the cell.",
+                    mark=column.cell(row),
+                ),
                 row,
                 column,
             )

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from recapture import limits
-from recapture.errors import InputError, counted, quoted
+from recapture.errors import InputError, quoted
+from recapture.messages import _, ngettext
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table, unique_names
 from recapture.readers.options import ReadOptions
@@ -29,7 +30,12 @@ def _without_comments(text: str, source: str) -> str:
         if end < 0:
             line = text.count("\n", 0, start) + 1
             raise InputError(
-                f"{source}, row {line}: a comment opens with /* and never closes. Close it with */.", row=line
+                _(
+                    "{source}, row {row}: a comment opens with /* and never closes. Close it with */.",
+                    source=source,
+                    row=line,
+                ),
+                row=line,
             )
         parts += [text[position:start], " " + "\n" * text.count("\n", start, end)]
         position = end + 2
@@ -67,9 +73,13 @@ def plain_table(text: str, source: str, options: ReadOptions) -> str | None:
     named = any(vocabulary.fit(name, "frequency") for name in names)
     if len(counts) == 2 and not named and len(first_row[0]) > 1:
         raise InputError(
-            f"{source}: the columns after the history could be the frequencies of groups, or covariates. For groups,"
-            f" give --groups group={','.join(names[1:])}, and name any covariates among them with --covariates"
-            " instead. Otherwise name the column of frequencies 'freq'."
+            _(
+                "{source}: the columns after the history could be the frequencies of groups, or covariates. For"
+                " groups, give {setting:groups=group={names}}, and name any covariates among them with"
+                " {setting:covariates} instead. Otherwise name the column of frequencies 'freq'.",
+                source=source,
+                names=",".join(names[1:]),
+            )
         )
     return text
 
@@ -85,12 +95,15 @@ def _records(text: str, source: str) -> Iterator[Record]:
             start = found.end() - len(found[0].lstrip())
             line, position = line + text.count("\n", position, start), start
             if words[0][:6].casefold() == "glabel" and "\n" in found[0].strip():
-                raise InputError(f"{source}, row {line}: this label runs on. End it with a semicolon.", row=line)
+                raise InputError(
+                    _("{source}, row {row}: this label runs on. End it with a semicolon.", source=source, row=line),
+                    row=line,
+                )
             yield line, words
 
 
 def _is_whole(records: list[Record], position: int) -> bool:
-    return all(_WHOLE.fullmatch(words[position]) for _, words in records)
+    return all(_WHOLE.fullmatch(words[position]) for line, words in records)
 
 
 def _with_own_names(text: str, records: list[Record], stated: Statements, options: ReadOptions) -> ReadOptions:
@@ -113,14 +126,24 @@ def _with_own_names(text: str, records: list[Record], stated: Statements, option
 def _layout(records: list[Record], source: str, options: ReadOptions) -> tuple[list[tuple[str, ...]], list[str]]:
     """The levels that each frequency column stands for, and the names of the covariates after them."""
     numbers = len(records[0][1]) - 1
-    combinations = int(np.prod([float(len(levels)) for _, levels in options.groups]))
+    combinations = int(np.prod([float(len(levels)) for name, levels in options.groups]))
     if combinations + len(options.covariates) == numbers:
-        return list(product(*(levels for _, levels in options.groups))), list(options.covariates)
+        return list(product(*(levels for name, levels in options.groups))), list(options.covariates)
     if options.groups or options.covariates:
         raise InputError(
-            f"{source}: each history is followed by {counted(numbers, 'number')}, but the names given account for"
-            f" {counted(combinations, 'frequency', 'frequencies')} and {counted(len(options.covariates), 'covariate')}."
-            " Name every group with --groups and every covariate with --covariates."
+            ngettext(
+                "{source}: each history is followed by {count} number, but the names given account for {named}"
+                " (frequencies: {frequencies}; covariates: {covariates}). Name every group with {setting:groups}"
+                " and every covariate with {setting:covariates}.",
+                "{source}: each history is followed by {count} numbers, but the names given account for {named}"
+                " (frequencies: {frequencies}; covariates: {covariates}). Name every group with {setting:groups}"
+                " and every covariate with {setting:covariates}.",
+                numbers,
+                source=source,
+                named=combinations + len(options.covariates),
+                frequencies=combinations,
+                covariates=len(options.covariates),
+            )
         )
     whole = 0
     while whole < numbers and _is_whole(records, whole + 1):
@@ -128,28 +151,60 @@ def _layout(records: list[Record], source: str, options: ReadOptions) -> tuple[l
     if whole <= 1:
         return [()], [f"covariate{position}" for position in range(1, numbers)]
     raise InputError(
-        f"{source}: each history is followed by {numbers} numbers, which could be the frequencies of groups or"
-        " covariates. Say which, as in --groups sex=male,female or --covariates weight,length."
+        ngettext(
+            "{source}: each history is followed by {count} number, which could be the frequencies of groups or"
+            " covariates. Say which, as in {setting:groups=sex=male,female} or {setting:covariates=weight,length}.",
+            "{source}: each history is followed by {count} numbers, which could be the frequencies of groups or"
+            " covariates. Say which, as in {setting:groups=sex=male,female} or {setting:covariates=weight,length}.",
+            numbers,
+            source=source,
+        )
     )
+
+
+def _check_widths(records: list[Record], source: str) -> None:
+    width = len(records[0][1])
+    for line, words in records:
+        if width < 2:
+            raise InputError(
+                _(
+                    "{source}, row {row}: this record has 1 item, where a history and its frequency are needed."
+                    " Look for a missing number or semicolon.",
+                    source=source,
+                    row=line,
+                ),
+                row=line,
+            )
+        if len(words) != width:
+            raise InputError(
+                ngettext(
+                    "{source}, row {row}: this record has {count} item, where the first has {width}. Look for a"
+                    " missing number or semicolon.",
+                    "{source}, row {row}: this record has {count} items, where the first has {width}. Look for a"
+                    " missing number or semicolon.",
+                    len(words),
+                    source=source,
+                    row=line,
+                    width=width,
+                ),
+                row=line,
+            )
 
 
 def read_inp(text: str, source: str, options: ReadOptions) -> Table:
     records, stated = mark_statements.set_apart(_records(text, source), source, options)
     if not records:
-        raise InputError(f"{source}: there are no histories in it. Check the file.")
-    limits.require(len(records), limits.ROWS, f"{source}, rows", "Split the file.")
+        raise InputError(_("{source}: there are no histories in it. Check the file.", source=source))
+    limits.require(len(records), limits.ROWS, _("{source}, rows", source=source), _("Split the file."))
     width = len(records[0][1])
     if len(records) == 1 and sum(len(word) == len(records[0][1][0]) > 2 for word in records[0][1]) > 1:
-        raise InputError(f"{source}: the histories run together. End each history's line with a semicolon.")
-    limits.require(width, limits.COLUMNS, f"{source}, columns", "End each history's line with a semicolon.")
-    for line, words in records:
-        if len(words) != width or width < 2:
-            raise InputError(
-                f"{source}, row {line}: this record has {counted(len(words), 'item')}, where"
-                f" {f'the first has {width}' if width > 1 else 'a history and its frequency are needed'}."
-                " Look for a missing number or semicolon.",
-                row=line,
-            )
+        raise InputError(
+            _("{source}: the histories run together. End each history's line with a semicolon.", source=source)
+        )
+    limits.require(
+        width, limits.COLUMNS, _("{source}, columns", source=source), _("End each history's line with a semicolon.")
+    )
+    _check_widths(records, source)
     options = _with_own_names(text, records, stated, options)
     combinations, covariates = _layout(records, source, options)
     rows = [
@@ -159,11 +214,11 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
         if count != "0"
     ]
     if not rows:
-        raise InputError(f"{source}: every frequency is zero. Check the file.")
-    names = unique_names(["ch", "freq", *(name for name, _ in options.groups), *covariates])
-    cells = {name: [row[position] for _, row in rows] for position, name in enumerate(names)}
-    lines = np.array([line for line, _ in rows])
-    return Table.of(source, dict(cells), lines=lines, form="MARK file", point=True, remarks=tuple(stated.remarks))
+        raise InputError(_("{source}: every frequency is zero. Check the file.", source=source))
+    names = unique_names(["ch", "freq", *(name for name, levels in options.groups), *covariates])
+    cells = {name: [row[position] for line, row in rows] for position, name in enumerate(names)}
+    lines = np.array([line for line, row in rows])
+    return Table.of(source, dict(cells), lines=lines, form=_("MARK file"), point=True, remarks=tuple(stated.remarks))
 
 
 def looks_headed(text: str) -> bool:
@@ -176,39 +231,58 @@ def read_headed(text: str, source: str) -> Table:
     rows = [(line, row.strip()) for line, row in enumerate(text.split("\n"), 1) if row.strip()]
     heading = rows[0][1].split()
     records = [(line, row.split("\t" if row.count("\t") == len(heading) - 1 else None)) for line, row in rows[1:]]
-    kinds, labels = zip(*((kind.upper().lstrip("$"), label) for kind, _, label in (w.partition(":") for w in heading)))
+    kinds = [word.partition(":")[0].upper().lstrip("$") for word in heading]
+    labels = [word.partition(":")[2] for word in heading]
     if not records:
-        raise InputError(f"{source}: there are no histories beneath the heading. Check the file.")
+        raise InputError(_("{source}: there are no histories beneath the heading. Check the file.", source=source))
     if "LC" in kinds or kinds.count("S") > 1 or kinds.count("RC") > 1:
         raise InputError(
-            f"{source}: left censoring (LC:) and several S: or RC: columns cannot be modelled. Keep one S: column,"
-            " and give groups as a $COV: column."
+            _(
+                "{source}: left censoring (LC:) and several S: or RC: columns cannot be modelled. Keep one S:"
+                " column, and give groups as a $COV: column.",
+                source=source,
+            )
         )
     for line, words in records:
         if len(words) != len(heading):
             raise InputError(
-                f"{source}, row {line}: there are {counted(len(words), 'item')} under a heading of {len(heading)}."
-                " Add or remove one.",
+                ngettext(
+                    "{source}, row {row}: there is {count} item under a heading of {width}. Add or remove one.",
+                    "{source}, row {row}: there are {count} items under a heading of {width}. Add or remove one.",
+                    len(words),
+                    source=source,
+                    row=line,
+                    width=len(heading),
+                ),
                 row=line,
             )
 
     def items(kind: str) -> list[list[str]]:
-        return [[word for word, own in zip(words, kinds) if own == kind] for _, words in records]
+        return [[word for word, own in zip(words, kinds) if own == kind] for line, words in records]
 
     counts = [found[0] if found else "1" for found in items("S")]
     for position, found in enumerate(items("RC")):
         if found and found[0] not in ("0", "1", "-1"):
             line = records[position][0]
             raise InputError(
-                f"{source}, row {line}: RC: is {quoted(found[0])}. Write 0, or -1 for animals not released.", row=line
+                _(
+                    "{source}, row {row}: RC: is {value}. Write 0, or -1 for animals not released.",
+                    source=source,
+                    row=line,
+                    value=quoted(found[0]),
+                ),
+                row=line,
             )
         if found and found[0] != "0":
             counts[position] = "-" + counts[position].lstrip("-")
     if kinds.count("H") > 1 and any(len(word) > 1 for words in items("H") for word in words):
         raise InputError(
-            f"{source}: state codes of more than one character cannot be modelled. Recode them as single letters."
+            _(
+                "{source}: state codes of more than one character cannot be modelled. Recode them as single letters.",
+                source=source,
+            )
         )
     names = unique_names(["ch", "freq", *(label for kind, label in zip(kinds, labels) if kind == "COV")])
     cells = [["".join(words) for words in items("H")], counts, *zip(*items("COV"))]
-    lines = np.array([line for line, _ in records])
-    return Table.of(source, dict(zip(names, cells)), lines=lines, form="U-CARE headed file", point=True)
+    lines = np.array([line for line, words in records])
+    return Table.of(source, dict(zip(names, cells)), lines=lines, form=_("U-CARE headed file"), point=True)

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from recapture.errors import InputError, counted, quoted
+from recapture.errors import InputError, quoted
+from recapture.messages import _, ngettext
 from recapture.notes import Remark
 from recapture.readers.cells.table import unique_names
 from recapture.readers.options import ReadOptions
@@ -42,7 +43,7 @@ def is_statement(first_word: str) -> bool:
 
 
 def _refusal(source: str, line: int, text: str) -> InputError:
-    return InputError(f"{source}, row {line}: {text}", row=line)
+    return InputError(_("{source}, row {row}: {problem}", source=source, row=line, problem=text), row=line)
 
 
 def _read_settings(statement: str, found: Statements, source: str, line: int) -> None:
@@ -52,8 +53,12 @@ def _read_settings(statement: str, found: Statements, source: str, line: int) ->
         raise _refusal(
             source,
             line,
-            f"the data type is {quoted(data_type)}, which cannot be modelled as live recaptures. If the histories do"
-            f" hold live captures alone, remove etype={data_type}.",
+            _(
+                "the data type is {quoted_type}, which cannot be modelled as live recaptures. If the histories do"
+                " hold live captures alone, remove etype={data_type}.",
+                quoted_type=quoted(data_type),
+                data_type=data_type,
+            ),
         )
     sizes = {name: int(value) for name, value in settings.items() if re.fullmatch("[0-9]{1,4}", value)}
     found.groups, found.occasions = sizes.get("groups"), sizes.get("occasions")
@@ -65,8 +70,11 @@ def _check_intervals(words: list[str], options: ReadOptions, source: str, line: 
         raise _refusal(
             source,
             line,
-            f"the file sets the time between occasions. Give --intervals {','.join(words)} to use it or, with a"
-            " command that has no --intervals, remove this statement.",
+            _(
+                "the file sets the time between occasions. Give {setting:intervals={intervals}} to use it or,"
+                " with a command that has no {setting:intervals}, remove this statement.",
+                intervals=",".join(words),
+            ),
         )
 
 
@@ -97,15 +105,24 @@ def set_apart(records: Iterable[Record], source: str, options: ReadOptions) -> t
             raise _refusal(
                 source,
                 line,
-                f"{quoted(statement)} is a MARK statement or a recovery, known-fate or nest table, which cannot be"
-                " modelled. Keep only live-recapture histories.",
+                _(
+                    "{statement} is a MARK statement or a recovery, known-fate or nest table, which cannot be"
+                    " modelled. Keep only live-recapture histories.",
+                    statement=quoted(statement),
+                ),
             )
     if histories and found.occasions and found.occasions != (length := len(histories[0][1][0])):
         raise _refusal(
             source,
             histories[0][0],
-            f"the history has {counted(length, 'code')}, and the file states occasions={found.occasions}. Live"
-            " recaptures have one code an occasion. Correct whichever is wrong.",
+            ngettext(
+                "the history has {count} code, and the file states occasions={occasions}. Live recaptures have"
+                " one code an occasion. Correct whichever is wrong.",
+                "the history has {count} codes, and the file states occasions={occasions}. Live recaptures have"
+                " one code an occasion. Correct whichever is wrong.",
+                length,
+                occasions=found.occasions,
+            ),
         )
     return histories, found
 
@@ -115,4 +132,4 @@ def named_in_comments(text: str) -> tuple[list[tuple[str, list[str]]], list[str]
     found = _NAMING.findall(re.sub(r" \*/\n/\* more: ", "", text))
     groups = [words.partition("=") for kind, words in found if kind == "groups"]
     covariates = [name for kind, words in found if kind == "covariates" for name in words.split(",")]
-    return [(name, levels.split(",")) for name, _, levels in groups], covariates
+    return [(name, levels.split(",")) for name, equals, levels in groups], covariates

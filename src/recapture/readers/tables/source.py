@@ -10,7 +10,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from recapture import limits
-from recapture.errors import InputError, nearest, quoted
+from recapture.errors import InputError, closest, nearest, quoted
+from recapture.messages import _
 from recapture.readers.cells.table import Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.tables import basic_files, delimited, dittos, file_kinds, mark_files, trailing_remarks, typed
@@ -28,7 +29,7 @@ def _text_table(text: str, source: str, encoding: str, options: ReadOptions) -> 
         options.header,
         delimited.starts_with_row_names(text),
         lambda: delimited.has_even_rows(text, separator),
-        form=f"{encoding} text, split at {delimited.SEPARATORS[separator]}",
+        form=_(delimited.SEPARATORS[separator], encoding=encoding),
         separator=separator,
         remarks=remarks,
     )
@@ -37,7 +38,7 @@ def _text_table(text: str, source: str, encoding: str, options: ReadOptions) -> 
 
 def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     """`source` is the file's name, whose ending may tell its kind."""
-    limits.require(len(data), limits.FILE_BYTES, f"{source}, bytes", "Split the file.")
+    limits.require(len(data), limits.FILE_BYTES, _("{source}, bytes", source=source), _("Split the file."))
     file_kinds.refuse_other_kinds(data, source)
     if workbooks.is_workbook(data):
         table = dittos.filled_in(workbooks.read_workbook(data, source, options), options.missing)
@@ -72,27 +73,32 @@ def _locate(path: Path, endings: tuple[str, ...]) -> Path:
     if len(matches) == 1:
         return matches[0]
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a data file in it.")
-    hint = nearest(path.name, [other.name for other in matches or neighbours[:2000]])
-    raise InputError(
-        f"There is no file {quoted(path)}."
-        f" {hint if matches or hint.startswith('Did') else 'Check its name and folder.'}"
-    )
+        raise InputError(_("{path} is a folder. Name a data file in it.", path=path))
+    names = [other.name for other in matches or neighbours[:2000]]
+    if matches or closest(path.name, names):
+        raise InputError(
+            _("There is no file {path}. {suggestion}", path=quoted(path), suggestion=nearest(path.name, names))
+        )
+    raise InputError(_("There is no file {path}. Check its name and folder.", path=quoted(path)))
 
 
 def _from_path(name: str, options: ReadOptions, endings: tuple[str, ...]) -> Table:
     if name == "-":
-        return table_from_bytes(sys.stdin.buffer.read(limits.FILE_BYTES + 1), "standard input", options)
+        return table_from_bytes(sys.stdin.buffer.read(limits.FILE_BYTES + 1), _("standard input"), options)
     try:
         path = _locate(Path(name).expanduser(), endings)
-        limits.require(path.stat().st_size, limits.FILE_BYTES, f"{path}, bytes", "Split the file.")
+        limits.require(path.stat().st_size, limits.FILE_BYTES, _("{path}, bytes", path=path), _("Split the file."))
         data = path.read_bytes()
     except InputError:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{quoted(name)} cannot be read: {reason}. Check its name, and close it in other programs."
+            _(
+                "{name} cannot be read: {reason}. Check its name, and close it in other programs.",
+                name=quoted(name),
+                reason=reason,
+            )
         ) from None
     return replace(table_from_bytes(data, path.name, options), path=str(path.absolute()))
 
@@ -121,7 +127,7 @@ def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".
         return typed.table_from_frame(data)
     if hasattr(data, "read"):
         content = data.read()
-        name = PurePath(str(getattr(data, "name", "the open file"))).name
+        name = PurePath(str(getattr(data, "name", _("the open file")))).name
         return table_from_bytes(content.encode() if isinstance(content, str) else content, name, options)
     items = list(data) if hasattr(data, "__iter__") else []
     if items and all(isinstance(item, str) for item in items):
@@ -131,7 +137,12 @@ def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".
         return typed.table_from_frame({name: [item.get(name) for item in items] for name in names})
     if items and all(hasattr(item, "__len__") and len(item) == len(items[0]) for item in items):
         return typed.table_from_frame({f"occasion{i}": list(cells) for i, cells in enumerate(zip(*items), 1)})
-    given = (
-        "No data were given" if data is None else f"The data given ({type(data).__name__}) cannot be read as a table"
+    if data is None:
+        raise InputError(_("No data were given. Give a file, a DataFrame, or the numbers that this command takes."))
+    raise InputError(
+        _(
+            "The data given ({type}) cannot be read as a table. Give a file, a DataFrame, or the numbers that"
+            " this command takes.",
+            type=type(data).__name__,
+        )
     )
-    raise InputError(f"{given}. Give a file, a DataFrame, or the numbers that this command takes.")

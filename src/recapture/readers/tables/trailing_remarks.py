@@ -7,8 +7,11 @@ a remark from these is that its line is whole without it.
 import re
 from collections import Counter
 
-from recapture.errors import listed, quoted
+import numpy as np
+
+from recapture.errors import quoted
 from recapture.notes import Remark
+from recapture.readers.cells.table import numbered_rows
 
 # A # before a space, or between a space and a plain word.
 _SIGN = re.compile(r"#(?:#{0,5} |(?<=[ \t]#)(?=[^\W\d_]{3,}(?![^\s,.])))")
@@ -89,5 +92,5 @@ def removed(text: str, separator: str) -> tuple[str, tuple[Remark, ...]]:
             lines[position] = lines[position][:start].rstrip(" ")
     if not remarks:
         return text, ()
-    rows = f"{'row' if len(remarks) == 1 else 'rows'} {listed(remarks, most=5)}"
-    return "\n".join(lines), (Remark("trailing_remarks", {"rows": rows, "example": quoted(remarks[min(remarks)])}),)
+    facts = {"rows": numbered_rows(np.array(list(remarks))), "example": quoted(remarks[min(remarks)])}
+    return "\n".join(lines), (Remark("trailing_remarks", facts),)

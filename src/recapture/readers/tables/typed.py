@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from recapture import limits
-from recapture.errors import InputError
+from recapture.errors import InputError, listed, quoted
+from recapture.messages import _
 from recapture.readers.cells.table import Column, Table, tidy, unique_names
-from recapture.readers.tables.grid import without_totals
+from recapture.readers.tables.left_out import without_totals
 
 
 def as_text(value: Any) -> str:
@@ -40,7 +41,9 @@ def column_of(name: str, values: Any) -> Column:
     try:
         codes, distinct = pd.factorize(series, use_na_sentinel=False)
     except TypeError:
-        raise InputError(f"Column '{name}' holds lists or other containers. Give one value a cell.") from None
+        raise InputError(
+            _("Column {name} holds lists or other containers. Give one value a cell.", name=quoted(name))
+        ) from None
     found = distinct.tolist()
     column = Column(name, codes, np.zeros(0), text=any(isinstance(value, str) for value in found[:100]))
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
@@ -61,37 +64,48 @@ def is_frame(data: Any) -> bool:
 
 def table_from_frame(data: Any) -> Table:
     """A pandas or Polars frame, or a dictionary of columns."""
-    source = "the DataFrame"
+    source = _("the DataFrame")
     if isinstance(data, pd.DataFrame):
         if any(name is not None and name not in data.columns for name in data.index.names):
             data = data.reset_index()
         pairs = [(name, data.iloc[:, position]) for position, name in enumerate(data.columns)]
     elif isinstance(data, Mapping):
-        source = "the columns given"
+        source = _("the columns given")
         pairs = [(name, values if np.ndim(values) else [values]) for name, values in data.items()]
     else:
         frame = data if hasattr(data, "get_columns") else data.collect()
         pairs = [(series.name, _polars_values(series)) for series in frame.get_columns()]
-    lengths = {len(values) for _, values in pairs}
+    lengths = {len(values) for name, values in pairs}
     if len(lengths) > 1:
-        raise InputError(f"{source}: the columns differ in length ({sorted(lengths)}). Pad the short ones with None.")
+        raise InputError(
+            _(
+                "{source}: the columns differ in length ({lengths}). Pad the short ones with None.",
+                source=source,
+                lengths=listed(sorted(lengths)),
+            )
+        )
     if not pairs or lengths == {0}:
-        raise InputError(f"{source}: there are no rows. Check the data.")
+        raise InputError(_("{source}: there are no rows. Check the data.", source=source))
     rows = lengths.pop()
-    limits.require(rows, limits.ROWS, f"{source}, rows", "Split the data.")
-    limits.require(len(pairs), limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
-    labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, _ in pairs]
+    limits.require(rows, limits.ROWS, _("{source}, rows", source=source), _("Split the data."))
+    limits.require(
+        len(pairs),
+        limits.COLUMNS,
+        _("{source}, columns", source=source),
+        _("Keep only the columns that the analysis needs."),
+    )
+    labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, values in pairs]
     headed = labels != list(map(str, range(len(pairs))))
     names = unique_names(tidy(labels) if headed else [""] * len(pairs))
-    columns = tuple(column_of(name, values) for name, (_, values) in zip(names, pairs))
+    columns = tuple(column_of(name, values) for name, (label, values) in zip(names, pairs))
     table = Table(source, columns, np.arange(1, rows + 1), point=True, headed=headed)
     occupied = np.logical_or.reduce([column.filled for column in columns])
     if not occupied.any():
-        raise InputError(f"{source}: every cell is empty. Check the data.")
+        raise InputError(_("{source}: every cell is empty. Check the data.", source=source))
     return without_totals(table if occupied.all() else table.take(occupied))
 
 
 def table_from_numbers(columns: Mapping[str, Any]) -> Table:
     """Plain numbers from a call or a command line. Messages name a row only where there are several."""
-    table = replace(table_from_frame(columns), source="the numbers given")
+    table = replace(table_from_frame(columns), source=_("the numbers given"))
     return table if len(table) > 1 else replace(table, row_noun="")

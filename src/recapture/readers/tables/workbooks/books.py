@@ -7,6 +7,7 @@ from dataclasses import replace
 from xml.parsers.expat import ExpatError
 
 from recapture.errors import InputError, listed, nearest, quoted
+from recapture.messages import _
 from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
@@ -49,7 +50,9 @@ def _sheets(data: bytes, source: str) -> list[Sheet]:
 
 
 def _table(sheet: Sheet, grid: list[Column], source: str, options: ReadOptions) -> Table:
-    return table_from_grid(grid, source, options.header, form=f"workbook, sheet {quoted(sheet.name)}", point=True)
+    return table_from_grid(
+        grid, source, options.header, form=_("workbook, sheet {sheet}", sheet=quoted(sheet.name)), point=True
+    )
 
 
 def _tables(sheets: list[Sheet], source: str, options: ReadOptions) -> tuple[dict[str, Table], dict[str, InputError]]:
@@ -73,7 +76,13 @@ def _understood(tables: dict[str, Table]) -> dict[str, Table]:
 
 def _only(tables: dict[str, Table], source: str) -> Table:
     if len(tables) > 1:
-        raise InputError(f"{source}: the sheets {listed(map(quoted, tables))} all hold data. Choose one with --sheet.")
+        raise InputError(
+            _(
+                "{source}: the sheets {sheets} all hold data. Choose one with {setting:sheet}.",
+                source=source,
+                sheets=listed(map(quoted, tables)),
+            )
+        )
     return next(iter(tables.values()))
 
 
@@ -87,7 +96,7 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
         return _only(understood, source)
     if visible and options.columns:
         return _only(visible, source)
-    hidden, _ = _tables([sheet for sheet in sheets if sheet.hidden], source, options)
+    hidden = _tables([sheet for sheet in sheets if sheet.hidden], source, options)[0]
     if hidden and not visible and not faults:
         hidden = _understood(hidden) or hidden
         table = _only(hidden, source)
@@ -95,14 +104,19 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
         return replace(table, remarks=(*table.remarks, remark))
     if understood := _understood(hidden):
         raise InputError(
-            f"{source}: no known table was found in what is visible ({listed(map(quoted, [*visible, *faults]))}), and"
-            f" there is one in what is hidden ({listed(map(quoted, understood))}). Choose a sheet with --sheet."
+            _(
+                "{source}: no known table was found in what is visible ({visible}), and there is one in what is"
+                " hidden ({hidden}). Choose a sheet with {setting:sheet}.",
+                source=source,
+                visible=listed(map(quoted, [*visible, *faults])),
+                hidden=listed(map(quoted, understood)),
+            )
         )
     if visible:
         return _only(visible, source)
     if len(faults) == 1:
         raise next(iter(faults.values()))
-    raise InputError(f"{source}: no sheet holds a table. Check the file.")
+    raise InputError(_("{source}: no sheet holds a table. Check the file.", source=source))
 
 
 def _named(sheets: list[Sheet], name: str, source: str) -> Sheet:
@@ -112,7 +126,9 @@ def _named(sheets: list[Sheet], name: str, source: str) -> Sheet:
     matches += [sheet for position, sheet in enumerate(sheets, 1) if str(position) == wanted]
     if not matches:
         hint = nearest(name, [sheet.name for sheet in sheets])
-        raise InputError(f"{source}: there is no sheet {quoted(name)}. {hint}")
+        raise InputError(
+            _("{source}: there is no sheet {name}. {suggestion}", source=source, name=quoted(name), suggestion=hint)
+        )
     return matches[0]
 
 
@@ -135,6 +151,9 @@ def read_workbook(data: bytes, source: str, options: ReadOptions) -> Table:
         raise
     except _DAMAGE:
         raise InputError(
-            f"{source}: the workbook is damaged, locked with a password, or of another kind. Save it again as .xlsx or"
-            " CSV."
+            _(
+                "{source}: the workbook is damaged, locked with a password, or of another kind. Save it again as"
+                " .xlsx or CSV.",
+                source=source,
+            )
         ) from None

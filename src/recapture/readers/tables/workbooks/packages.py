@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from xml.parsers import expat
 
 from recapture import limits
+from recapture.messages import _
 
 Attributes = dict[str, str]
 
@@ -32,7 +33,7 @@ class LocalNames(dict[str, str]):
         return self[name]
 
 
-def _refuse_declaration(*_: object) -> None:
+def _refuse_declaration(*declared: object) -> None:
     """No spreadsheet writes a document type, and without one there are no entities to expand or to fetch."""
     raise DamagedError
 
@@ -42,7 +43,9 @@ class Package:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         items = self._archive.infolist()
         size = sum(item.file_size for item in items)
-        limits.require(size, limits.UNPACKED_BYTES, f"{source}, unpacked bytes", "Save the sheet as CSV.")
+        limits.require(
+            size, limits.UNPACKED_BYTES, _("{source}, unpacked bytes", source=source), _("Save the sheet as CSV.")
+        )
         self._items = {item.filename.replace("\\", "/").lstrip("/").casefold(): item for item in items}
 
     def __contains__(self, part: str) -> bool:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from recapture import limits
 from recapture.arrays import Array
+from recapture.messages import _
 from recapture.readers.cells import cell_errors, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.tables.typed import as_text
@@ -71,10 +72,15 @@ def date_text(stored: str) -> str:
 
 
 def require_size(height: int, width: int, source: str) -> None:
-    remedy = "Delete stray cells far from the table."
-    limits.require(height * width, limits.SHEET_CELLS, f"{source}, cells in a sheet", remedy)
-    limits.require(height, limits.ROWS, f"{source}, rows", remedy)
-    limits.require(width, limits.COLUMNS, f"{source}, columns", "Keep only the columns that the analysis needs.")
+    remedy = _("Delete stray cells far from the table.")
+    limits.require(height * width, limits.SHEET_CELLS, _("{source}, cells in a sheet", source=source), remedy)
+    limits.require(height, limits.ROWS, _("{source}, rows", source=source), remedy)
+    limits.require(
+        width,
+        limits.COLUMNS,
+        _("{source}, columns", source=source),
+        _("Keep only the columns that the analysis needs."),
+    )
 
 
 def _holds_amounts(above: Array) -> bool:
@@ -84,7 +90,7 @@ def _holds_amounts(above: Array) -> bool:
 def _fill_merged(codes: Array, labels: Array, merged: list[Area]) -> None:
     """A label merged down several rows belongs to each of them, but a count or a mass must not be counted again."""
     height, width = codes.shape
-    for top, left, bottom, _ in merged:
+    for top, left, bottom, _right in merged:
         if top < min(bottom, height) and left < width:
             above = labels[codes[: min(top, _HEADER_ROWS), left]]
             if not _holds_amounts(above):
@@ -108,14 +114,14 @@ def _clear_spare_formulas(codes: Array, labels: Array) -> None:
 def lay_out(cells: Cells, source: str) -> list[Column]:
     """The sheet's columns, from its first row and column. Its size is checked before any memory is taken for it."""
     rows, columns = np.asarray(cells.rows), np.asarray(cells.columns)
-    height = 1 + max([int(rows.max(initial=-1)), *(area.bottom for area, _ in cells.blocks)])
-    width = 1 + max([int(columns.max(initial=-1)), *(area.right for area, _ in cells.blocks)])
+    height = 1 + max([int(rows.max(initial=-1)), *(area.bottom for area, text in cells.blocks)])
+    width = 1 + max([int(columns.max(initial=-1)), *(area.right for area, text in cells.blocks)])
     require_size(height, width, source)
     # The blank comes first, and so has the code 0.
-    found, labels = pd.factorize(np.array(["", *cells.texts, *(text for _, text in cells.blocks)], object))
+    found, labels = pd.factorize(np.array(["", *cells.texts, *(text for area, text in cells.blocks)], object))
     codes = np.zeros((height, width), np.int32, order="F")
     codes[rows, columns] = found[1 : 1 + len(rows)]
-    for (area, _), code in zip(cells.blocks, found[1 + len(rows) :]):
+    for (area, _text), code in zip(cells.blocks, found[1 + len(rows) :]):
         codes[area.top : area.bottom + 1, area.left : area.right + 1] = code
     _fill_merged(codes, labels, cells.merged)
     _clear_spare_formulas(codes, labels)
