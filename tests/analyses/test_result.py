@@ -73,7 +73,7 @@ def test_thousands_of_groups_are_summarised():
         ({"level": 95}, "0.95"),
         ({"method": "zipin"}, "'zippin'"),
         ({"intervall": "classic"}, "'interval'"),
-        ({"area": -1}, "--area"),
+        ({"area": -1}, "area="),
         ({"effort": [1, 2]}, "3 numbers"),
     ],
 )

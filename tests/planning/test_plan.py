@@ -38,7 +38,7 @@ def test_two_zones_expect_what_a_simulation_gives(tmp_path):
 
 def test_a_goal_out_of_reach_is_said_to_be():
     assert "would not give" in rc.plan("removal", abundance=30, capture=0.05).answer
-    assert "--abundance" in refusal(rc.plan, "removal")
+    assert "abundance=500" in refusal(rc.plan, "removal")
 
 
 def test_command(cli):

@@ -63,9 +63,9 @@ def test_workers_do_not_change_the_numbers():
     ("design", "options", "words"),
     [
         ("removel", {}, "'removal'"),
-        ("removal", {"tag_loss": 0.1}, "--tag-loss"),
-        ("removal", {"capture": 30}, "--capture"),
-        ("removal", {"method": "zippin"}, "--replicates"),
+        ("removal", {"tag_loss": 0.1}, "tag_loss="),
+        ("removal", {"capture": 30}, "capture="),
+        ("removal", {"method": "zippin"}, "replicates="),
     ],
 )
 def test_bad_options(design, options, words):

@@ -44,7 +44,7 @@ def test_a_log_gives_what_its_histories_give(labels, header):
 
 def test_dates_that_read_two_ways():
     labels = ["01/02/2022", "01/03/2022", "02/03/2022", "01/04/2022"]
-    assert "--dates" in refusal(rc.jolly_seber, log(labels, "tag,date"))
+    assert 'dates="day-first"' in refusal(rc.jolly_seber, log(labels, "tag,date"))
     assert values(rc.jolly_seber(log(labels, "tag,date"), dates="day-first")) == EXPECTED
     assert "one way" in refusal(rc.jolly_seber, log(["13/01/2022", "01/14/2022"], "tag,date"))
 
@@ -139,7 +139,7 @@ def test_mark_file_with_comments_and_no_last_semicolon():
 
 def test_mark_groups_and_covariates():
     content = "".join(f"{history} {count} 1 12;\n" for history, count in COUNTS.items())
-    assert "--groups" in refusal(rc.jolly_seber, text(content, "a.inp"))
+    assert "groups=" in refusal(rc.jolly_seber, text(content, "a.inp"))
     assert "3 numbers" in refusal(rc.jolly_seber, text(content, "a.inp"), groups="sex=m,f")
     result = rc.jolly_seber(text(content, "a.inp"), groups={"sex": ["m", "f"]}, covariates="mass", by="sex")
     assert values(result)[:2] == EXPECTED

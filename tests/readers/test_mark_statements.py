@@ -31,7 +31,7 @@ def test_groups_with_one_label_stay_apart():
 
 def test_a_further_whole_number_is_a_question():
     content = LABELS + RECORDS.replace(";", " 3;")
-    assert "--covariates" in refusal(rc.cjs, text(content, "a.inp"))
+    assert "covariates=" in refusal(rc.cjs, text(content, "a.inp"))
     assert set(columns(content, covariates=["age"])["age"]) == {"3"}
     assert set(columns(content.replace(" 3;", " 3.5;"))["covariate1"]) == {"3.5"}
 
@@ -48,7 +48,7 @@ def test_a_whole_input_file():
 
 def test_uneven_intervals_are_not_passed_over():
     content = f"{LABELS}time interval 1 2 0.5;\n{RECORDS}"
-    assert "--intervals 1,2,0.5" in refusal(rc.cjs, text(content, "a.inp"))
+    assert 'intervals="1,2,0.5"' in refusal(rc.cjs, text(content, "a.inp"))
     stated, plain = (rc.cjs(text(file, "a.inp"), intervals="1,2,0.5") for file in (content, LABELS + RECORDS))
     assert stated.estimates.equals(plain.estimates)
 
@@ -82,7 +82,7 @@ def test_a_header_names_the_columns(content):
 @pytest.mark.parametrize("records", [RECORDS, RECORDS.replace(";", "")])
 def test_a_header_over_several_counts_is_a_question(records):
     content = "ch males females\n" + records
-    assert "--groups group=males,females" in refusal(rc.cjs, text(content, "a.inp"))
+    assert 'groups="group=males,females"' in refusal(rc.cjs, text(content, "a.inp"))
     assert columns(content, groups=[("group", ["males", "females"])])["group"] == ["males", "females"] * 4
 
 

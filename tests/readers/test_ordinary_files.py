@@ -283,7 +283,7 @@ BIRDS = rc.example("birds")
 )
 def test_no_option_is_ignored_in_silence(function, data, options):
     result = function(table(data) if isinstance(data, str) else data, **options)
-    assert next(iter(options)).replace("_", "-").removesuffix("s") in note(result, "option_unused")
+    assert next(iter(options)) in note(result, "option_unused")
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_no_header():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("area;p1;p2\n1,250;40;18\n", ["row 2", "'area'", "--decimal"]),
+        ("area;p1;p2\n1,250;40;18\n", ["row 2", "'area'", 'decimal="comma"']),
         ("p1,p2,p3\n40,,7\n", ["row 2", "'p2'", "Type 0"]),
         ("p1,p2,p3\n40,l8,7\n", ["row 2", "'p2'", "'l8'"]),
         ("site,p1,p2\nA,40,18\nB,1,200,90\n", ["row 3", "more cells"]),

@@ -294,7 +294,7 @@ def test_a_hidden_sheet_is_never_preferred(book):
     old, new = [["site", "area", *HEADER], ["A", 9, 9, 4, 1]], [HEADER, [40, 18, 7]]
     assert values(rc.removal(book({"Old": old, "New": new}, ["Old"]))) == [69]
     notes = {"Old": new, "Notes": [["Fished in rain"]]}
-    assert "hidden ('Old'). Choose a sheet with --sheet" in refusal(rc.removal, book(notes, ["Old"]))
+    assert "hidden ('Old'). Choose a sheet with sheet=" in refusal(rc.removal, book(notes, ["Old"]))
     assert values(rc.removal(book(notes, ["Old"]), sheet="Old")) == [69]
     assert "hidden_sheet" in codes(rc.removal(book(notes, ["Old"]), sheet=1))
     assert "hidden_sheet" in codes(rc.removal(book({"Old": new, "Empty": []}, ["Old"])))

@@ -32,7 +32,7 @@ def test_xlsx_finds_the_sheet_with_the_data(tmp_path):
 
 def test_several_sheets_with_data_are_a_question(tmp_path):
     path = workbook(tmp_path / "a.xlsx", Spring=ROWS, Autumn=[["p1", "p2"], [7, 7]])
-    assert "--sheet" in refusal(rc.removal, path)
+    assert "sheet=" in refusal(rc.removal, path)
     assert values(rc.removal(path, sheet="autumn")) == values(rc.removal(path, sheet=2)) == [21]
     assert "Did you mean 'Spring'" in refusal(rc.removal, path, sheet="Sprng")
 
