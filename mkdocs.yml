@@ -19,6 +19,7 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            docstring_style: numpy
             separate_signature: true
             heading_level: 3
 nav:
@@ -48,3 +49,4 @@ nav:
       - python.md
       - speed.md
       - developing.md
+      - messages.md

@@ -1,0 +1,151 @@
+"""In a made-up language that spells every message in Greek letters, any Latin word left was never translated."""
+
+import gettext
+import html
+import io
+import json
+import re
+import string
+
+import openpyxl
+import pytest
+from matplotlib.text import Text
+from support import refusal, text
+
+import recapture as rc
+from recapture import messages
+from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.examples import EXAMPLES
+from recapture.notes import wordings
+from recapture.reports.recipe import _literature
+
+GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
+LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())
+FIELD_OR_MARKUP = re.compile(r"(\{(?:[^{}]|\{[^{}]*\})*\}|<[^<>]*>|&\w+;)")
+
+not_yet = pytest.mark.xfail(raises=AssertionError, reason="Some places are still in NOT_YET, in test_message_rules.py.")
+
+
+class Pseudo(gettext.NullTranslations):
+    def gettext(self, message):
+        parts = FIELD_OR_MARKUP.split(message)
+        parts[::2] = [part.translate(LETTERS) for part in parts[::2]]
+        return "".join(parts)
+
+    def ngettext(self, singular, plural, count):
+        return self.gettext(singular if count == 1 else plural)
+
+
+class Marked(messages.Front):
+    """Settings and commands are typed in English in any language, so they are kept out of the count."""
+
+    def setting(self, key, values):
+        return "§"
+
+    def command(self, name):
+        return "§"
+
+
+@pytest.fixture(autouse=True)
+def pseudo_language(monkeypatch):
+    monkeypatch.setattr(messages, "translations", lambda language: Pseudo())
+    with messages.speaking(language="el", front=Marked()):
+        yield
+
+
+def words(content):
+    """Shorter runs of letters are symbols, such as N, p and SE."""
+    return {word.lower() for word in re.findall(r"[A-Za-z]{3,}", content)}
+
+
+def keys_of(value):
+    if isinstance(value, dict):
+        return [*value, *keys_of(list(value.values()))]
+    return [key for item in value for key in keys_of(item)] if isinstance(value, list) else []
+
+
+def fixed_names(result, folder):
+    """The fields of JSON and CSV, and the values that programs test."""
+    result.save(folder / "results.json")
+    names = keys_of(json.loads((folder / "results.json").read_text("utf-8")))
+    for table in (result.estimates, result.tests, result.models, result.coefficients):
+        names += [*table.columns, *table.select_dtypes(exclude="number").to_numpy().ravel()]
+    return words(" ".join(map(str, [*names, *(note.code for note in result.notes)])))
+
+
+def without_citations(content):
+    papers = _literature()["papers"]
+    content = " ".join(content.split())
+    for citation in (*papers.values(), *papers):
+        content = content.replace(citation, " ")
+    return content
+
+
+def report_text(result, folder):
+    result.save(folder / "report.html")
+    page = (folder / "report.html").read_text("utf-8")
+    page = re.sub(r"<(style|script|code|pre)\b.*?</\1>", " ", page, flags=re.DOTALL)
+    spoken = re.findall(r'\b(?:alt|title|aria-label)="([^"]*)"', page)
+    return html.unescape(" ".join([re.sub(r"<[^>]*>", " ", page), *spoken]))
+
+
+def workbook_text(result, folder):
+    result.save(folder / "results.xlsx")
+    book = openpyxl.load_workbook(io.BytesIO((folder / "results.xlsx").read_bytes()))
+    cells = [cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)]
+    to_type = ("recapture ", "import ", "rc.", "recapture.")
+    return " ".join([*book.sheetnames, *(cell for cell in cells if not cell.startswith(to_type))])
+
+
+def figure_text(result):
+    labels = " ".join(label.get_text() for label in result.plot().findobj(Text))
+    return labels.replace("\\mathdefault", "")
+
+
+@not_yet
+@pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
+def test_no_english_is_left_in_results(example, tmp_path):
+    result = getattr(rc, ANALYSES[example.command].function)(example.path)
+    own = words(f"recapture {example.path.name} {example.path.read_text('utf-8')} utf")
+    allowed = own | fixed_names(result, tmp_path)
+    views = {
+        "terminal": repr(result),
+        "report": report_text(result, tmp_path),
+        "workbook": workbook_text(result, tmp_path),
+        "figure": figure_text(result),
+    }
+    left = {view: sorted(words(without_citations(content)) - allowed) for view, content in views.items()}
+    assert not any(left.values()), left
+
+
+@pytest.mark.parametrize(
+    ("function", "content", "name", "options"),
+    [
+        (rc.removal, b"\x89PNG", "a.csv", {}),
+        (rc.removal, b"PK\x03\x04", "a.xlsx", {}),
+        (rc.removal, "p1,p2\n", "a.csv", {}),
+        (rc.removal, 'p1,p2\n9,3\n"8,2\n7,1\n', "a.csv", {}),
+        (rc.removal, 'site,p1,p2\n",9,3\nA,8,2\n', "a.csv", {}),
+        (rc.removal, "p1,p2\n9,3\n", "a.csv", {"level": 95}),
+        (rc.removal, "p1,p2\n9,3\n", "a.csv", {"alpha": 0}),
+        (rc.removal, "p1,p2\n9,3\n", "a.csv", {"encoding": "x"}),
+        (rc.jolly_seber, "5000 0", "a.jol", {}),
+        (rc.jolly_seber, "3 0 1", "a.jol", {}),
+        (rc.cjs, "101 1 2;\n110 3 4;\n", "a.inp", {}),
+        pytest.param(rc.removal, "p1,p2\n9,-3\n", "a.csv", {}, marks=not_yet),
+        pytest.param(rc.removal, "p1,p2\n9,3\n", "a.csv", {"by": "x"}, marks=not_yet),
+        pytest.param(rc.two_sample, "marked,caught,recaptured\n5,9,7\n", "a.csv", {}, marks=not_yet),
+        pytest.param(rc.cjs, "ch\n101\n110\n", "a.csv", {"survival": "~("}, marks=not_yet),
+    ],
+)
+def test_no_english_is_left_in_refusals(function, content, name, options):
+    message = refusal(function, text(content, name), **options)
+    assert not message.isascii()
+    assert words(message) <= words(f"{name} {content}"), message
+
+
+def test_no_english_is_left_in_briefs_or_a_tables_remarks():
+    for note in wordings().values():
+        assert not words(note.brief)
+    note = rc.removal(text("site,p1,p2\nA,9,3\nB,8,2\nTotal,17,5\n")).notes[0]
+    assert note.code == "totals_row_skipped" and not words(note.message)
