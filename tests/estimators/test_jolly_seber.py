@@ -173,8 +173,8 @@ def test_fewer_than_ten_recaptures_are_few(recaptured, few):
 
 
 def test_simulated_limits_of_a_large_study_match_jollys_errors():
-    """With high capture and low survival, much of the error of recruits is the survival of the unmarked."""
-    data = open_population(np.random.default_rng(1), [20_000] * 5, 0.5, 0.7)[0]
+    """With few caught at first, most of the error of the first recruits is the survival of the unmarked."""
+    data = open_population(np.random.default_rng(1), [20_000] * 5, 0.5, [0.2, 0.9, 0.7, 0.7, 0.7])[0]
     table = rc.jolly_seber(data, initial_size=20_000).estimates
     table = table[table.parameter.isin(["survival", "recruits"])]
     assert list(table.upper - table.lower) == pytest.approx(list(2 * 1.96 * table.se), rel=0.08)

@@ -152,3 +152,12 @@ def test_classic_averages_have_logit_and_lognormal_limits():
 
 def test_more_parameters_than_releases_are_noted():
     assert "too_many_parameters" in codes(rc.cjs(["101", "110"], interval="classic"))
+
+
+def test_a_maximum_that_only_one_start_reached_is_said_to_be_unsure():
+    """A search of seeds found this study, whose likelihood has many maxima."""
+    data = closed_population(np.random.default_rng(0), np.repeat([-1.0, 0], 30), 5)[0]
+    results = (
+        rc.closed(data, method="mixture", capture="~time*mixture", interval="classic", seed=seed) for seed in range(8)
+    )
+    assert any("one start only" in note.message for result in results for note in result.notes)
