@@ -46,11 +46,13 @@ def test_two_passes_have_seber_and_le_crens_errors(method):
     assert result.get("capture").se == pytest.approx(np.sqrt(37 * 114 / 77**3))
 
 
-def test_the_limits_of_abundance_cut_the_integrated_likelihood():
-    sizes = np.arange(TOTAL, 1000)
-    curve = gammaln(sizes + 1) - gammaln(sizes - TOTAL + 1) + betaln(TOTAL, 4 * (sizes - TOTAL) + ESCAPES + 1.5)
+@pytest.mark.parametrize("catch", [CATCH, np.array([14, 9, 6, 4])])
+def test_the_limits_of_abundance_cut_the_integrated_likelihood(catch):
+    total, escapes = catch.sum(), catch @ np.arange(4)
+    sizes = np.arange(total, 1000)
+    curve = gammaln(sizes + 1) - gammaln(sizes - total + 1) + betaln(total, 4 * (sizes - total) + escapes + 1.5)
     inside = sizes[curve >= curve.max() - DROP]
-    found = rc.removal(CATCH).get("abundance")
+    found = rc.removal(catch).get("abundance")
     assert (found.lower, found.upper) == (inside[0], inside[-1])
 
 
