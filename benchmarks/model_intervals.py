@@ -1,6 +1,6 @@
 """Coverage of the likelihood models' intervals, and pooled removal against Carle-Strub. Prints docs tables.
 
-python benchmarks/model_intervals.py [PART ...] [--replicates 400] [--jobs 2]
+python benchmarks/model_intervals.py [PART ...] [--replicates 400] [--jobs 2] [--interval KIND]
 """
 
 import argparse
@@ -54,6 +54,7 @@ def closed(rng, method, size, capture):
     return rc.closed, {**data, "mass": mass[seen]}, options, {("abundance", None): size}
 
 
+KINDS = ("recommended", "classic")
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
     "popan": [
@@ -68,12 +69,12 @@ SETTINGS = {
 }
 
 
-def held(setting, replicates):
+def held(setting, replicates, kinds):
     """The coverage of each parameter, by kind of interval."""
     rng, hits = np.random.default_rng(1), []
     for _ in range(replicates):
         function, data, options, truth = setting[0](rng, *setting[1:])
-        for kind in ("recommended", "classic"):
+        for kind in kinds:
             result = function(data, interval=kind, **options)
             for (parameter, *place), true in truth.items():
                 found = result.get(
@@ -89,12 +90,12 @@ def held(setting, replicates):
     return pd.DataFrame(hits).groupby(["parameter", "kind"], sort=False).held.mean()
 
 
-def coverage(name, replicates, jobs):
-    rates = pd.concat(Parallel(jobs)(delayed(held)(setting, replicates) for setting in SETTINGS[name]), axis=1)
+def coverage(name, replicates, jobs, kinds):
+    rates = pd.concat(Parallel(jobs)(delayed(held)(setting, replicates, kinds) for setting in SETTINGS[name]), axis=1)
     for parameter in rates.index.unique("parameter"):
         cells = [
             f"{share(rates.loc[parameter, kind].min())} / {share(rates.loc[parameter, kind].median())}"
-            for kind in ("recommended", "classic")
+            for kind in kinds
         ]
         print(f"| {name} | {parameter} | {rates.shape[1]} | {' | '.join(cells)} |", flush=True)
 
@@ -141,10 +142,11 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=[*SETTINGS, "pooled"], help="; ".join([*SETTINGS, "pooled"]))
     parser.add_argument("--replicates", type=int, default=400)
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--interval", choices=KINDS, help="measure this kind only")
     given = parser.parse_args()
     for part in given.parts:
         if part == "pooled":
             found = Parallel(given.jobs)(delayed(surveys)(spread, given.replicates // 4) for spread in (0, 0.3, 0.6))
             print(markdown([row for rows in found for row in rows]), flush=True)
         else:
-            coverage(part, given.replicates, given.jobs)
+            coverage(part, given.replicates, given.jobs, [given.interval] if given.interval else KINDS)

@@ -203,7 +203,8 @@ class _Group:
         found = self._estimates(fit, reporting, c_hat)
         doubted = {parameter.name for parameter in family.doubted_at_boundary}
         cautions = {caution.key for rows in found if rows.parameter in doubted for caution in rows.cautions}
-        if "boundary" in cautions and settings.recommended and (variant := family.second_opinion()):
+        in_doubt = "boundary" in cautions or doubted & fit.at_a_boundary
+        if in_doubt and settings.recommended and (variant := family.second_opinion()):
             second = fitting.fit(Model(variant, fit.model.formulas, self.models.fixes), settings.seed)
             for rows, other in zip(found, self._estimates(second, reporting, c_hat)):
                 inference.take_in(rows, other, self.run.analysis.parameters[rows.parameter])

@@ -10,7 +10,6 @@ from recapture.arrays import Array
 from recapture.estimators import intervals
 from recapture.findings import Settings
 from recapture.models.fitting import Fit
-from recapture.models.links import EDGE
 from recapture.models.profiles import Profiler
 from recapture.models.quantities import Quantity
 from recapture.models.targets import Gauge, Targets
@@ -139,15 +138,10 @@ def _limits(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], targets: Targets
     return np.asarray(targets.sides * limits).reshape(-1, 2)
 
 
-def _has_a_boundary(fit: Fit) -> bool:
-    """Whether any predictor lies at one. Standard errors then take it as known, and can be far too small."""
-    departures = fit.model.departures(fit.theta).values()
-    return bool(fit.flat.size) and any(np.abs(rows).max(initial=0) > EDGE for rows in departures)
-
-
 def _profile(fit: Fit, assessed: Sequence[Assessed], settings: Settings, c_hat: float, quiet: bool) -> None:
     """Replace Wald's limits in each row that wants a profile, if both its limits are found."""
-    every = _has_a_boundary(fit)
+    # Standard errors take a value at its boundary as known, and can then be far too small.
+    every = bool(fit.at_a_boundary)
     wanted, copies, count = [], [], 0
     for found in assessed:
         if (rows := found.wanting_profiles(every)).size:

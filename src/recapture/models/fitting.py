@@ -56,6 +56,12 @@ class Fit:
         return _changes_along(self.flat, gradients)
 
     @property
+    def at_a_boundary(self) -> set[str]:
+        """The parameters with a predictor that has run to one."""
+        departures = self.model.departures(self.theta).items()
+        return {name for name, rows in departures if self.flat.size and np.abs(rows).max(initial=0) > EDGE}
+
+    @property
     def maximum_found_once(self) -> bool:
         return len(self.maxima) > 2 and sum(found > self.log_likelihood - SAME_MAXIMUM for found in self.maxima) < 2
 

@@ -17,12 +17,10 @@ _RUNAWAY = 1e3
 class Link(ABC):
     """`eta` is a value on the link scale, and `animals` is the number seen in the study.
 
-    `wald_name` names the interval that is symmetric on this scale. Up to a standard error of `wald_limit` the profile
-    is as good as symmetric, and that interval serves. No value is above `most`.
+    `wald_name` names the interval that is symmetric on this scale. No value is above `most`.
     """
 
     wald_name: str
-    wald_limit: float
     most: float
 
     @abstractmethod
@@ -50,7 +48,7 @@ class Link(ABC):
 
 
 class Logit(Link):
-    wald_name, wald_limit, most = "logit-wald", 0.45, 1.0
+    wald_name, most = "logit-wald", 1.0
 
     def of(self, values: Array) -> Array:
         return np.asarray(special.logit(values))
@@ -74,7 +72,7 @@ class Logit(Link):
 class Log(Link):
     """For a positive number, sought between `floor` and `ceiling`. Below `vanishing` it stands for zero."""
 
-    wald_name, wald_limit, most = "lognormal", 0.2, np.inf
+    wald_name, most = "lognormal", np.inf
 
     def __init__(self, floor: float, vanishing: float, ceiling: float) -> None:
         self.floor, self.vanishing, self.ceiling = floor, vanishing, ceiling
