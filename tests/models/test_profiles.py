@@ -195,7 +195,7 @@ def test_a_row_left_without_its_profile_says_so(monkeypatch, shortage):
 
 
 def test_a_long_study_gets_every_profile_and_the_same_optimum_by_the_short_cut(monkeypatch):
-    data = open_population(np.random.default_rng(1), [25] + [5] * 69, 0.8, 0.55)[0]
+    data = open_population(np.random.default_rng(1), [25] + [5] * 104, 0.8, 0.55)[0]
     short = rc.cjs(data, survival="~time")
     assert set(short.estimates.interval) == {"profile-likelihood"}
     assert (short.estimates.estimate == 1).sum() > 5

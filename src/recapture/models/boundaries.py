@@ -11,8 +11,8 @@ from recapture.models.coordinates import Coordinates
 from recapture.models.engine import Model
 from recapture.models.optimiser import Objective, Optimum, ascent, finish, maximise
 
-# With fewer coefficients than this, the short cut saves nothing.
-_LARGE = 50
+# With fewer coefficients than this, the short cut saves little.
+_LARGE = 100
 # So many steps show which predictors are on their way, by passing this departure.
 _FIRST_STEPS, _ON_ITS_WAY = 30, 3.0
 

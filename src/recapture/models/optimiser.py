@@ -16,6 +16,8 @@ Reach = Callable[[Array], float]
 
 _LONGEST_STEP = 2.5
 _MOST_STEPS = 600
+# Rounding has the last word once so many evaluations neither gain this much nor halve the gradient.
+_PATIENCE, _LEAST_GAIN = 150, 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,14 +38,18 @@ def ascent(
     theta = start
     value, gradient = yield start
     inverse, fresh = np.eye(len(theta)) if guess is None else guess.copy(), guess is None
+    idle, value_to_beat, gradient_to_beat = 0, -np.inf, np.inf
     for _ in range(most_steps or _MOST_STEPS + 2 * len(theta)):
-        if not np.abs(gradient).max(initial=0) > tolerance:
+        steepest = np.abs(gradient).max(initial=0)
+        if value > value_to_beat or steepest < gradient_to_beat:
+            idle, value_to_beat, gradient_to_beat = 0, value + _LEAST_GAIN, min(steepest / 2, gradient_to_beat)
+        if not steepest > tolerance or idle > _PATIENCE + 2 * len(theta):
             break
         direction = inverse @ gradient
         step = direction * min(1, _LONGEST_STEP / max(reach(direction), 1e-300))
         for _ in range(25):
             trial_value, trial_gradient = yield theta + step
-            gain = trial_value - value
+            gain, idle = trial_value - value, idle + 1
             # Near the top the gain is lost in rounding, and a smaller gradient must vouch for the step.
             level = gain > -1e-13 * (1 + abs(value)) and abs(trial_gradient @ step) < 0.95 * (gradient @ step)
             if (gain > 1e-4 * (gradient @ step) or level) and np.isfinite(trial_gradient).all():
