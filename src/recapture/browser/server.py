@@ -13,9 +13,11 @@ from recapture import progress
 from recapture.browser import pages
 from recapture.browser.actions import Desk
 from recapture.browser.analysis import DOWNLOADS, analyse, download
+from recapture.browser.front import Pages
 from recapture.browser.store import Store
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError
+from recapture.messages import speaking
 
 _UNEXPECTED = (
     "Something went wrong inside recapture. Your data are kept. The window that started the app has the details."
@@ -119,8 +121,10 @@ def create_app(store: Store) -> App:
         @reactive.event(inputs.actions)
         async def _() -> None:
             try:
-                for action in inputs.actions()["list"]:
-                    await tab.act(action)
+                # The tasks and threads that start here inherit the front.
+                with speaking(front=Pages()):
+                    for action in inputs.actions()["list"]:
+                        await tab.act(action)
             except Exception:
                 await tab.fail()
 
