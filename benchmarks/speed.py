@@ -79,6 +79,14 @@ WORKLOADS = {
         lambda rng, scale: populations.moving_population(rng, 6000 * scale, 10, [0.85] * 4, [0.5] * 4, MOVES),
         "multistate --survival ~state --capture ~state+time",
     ),
+    "Sparse POPAN, 20 occasions": (
+        lambda rng, scale: populations.open_population(rng, [14 * scale] + [scale] * 19, 0.93, 0.12)[0],
+        "popan --capture ~time --entry ~1",
+    ),
+    "CJS, 300 occasions with a survival for each": (
+        lambda rng, scale: populations.open_population(rng, [25 * scale] + [5 * scale] * 299, 0.8, 0.55)[0],
+        "cjs --survival ~time",
+    ),
 }
 
 
