@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import ast
 import io
 import re
 import shlex
@@ -38,11 +39,17 @@ def refusal(function, *arguments, **options):
     return str(caught.value)
 
 
-def advice(message, flag):
-    """Each option with this flag that a message gives, as the keywords that a user who typed it would pass."""
+def advice(message, keyword):
+    """Each setting of this keyword that a message gives, as a Python user who copied it would pass it."""
+    text = r'"(?:[^"\\]|\\.)*"'
+    found = re.findall(rf"\b{keyword}=({text}|\[{text}(?:, {text})*\]|True|\d+(?:\.\d+)?)", message)
+    return [{keyword: ast.literal_eval(value)} for value in found]
+
+
+def typed_advice(message, flag):
+    """The same for a message of the command line: the words that a user would type for each mention of a flag."""
     found = re.findall(rf'{flag} ("[^"]*"|[^\s;]+?(?=[.,;]?(?:\s|$)))', message)
-    name = {"--column": "columns"}.get(flag, flag[2:].replace("-", "_"))
-    return [{name: shlex.split(value)[0]} for value in found]
+    return [[flag, *shlex.split(value)] for value in found]
 
 
 def note(result, code):

@@ -22,16 +22,12 @@ PACKAGE = ROOT / "src" / "recapture"
 
 # Places whose text does not all go through `messages` yet. No rule is checked under them.
 NOT_YET = (
-    "analyses/classical.py",
-    "analyses/conversion.py",
     "analyses/data.py",
     "analyses/history_models.py",
     "analyses/likelihood.py",
     "analyses/modelling.py",
     "analyses/pooling.py",
-    "analyses/removal.py",
     "analyses/result.py",
-    "analyses/run.py",
     "browser/",
     "catalogue/",
     "cli/commands.py",
@@ -39,14 +35,8 @@ NOT_YET = (
     "models/",
     "outcome.py",
     "planning/",
-    "readers/accounting/",
-    "readers/layouts/",
-    "readers/roles/",
-    "readers/study.py",
     "reports/",
     "studies/",
-    "wordings/accounting.toml",
-    "wordings/columns.toml",
     "wordings/estimates.toml",
 )
 

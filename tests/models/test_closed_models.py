@@ -107,7 +107,7 @@ def test_one_pass_borrows_the_capture_of_its_species():
     assert values(result) == pytest.approx([800, 28, 1200, 120])
     assert values(result, "density")[1] == pytest.approx(0.28)
     assert result.get("abundance", row=4).upper > 200 and "borrowed_capture" in codes(result)
-    assert "only with --method pooled" in refusal(rc.removal, data, capture="~species")
+    assert 'only with method="pooled"' in refusal(rc.removal, data, capture="~species")
 
 
 def test_a_site_effect_is_recovered_and_its_absence_noticed():

@@ -44,7 +44,7 @@ def test_rows_that_may_not_be_passes(rows):
 
 def test_catch_by_weight():
     rows = "day,catch,effort|1,50.5,10|2,40.4,10|3,32.3,10|4,25.9,10|5,20.7,10|6,16.5,10"
-    option = advice(refusal(rc.removal, table(rows)), "--method")[0]
+    option = advice(refusal(rc.removal, table(rows)), "method")[0]
     assert values(rc.removal(table(rows), **option)) == [pytest.approx(252.5, abs=0.3)]
     assert set(rc.removal(table(rows), method="all").estimates.method) == {"leslie", "delury", "delury-effort"}
     assert rc.removal(table(rows), **option).plot().axes[0].get_ylabel() == "Amount"
@@ -146,7 +146,7 @@ def test_dated_columns_are_pooled():
     pooled = values(rc.cjs(log(days), pool="month"), "survival")
     assert values(rc.cjs(wide, pool="month"), "survival") == pytest.approx(pooled)
     assert values(rc.cjs(wide, pool="month", columns="history=1:4"), "survival") == pytest.approx(pooled)
-    assert "--pool needs dates" in refusal(rc.cjs, HISTORIES, pool="month")
+    assert "pool= needs dates" in refusal(rc.cjs, HISTORIES, pool="month")
 
 
 SEASONS = ["spring", "flood", "autumn", "ice"]
@@ -237,7 +237,7 @@ def test_other_headers_of_species(rows):
 
 def test_a_column_for_each_species_beside_the_pass():
     rows = "pass,trout,eel|1,40,9|2,18,3|3,7,1"
-    one, each, _ = advice(refusal(rc.removal, table(rows)), "--column")
+    one, each, _ = advice(refusal(rc.removal, table(rows)), "columns")
     assert values(rc.removal(table(rows), **one)) == [69]
     assert rc.removal(table(rows), **each).get("total_catch", species="eel").estimate == 13
 
@@ -287,15 +287,15 @@ def test_no_option_is_ignored_in_silence(function, data, options):
 
 
 @pytest.mark.parametrize(
-    ("function", "rows", "flag"),
+    ("function", "rows", "keyword"),
     [
-        (rc.removal, "Eff 1,Eff 2,Eff 3|40,18,7", "--column"),
-        (rc.removal, "pass1,pass2,third|40,18,7", "--column"),
-        (rc.removal, "p1,p2,p3,p4|40,18,7,not done yet", "--missing"),
-        (rc.removal, "Wetted area,Site area,p1,p2,p3|9,8,40,18,7", "--column"),
-        (rc.removal, "pass,No. kept|1,40|2,18|3,7", "--column"),
+        (rc.removal, "Eff 1,Eff 2,Eff 3|40,18,7", "columns"),
+        (rc.removal, "pass1,pass2,third|40,18,7", "columns"),
+        (rc.removal, "p1,p2,p3,p4|40,18,7,not done yet", "missing"),
+        (rc.removal, "Wetted area,Site area,p1,p2,p3|9,8,40,18,7", "columns"),
+        (rc.removal, "pass,No. kept|1,40|2,18|3,7", "columns"),
     ],
 )
-def test_advice_works_when_followed(function, rows, flag):
-    option = advice(refusal(function, table(rows)), flag)[0]
+def test_advice_works_when_followed(function, rows, keyword):
+    option = advice(refusal(function, table(rows)), keyword)[0]
     assert values(function(table(rows), **option)) == [69]

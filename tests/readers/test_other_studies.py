@@ -15,7 +15,7 @@ JOINT = {"100000": 60, "101000": 20, "100100": 6, "101011": 4, "001000": 50, "00
 @pytest.mark.parametrize("data", [KNOWN_FATES, RINGS, JOINT, {"100000": 180, "110000": 10, "100100": 6, "100001": 4}])
 def test_live_dead_pairs_are_a_question(function, data):
     message = refusal(function, data)
-    assert "dead" in message and "--insist" in message
+    assert "dead" in message and "insist=True" in message
 
 
 def test_insisting():
@@ -27,7 +27,7 @@ LIVE = {"1100": 25, "1010": 14, "0110": 16, "1111": 13, "0101": 14, "0011": 15, 
 
 @pytest.mark.parametrize("odd", [{"1200": 9, "1020": 6}, {"1210": 1}, {"1D00": 3}])
 def test_odd_codes_are_a_question(odd):
-    assert "--insist" in refusal(rc.cjs, LIVE | odd)
+    assert "insist=True" in refusal(rc.cjs, LIVE | odd)
     assert values(rc.cjs(LIVE | odd, insist=True), "survival", "status") == ["ok"]
 
 

@@ -17,7 +17,7 @@ def test_zeros_are_filled_from_the_visit_and_passes_not_made_are_not():
 
 def test_passes_option_adds_the_last_zeros():
     assert rc.removal(text(LONG), by="site,species", passes=3).get("abundance", site="B").estimate == 9
-    assert "--passes says 2" in refusal(rc.removal, text("pass,catch\n1,5\n3,1\n"), passes=2)
+    assert "passes= says 2" in refusal(rc.removal, text("pass,catch\n1,5\n3,1\n"), passes=2)
 
 
 def test_visit_option():
@@ -107,7 +107,7 @@ def test_one_bad_site_leaves_the_others():
 
 
 def test_two_whole_studies_in_one_group_are_a_question():
-    assert "Add 'species' to --by" in refusal(rc.removal, rc.example("redon"), by="site")
+    assert 'by="site,species"' in refusal(rc.removal, rc.example("redon"), by="site")
 
 
 def test_length_times_width_is_the_area():

@@ -19,14 +19,14 @@ def chapman(marked, caught, recaptured):
     return size(rc.two_sample([marked, caught, recaptured])).estimate
 
 
-def assert_doubted(function, data, column, expected, parameter="abundance", flag="--column", choice=0, **options):
+def assert_doubted(function, data, column, expected, parameter="abundance", keyword="columns", choice=0, **options):
     """The estimate is weak, a note names the column, and both of the note's options do what it says."""
     result = function(data, **options)
     assert set(values(result, parameter, "status")) == {"weak"}
     message = next(found.message for found in result.notes if f"olumn '{column}'" in found.message)
-    followed = function(data, **options | advice(message, flag)[choice])
+    followed = function(data, **options | advice(message, keyword)[choice])
     assert values(followed, parameter) == pytest.approx(expected, nan_ok=True)
-    ignored = function(data, **options | advice(message, "--column")[-1])
+    ignored = function(data, **options | advice(message, "columns")[-1])
     assert values(ignored, parameter) == values(result, parameter)
     assert not any(f"olumn '{column}'" in found.message for found in ignored.notes + followed.notes)
 
@@ -52,7 +52,7 @@ def two_runs(**columns):
 def test_a_plain_column_of_fates_is_used(name, cells):
     result = rc.two_sample(two_runs(**{name: cells}))
     assert (size(result).estimate, size(result).status) == (chapman(40, 45, 15), "ok")
-    ignoring = advice(note(result, "column_used"), "--column")[0]
+    ignoring = advice(note(result, "column_used"), "columns")[0]
     assert size(rc.two_sample(two_runs(**{name: cells}), **ignoring)).estimate == chapman(50, 45, 15)
 
 
@@ -93,7 +93,7 @@ SAMPLES = {"caught": [60, 50, 55, 48], "recaptured": [0, 4, 7, 9]}
 )
 def test_counts_beside_a_schnabel_table(cells, role):
     result = rc.schnabel(SAMPLES | {"xyz": cells})
-    choices = [option["columns"] for option in advice(note(result, "unused_column"), "--column")]
+    choices = [option["columns"] for option in advice(note(result, "unused_column"), "columns")]
     expected = values(rc.schnabel(SAMPLES | {role: cells}))
     assert_doubted(rc.schnabel, SAMPLES | {"xyz": cells}, "xyz", expected, choice=choices.index(f"{role}=xyz"))
 
@@ -145,7 +145,7 @@ def test_very_unequal_times():
 @pytest.mark.parametrize("name", ["boxtrap", "weight", "trap depth"])
 def test_one_row_a_pass_is_not_one_fish_a_pass(name):
     data = {"day": [1, 2, 3], name: [50.5, 40.4, 32.3], "effort": [10, 10, 10]}
-    option = advice(refusal(rc.removal, data, method="leslie"), "--column")[0]
+    option = advice(refusal(rc.removal, data, method="leslie"), "columns")[0]
     assert values(rc.removal(data, method="leslie", **option)) == [pytest.approx(252.2, abs=0.3)]
 
 
@@ -174,7 +174,7 @@ def test_a_label_that_splits_a_series_is_questioned(data, options):
     name = data.columns[0]
     expected = values(rc.removal(data, by=name))
     assert 69 in expected
-    assert_doubted(rc.removal, data, name, expected, flag="--by", **options)
+    assert_doubted(rc.removal, data, name, expected, keyword="by", **options)
 
 
 def test_a_label_of_each_fish_splits_nothing():
@@ -184,7 +184,7 @@ def test_a_label_of_each_fish_splits_nothing():
 
 def test_a_label_that_holds_two_whole_marking_studies():
     data = pd.concat([two_runs().assign(Teich=name) for name in "AB"])
-    assert_doubted(rc.two_sample, data, "Teich", [chapman(50, 45, 15)] * 2, flag="--by")
+    assert_doubted(rc.two_sample, data, "Teich", [chapman(50, 45, 15)] * 2, keyword="by")
 
 
 def test_only_the_split_series_is_weak():
@@ -207,15 +207,15 @@ def test_only_the_split_series_is_weak():
 def test_a_marking_study_given_as_a_removal(name, cells):
     data = {"pass": [1] * 50 + [2] * 45, name: cells}
     message = note(rc.removal(data), "recaptures_in_removal")
-    *marking, ignoring = (option["columns"] for option in advice(message, "--column"))
-    assert name in message and "two-sample" in message
+    marking, ignoring = (option["columns"] for option in advice(message, "columns"))
+    assert name in message and "two_sample" in message
     assert size(rc.two_sample(data, columns=marking)).estimate == chapman(50, 45, 15)
     assert "recaptures_in_removal" not in codes(rc.removal(data, columns=ignoring))
 
 
 def test_three_passes_with_recaptures_are_a_schnabel_census():
     data = fish("site", A=[60, 50, 55]).assign(recap=[0] * 60 + [1] * 4 + [0] * 46 + [1] * 7 + [0] * 48)
-    *marking, _ = (option["columns"] for option in advice(note(rc.removal(data), "recaptures_in_removal"), "--column"))
+    marking, _ = (option["columns"] for option in advice(note(rc.removal(data), "recaptures_in_removal"), "columns"))
     expected = rc.schnabel({"caught": [60, 50, 55], "recaptured": [0, 4, 7]})
     assert values(rc.schnabel(data, columns=marking)) == values(expected)
 
@@ -286,7 +286,7 @@ def test_a_flag_after_which_no_animal_is_seen():
 @pytest.mark.parametrize("labels", [(2030, 2031), ("I", "II")])
 def test_occasions_that_start_again(labels):
     data = pd.concat([log()[0].assign(Jahr=label) for label in labels])
-    assert_doubted(rc.jolly_seber, data, "Jahr", SURVIVAL * 2, "survival", flag="--by")
+    assert_doubted(rc.jolly_seber, data, "Jahr", SURVIVAL * 2, "survival", keyword="by")
 
 
 def test_unused_columns_are_listed_and_labels_stay():

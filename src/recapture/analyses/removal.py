@@ -1,7 +1,6 @@
 """The removal analysis."""
 
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Any, Unpack
 
@@ -11,7 +10,7 @@ import pandas as pd
 from recapture.analyses import arguments
 from recapture.analyses.arguments import CatchOptions, Names, Numbers
 from recapture.analyses.result import Result
-from recapture.analyses.run import Run, one_source
+from recapture.analyses.run import Run
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.entry import implementation
@@ -20,9 +19,10 @@ from recapture.errors import InputError, listed, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Findings
+from recapture.messages import _, ngettext, setting
 from recapture.readers.cells.table import Table
-from recapture.readers.layouts import choosing as layouts
-from recapture.readers.layouts.removal import RemovalOptions
+from recapture.readers.layouts import kinds
+from recapture.readers.roles.needs import RemovalOptions
 from recapture.readers.tables.typed import is_frame, table_from_numbers
 from recapture.studies.catches import Catches
 
@@ -33,7 +33,7 @@ def _typed_catches(catches: Any, labels: dict[str, Any]) -> Table:
     found = found[0].split() if len(found) == 1 and isinstance(found[0], str) else found
     series = [list(row) for row in found] if found and all(np.ndim(row) == 1 for row in found) else [found]
     if not any(series):
-        raise InputError("No catches were given. Give the catch of each pass, as in --catches 40,18,7.")
+        raise InputError(_("No catches were given. Give the catch of each pass, as in {setting:catches=40,18,7}."))
     columns: dict[str, list[Any]] = {
         name: [str(label)] * len(series) for name, label in labels.items() if label is not None
     }
@@ -56,8 +56,11 @@ def _removal_options(run: Run) -> RemovalOptions:
         found = arguments.items(given.get(role))
         if role != "effort" and len(found) > 1:
             raise InputError(
-                f"{arguments.flag(role)} takes one number, with a point for decimals, or a column; it is"
-                f" {quoted(given[role])}."
+                _(
+                    "{option} takes one number, with a point for decimals, or a column; it is {given}.",
+                    option=setting(role),
+                    given=quoted(given[role]),
+                )
             )
         if any(map(arguments.is_number, found)) or not all(isinstance(item, str) for item in found):
             values[role] = arguments.positive_numbers(found, role)
@@ -66,7 +69,9 @@ def _removal_options(run: Run) -> RemovalOptions:
     run.read_options = replace(run.read_options, columns=columns)
     bounds = arguments.positive_numbers(given.get("size_classes"), "size_classes")
     if any(low >= high for low, high in pairwise(bounds)):
-        raise InputError(f"--size-classes must rise, as in 100,150; it is {quoted(given['size_classes'])}.")
+        raise InputError(
+            _("{setting:size_classes} must rise, as in 100,150; it is {given}.", given=quoted(given["size_classes"]))
+        )
     return RemovalOptions(
         area=values["area"][0] if "area" in values else None,
         reach_length=values["reach_length"][0] if "reach_length" in values else None,
@@ -88,12 +93,19 @@ def _suits(method: Method, catches: Catches) -> Array:
 
 
 def _is_pooled(run: Run, study: Catches) -> bool:
-    given = [option.flag for option in POOLING if option.name in run.given]
+    given = [setting(option.name) for option in POOLING if option.name in run.given]
     if run.asked is None:
         return bool(given) or (len(study.passes) > 1 and not study.uneven.any() and not study.weights)
     pooled = any(method.family for method in run.asked)
     if given and not pooled:
-        raise InputError(f"{listed(given)} can be used only with --method pooled. Give that too, or leave it out.")
+        raise InputError(
+            ngettext(
+                "{settings} can be used only with {setting:method=pooled}. Give that too, or leave it out.",
+                "{settings} can be used only with {setting:method=pooled}. Give that too, or leave them out.",
+                len(given),
+                settings=listed(given),
+            )
+        )
     return pooled
 
 
@@ -155,8 +167,8 @@ def removal(
     own = {"catches": catches, "method": method, "visit": visit, "passes": passes, "alpha": alpha, "beta": beta}
     pooling = {"capture": capture, "random": random, "average": average, "c_hat": c_hat, "fix": fix}
     run = Run("removal", {**own, **pooling, **measures, **labels, **options})
-    if catches is not None:
-        one_source(data, "--catches")
+    if catches is not None and data is not None:
+        raise InputError(_("Give either a file or {setting:catches}, not both."))
     if isinstance(data, pd.Series) and any(data.index.names):
         # Counts from value_counts or groupby carry their passes and sites in the index.
         data = data.rename("catch").reset_index()
@@ -164,9 +176,12 @@ def removal(
         data = _typed_catches(data if catches is None else catches, labels)
     elif any(labels.values()):
         raise InputError(
-            "--site, --date and --species label the numbers of --catches. With a file, use its columns and --by."
+            _(
+                "{setting:site}, {setting:date} and {setting:species} label the numbers of {setting:catches}. With"
+                " a file, use its columns and {setting:by}."
+            )
         )
     removal_options = _removal_options(run)
     with np.errstate(all="ignore"):
-        study = run.read(data, partial(layouts.catches, options=removal_options))
+        study = run.read(data, kinds.catches(removal_options))
         return run.result(_findings(run, study), study)

@@ -11,21 +11,24 @@ from recapture.analyses.result import Result
 from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.entry import implementation
-from recapture.errors import InputError
 from recapture.findings import Findings, Rows
+from recapture.messages import N_, _
 from recapture.models.formulas import parse, parse_fix
 from recapture.notes import Remark, wordings
 from recapture.outcome import Outcome
-from recapture.readers.layouts import choosing as layouts
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.kinds import Kind
 from recapture.readers.study import Study, prepared, read_study
 from recapture.readers.tables.source import load
 
 _LEGACY_MISTAKES = {
-    "removal": "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch",
-    "jolly-seber": "a missing bracket makes the standard error of recruits slightly wrong",
-    "two-zone": "under partial migration, each rate of movement is divided by the other zone's recaptures",
+    "removal": N_(
+        "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch"
+    ),
+    "jolly-seber": N_("a missing bracket makes the standard error of recruits slightly wrong"),
+    "two-zone": N_("under partial migration, each rate of movement is divided by the other zone's recaptures"),
 }
+_NO_LEGACY_MISTAKE = N_("none touches this analysis, whose intervals are the classic ones")
 
 
 class Run:
@@ -39,6 +42,8 @@ class Run:
         self.read_options = arguments.read_options(self.given)
         self.asked = arguments.methods(self.given.get("method"), self.analysis)
         self.other_inputs: list[str] = []
+        # For each covariate that is an ordered category, its levels.
+        self.orders: dict[str, tuple[str, ...]] = {}
 
     @property
     def methods(self) -> list[Method]:
@@ -56,18 +61,18 @@ class Run:
         names += [name for text in arguments.repeated(self.given.get("fix")) for name, _ in parse_fix(str(text)).where]
         return [*names, *arguments.names(self.given.get("random"))]
 
-    def read(self, data: Any, layout: Callable[[Reading], Study]) -> Study:
-        """The data as the kind of study that `layout` reads."""
+    def read(self, data: Any, kind: Kind[Study]) -> Study:
+        """The data as a study of this kind. `reading` is its record, and `collector` takes what is found later."""
         options, removal = replace(self.read_options, modelled=self._modelled()), self.analysis.name == "removal"
         endings = {"jolly-seber": (".JOL",), "two-zone": (".MIG",)}.get(self.analysis.name, (".JOL", ".MIG"))
         table, options = prepared(load(data, options, endings), options, stack_blocks=removal)
-        layout = layout if removal else layouts.of_marked_animals(layout)
-        self.reading, study = read_study(table, options, layout, self.analysis)
+        self.reading, study = read_study(table, options, kind, self.analysis)
+        self.collector = Collector.after(self.reading)
         return study
 
     def sound_groups(self) -> Array:
         """The groups that have data and no impossible counts. With none left, the first fault is the error."""
-        faults, absences = self.reading.faults, self.reading.absences
+        faults, absences = self.collector.faults, self.collector.absences
         sound = np.ones(self.reading.groups.size, bool)
         sound[[*faults, *absences]] = False
         if not sound.any() and faults:
@@ -89,8 +94,8 @@ class Run:
 
     def _blanks(self, methods: Sequence[str]) -> list[Findings]:
         """For each method, a row with no estimate for each group that has a mistake or has no data."""
-        faults = self.reading.faults
-        absences = {group: key for group, key in self.reading.absences.items() if group not in faults}
+        faults = self.collector.faults
+        absences = {group: key for group, key in self.collector.absences.items() if group not in faults}
         groups = np.array(sorted([*faults, *absences]), int)
         keys = np.array([absences.get(group, "invalid_counts") for group in groups.tolist()], object)
         problems = np.array([str(faults.get(group, "")) for group in groups.tolist()], object)
@@ -103,9 +108,9 @@ class Run:
         return blanks
 
     def _cast_doubts(self, findings: Sequence[Findings]) -> None:
-        for doubt in self.reading.doubts:
+        for doubt in self.collector.doubts:
             if not any(found.rows for found in findings):
-                self.reading.remark(doubt.key, **doubt.facts)
+                self.collector.remark(doubt.key, **doubt.facts)
             for found in findings:
                 for rows in found.rows:
                     chosen = doubt.groups[found.groups].reshape(-1, *[1] * (rows.estimate.ndim - 1))
@@ -114,44 +119,34 @@ class Run:
     def _unheeded(self, findings: Sequence[Findings]) -> list[Remark]:
         methods = [self.analysis.method(name) for name in dict.fromkeys(found.method for found in findings)]
         models = max((len(found.models) for found in findings), default=0)
-        over_time = self.analysis.over_time or "elapsed" in self.reading.options.modelled
+        over_time = self.analysis.over_time or "elapsed" in self.reading.roles.options.modelled
         remarks = [
-            *unheeded.of_reading(self.given, self.reading),
+            *unheeded.of_reading(self.given, self.collector.record()),
             *unheeded.of_methods(self.given, methods, models, over_time),
         ]
         return list({(remark.key, remark.facts["option"]): remark for remark in remarks}.values())
 
     def result(self, findings: Sequence[Findings], study: Any) -> Result:
-        reading, faults = self.reading, sorted(self.reading.faults.items())
+        collector, faults = self.collector, sorted(self.collector.faults.items())
         blanks = []
         if self.analysis.main:
             blanks = self._blanks(list(dict.fromkeys(found.method for found in findings)))
         else:
-            reading.remarks += [Remark("invalid_counts", {"problem": str(fault)}, group) for group, fault in faults]
+            collector.remarks += [Remark("invalid_counts", {"problem": str(fault)}, group) for group, fault in faults]
         self._cast_doubts(findings)
-        reading.remarks += self._unheeded(findings)
+        collector.remarks += self._unheeded(findings)
         if self.settings.legacy:
-            reading.remark(
-                "legacy",
-                mistake=_LEGACY_MISTAKES.get(
-                    self.analysis.name, "none touches this analysis, whose intervals are the classic ones"
-                ),
-            )
-        origin = reading.provenance()
-        origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _, fault in faults])
+            collector.remark("legacy", mistake=_(_LEGACY_MISTAKES.get(self.analysis.name, _NO_LEGACY_MISTAKE)))
+        origin = self.reading.provenance()
+        origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _group, fault in faults])
         outcome = Outcome(
             self.analysis.name,
-            reading.groups,
+            collector.groups,
             [*findings, *blanks],
-            reading.remarks,
+            collector.remarks,
             self.settings,
             origin,
             self.given,
             study,
         )
         return Result(outcome)
-
-
-def one_source(data: Any, numbers: str) -> None:
-    if data is not None:
-        raise InputError(f"Give either a file or {numbers}, not both.")

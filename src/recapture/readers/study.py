@@ -1,71 +1,27 @@
-"""The whole way from a table to a study: read it, account for what is left, and read it again if that was plain."""
+"""The way from a table to a study: settle the roles, read the layout, and account for what is left."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar
 
 import numpy as np
 
-from recapture.catalogue.analyses import Analysis
-from recapture.errors import quoted
-from recapture.notes import Remark, wordings
-from recapture.readers import accounting
+from recapture.catalogue.entry import Analysis
+from recapture.errors import InputError
+from recapture.readers.accounting import checks, verdicts
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.accounting.other_studies import notice_other_studies
-from recapture.readers.cells import cell_errors
 from recapture.readers.cells.table import Table
 from recapture.readers.layouts import labels
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.kinds import Kind
+from recapture.readers.layouts.layout import Layout
+from recapture.readers.layouts.record import Reading, Record
 from recapture.readers.options import ReadOptions
-from recapture.readers.roles import derived, values
+from recapture.readers.roles import derived
+from recapture.readers.roles.search import Search, choose
+from recapture.readers.roles.settled import Roles
+from recapture.studies.histories import Histories
 
 Study = TypeVar("Study")
-_MEASURES = ("area", "reach_length", "width", "mass")
-
-
-def _following(concern: Concern, reading: Reading) -> ReadOptions:
-    """The options as they would be had the user given the column its role."""
-    options, name = reading.options, concern.column.name
-    if concern.role == "by":
-        return replace(options, also_by=[*options.also_by, name])
-    names = [*(column.name for column in reading.roles.get(concern.role, ())), name]
-    return replace(options, columns={**options.columns, concern.role: names})
-
-
-def _act_on(concern: Concern, reading: Reading) -> None:
-    if concern.outcome == "ask":
-        raise reading.table.error(wordings()[concern.key].say(**concern.facts))
-    if concern.outcome == "note":
-        reading.remark(concern.key, **concern.facts)
-    else:
-        reading.doubt(concern.key, concern.rows, **concern.facts)
-
-
-def _flag_error_cells(reading: Reading) -> None:
-    """A spreadsheet's error is no label. In a measure it costs only what depends on that, and has its own note."""
-    used = [column for role, found in reading.roles.items() if role not in _MEASURES for column in found]
-    modelled = filter(None, map(reading.column_named, reading.options.modelled))
-    for column in dict.fromkeys([*reading.by, *used, *modelled]):
-        text = "".join(column.labels.tolist())
-        if "#" in text or "Err:" in text:
-            broken = np.array([cell_errors.explain(label) is not None for label in column.labels.tolist()])
-            reading.flag(broken[column.codes], column, str)
-
-
-def _doubt_lost_labels(reading: Reading) -> None:
-    """A row whose label is blank or an error may belong with the rows beside it, whose group then lacks it."""
-    assert reading.meaning is not None
-    if reading.meaning.kind in ("study", "series"):
-        return
-    for column in reading.by:
-        labels = column.labels.tolist()
-        if "" not in labels and "#" not in "".join(labels):
-            continue
-        lost = np.array([not label or cell_errors.explain(label) is not None for label in labels])[column.codes]
-        lost &= (reading.meaning.caught > 0) & (reading.group >= 0)
-        if lost.any() and column.filled.any() and reading.meaning.kind != "history":
-            place = reading.table.rows_phrase(np.flatnonzero(lost))
-            reading.doubt("blank_labels-beside", np.r_[lost[1:], False] & ~lost, column=quoted(column.name), rows=place)
 
 
 def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> tuple[Table, ReadOptions]:
@@ -75,28 +31,45 @@ def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> t
     return derived.with_periods(table, options), options
 
 
+def _settle_roles(search: Search, kind: Kind[Any]) -> Layout:
+    if kind.first_look:
+        kind.first_look(search)
+    if layout := choose(search, kind.layouts(), likely_only=kind.any_layout):
+        return layout
+    raise kind.refusal(search.roles)
+
+
+def _read(roles: Roles, collector: Collector, layout: Layout, kind: Kind[Study]) -> tuple[Reading, Study]:
+    held, meaning = layout.read(roles, collector)
+    study = kind.made_from[layout.gives](held, roles, collector)
+    labels.flag_error_cells(roles, collector)
+    return collector.reading(meaning, held if isinstance(held, Histories) else None), study
+
+
 def read_study(
-    table: Table, options: ReadOptions, layout: Callable[[Reading], Study], analysis: Analysis | None = None
+    table: Table, options: ReadOptions, kind: Kind[Study], analysis: Analysis | None = None
 ) -> tuple[Reading, Study]:
-    """`layout` reads the table as one kind of study. With no `analysis`, the data are only listed or converted."""
-    used: list[Remark] = []
+    """With no `analysis`, the data are only converted."""
+    followed: list[Concern] = []
     with np.errstate(all="ignore"):
         while True:
-            reading = Reading(table, options)
-            study = layout(reading)
-            _flag_error_cells(reading)
-            concerns = accounting.concerns(reading)
+            search = Search(Roles.as_given(table, options, kind.needs))
+            layout = _settle_roles(search, kind)
+            reading, study = _read(search.roles, Collector(search.roles), layout, kind)
+            concerns = checks.of_unused_columns(reading)
             plain = next((concern for concern in concerns if concern.outcome == "use"), None)
             if plain is None:
-                break
-            options = _following(plain, reading)
-            used.append(Remark(plain.key, plain.facts))
-        if analysis and reading.histories:
-            notice_other_studies(reading, reading.histories, analysis)
-    # A column whose header says nothing is the likelier to be the one in question.
-    for concern in sorted(concerns, key=lambda concern: values.is_harmless(concern.column)):
-        _act_on(concern, reading)
-    _doubt_lost_labels(reading)
-    reading.remarks += used
-    labels.attach_labels(reading)
-    return reading, study
+                return labels.labelled(verdicts.concluded(reading, analysis, concerns, followed)), study
+            # A column whose meaning is plain gets its role as if from the user, and the way starts again.
+            options = verdicts.options_following(plain, reading.roles)
+            followed.append(plain)
+
+
+def as_far_as_it_goes(table: Table, options: ReadOptions, kind: Kind[Any]) -> Record:
+    """What was found before a question stopped the reading."""
+    search, collector = Search(Roles.as_given(table, options, kind.needs)), None
+    with suppress(InputError), np.errstate(all="ignore"):
+        layout = _settle_roles(search, kind)
+        collector = Collector(search.roles)
+        _read(search.roles, collector, layout, kind)
+    return (collector or Collector(search.roles)).record()

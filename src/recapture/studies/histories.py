@@ -23,6 +23,7 @@ class Histories:
 
     Where samples come in bursts, `sessions` is (study, occasion), and numbers each sample's session from 0.
     `covariates` have a value for each history, and `changing` ones are (history, occasion).
+    `time_unit` is a key: days, weeks, months, years, or column or header where their numbers are the times.
     """
 
     states: Array

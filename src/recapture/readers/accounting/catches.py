@@ -2,51 +2,62 @@
 
 import numpy as np
 
-from recapture.arrays import distinct
+from recapture.arrays import Array
 from recapture.readers.accounting.concern import Concern
+from recapture.readers.accounting.evidence import kinds
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts.reading import Reading, RowMeaning
+from recapture.readers.layouts.record import Reading
 from recapture.readers.roles import advice, values
 
 # Later passes are always a little quicker. This ratio of times is more than that.
 _UNEQUAL = 2
+# A site with many fish has many in every pass. It takes three sites to show that.
+_LEAST_CORRELATION, _LEAST_SITES = 0.5, 3
 
 
-def further_pass(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
+def _go_on_falling(later: Array, earlier: Array) -> bool:
+    if not np.isfinite(earlier).all() or not 0 < later.sum() <= earlier.sum():
+        return False
+    return len(later) < _LEAST_SITES or bool(np.corrcoef(later, earlier)[0, 1] > _LEAST_CORRELATION)
+
+
+def further_pass(reading: Reading, column: Column) -> Concern | None:
     """Counts that stand right after the last pass, and go on falling."""
-    passes, columns = reading.roles["catch"], reading.table.columns
-    if "catch" in reading.given or passes[-1] not in columns or columns.index(column) != columns.index(passes[-1]) + 1:
+    roles, columns = reading.roles, reading.table.columns
+    passes = roles.all("catch")
+    follows = passes[-1] in columns and columns.index(column) == columns.index(passes[-1]) + 1
+    if "catch" in roles.given or not follows:
         return None
-    found, last = values.counts(reading, column), values.counts(reading, passes[-1])
-    if found is None or last is None or vocabulary.is_header_word(column.name) or values.names_a_label(column):
+    if vocabulary.is_header_word(column.name) or values.names_a_label(column) or values.is_row_number(column):
+        return None
+    found, last = values.counts(roles, column), values.counts(roles, passes[-1])
+    if found is None or last is None:
         return None
     given = np.isfinite(found)
-    falling = np.isfinite(last[given]).all() and 0 < found[given].sum() <= last[given].sum()
-    if not falling or values.is_row_number(column) or (found == meaning.caught)[given].all():
+    is_the_total = (found == reading.meaning.caught)[given].all()
+    if is_the_total or not _go_on_falling(found[given], last[given]):
         return None
-    if given.sum() > 2 and not np.corrcoef(found[given], last[given])[0, 1] > 0.5:
-        return None
-    use = advice.run_option("catch", [*passes, column], reading.table)
+    use = advice.give_role_to_run("catch", [*passes, column], reading.table)
     return Concern.of("doubt", "unused_column-pass", column, given, use=use)
 
 
-def unmeasured_fish(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
+def unmeasured_fish(reading: Reading, column: Column) -> Concern | None:
     """Fish that were counted apart from the catch, such as those that were not measured."""
-    if not vocabulary.mentions(column.name, "uncounted") or (found := values.counts(reading, column)) is None:
+    if not vocabulary.mentions(column.name, "uncounted") or (found := values.counts(reading.roles, column)) is None:
         return None
     return Concern.of("doubt", "unused_column-more_fish", column, found > 0)
 
 
-def unequal_effort(reading: Reading, meaning: RowMeaning, column: Column) -> Concern | None:
+def unequal_effort(reading: Reading, column: Column) -> Concern | None:
     """A time spent fishing that has one value in each pass, and differs widely between the passes of a series."""
-    if meaning.kind != "catch" or not vocabulary.mentions(column.name, "efforts") or "effort" in reading.roles:
+    if reading.meaning.kind != "catch" or reading.roles.is_decided("effort"):
         return None
-    found, rows = values.amounts(reading, column), np.flatnonzero(reading.group >= 0)
-    if found is None or "effort" in reading.given:
+    if not vocabulary.mentions(column.name, "efforts") or (found := values.amounts(reading.roles, column)) is None:
         return None
-    group = reading.group[rows]
-    if len(distinct(group, meaning.step[rows], column.codes[rows])[1]) > len(distinct(group, meaning.step[rows])[1]):
+    rows = np.flatnonzero(reading.group >= 0)
+    group, step = reading.group[rows], reading.meaning.step[rows]
+    if kinds(group, step, column.codes[rows]) > kinds(group, step):
         return None
     least, most = np.full((2, reading.groups.size), np.nan)
     np.fmin.at(least, group, found[rows])

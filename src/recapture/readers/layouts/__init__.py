@@ -1,1 +1,1 @@
-"""The third stage: from columns in their roles to a study."""
+"""The third stage: from settled roles to a study, with a record of what was found on the way."""

@@ -1,17 +1,25 @@
-"""Covariates: of animals, of removal series and of occasions."""
+"""Covariates: of animals, of removal series and of occasions. They are read once the formulas ask for them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from recapture.arrays import Array, first_rows
 from recapture.errors import listed, quoted
+from recapture.messages import _, ngettext
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts.reading import Reading
-from recapture.readers.layouts.sample_tables import Sequenced
+from recapture.readers.layouts import fields
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.grouping import folded
+from recapture.readers.layouts.record import Reading
+from recapture.readers.layouts.sequences import in_sequence
 from recapture.readers.options import ReadOptions
+from recapture.readers.roles import timing, values
+from recapture.readers.roles.search import Search
+from recapture.readers.roles.settled import Roles
 from recapture.readers.tables.source import load
 from recapture.studies.histories import Histories
 
@@ -19,91 +27,114 @@ from recapture.studies.histories import Histories
 def animal_rows(reading: Reading, study: Histories, column: Column) -> Array:
     """The row that gives each history's value: in a log, the animal's first row that has one."""
     assert study.rows is not None
-    if reading.animal is None:
+    if (animal := reading.meaning.animal) is None:
         return study.rows
-    blank = numbers.missing_labels(column, reading.options.missing)[column.codes]
-    rows = np.flatnonzero(~blank & (reading.animal >= 0))
-    first = first_rows(reading.animal[rows], len(study.rows))
+    rows = np.flatnonzero(values.known(reading.roles, column) & (animal >= 0))
+    first = first_rows(animal[rows], len(study.rows))
     return np.where(first >= 0, np.append(rows, 0)[first], study.rows)
 
 
 def varies_within_animals(reading: Reading, study: Histories, column: Column) -> bool:
-    if reading.animal is None:
+    if (animal := reading.meaning.animal) is None:
         return False
-    known = ~numbers.missing_labels(column, reading.options.missing)[column.codes] & (reading.animal >= 0)
-    return bool((column.codes != column.codes[animal_rows(reading, study, column)][reading.animal])[known].any())
+    known = values.known(reading.roles, column) & (animal >= 0)
+    return bool((column.codes != column.codes[animal_rows(reading, study, column)][animal])[known].any())
 
 
-def column_values(reading: Reading, column: Column) -> Array:
+def column_values(roles: Roles, collector: Collector, column: Column) -> Array:
     """Each row's number, NaN for a blank; or, for a column of words, each row's text, "" for a blank."""
-    values, unread = numbers.parse(column, reading.table, reading.options)
-    if (
-        np.isfinite(values).sum() > unread.sum()
-        and not (column.text and unread.any())
-        and column.name not in dict(reading.options.groups)
-    ):
-        return reading.numbers(column)
-    column = reading.folded(column)
-    return np.where(numbers.missing_labels(column, reading.options.missing), "", column.labels)[column.codes]
+    found, unread = numbers.parse(column, roles.table, roles.options)
+    declared_words = (column.text and unread.any()) or column.name in dict(roles.options.groups)
+    if np.isfinite(found).sum() > unread.sum() and not declared_words:
+        return fields.numbers(roles, collector, column)
+    column = folded(collector, column)
+    return np.where(numbers.missing_labels(column, roles.options.missing), "", column.labels)[column.codes]
 
 
-def _flag_blanks(reading: Reading, column: Column, rows: Array, values: Array) -> Array:
-    blank = values == "" if values.dtype == object else np.isnan(values)
-    reading.flag(
-        rows[blank],
-        column,
-        lambda _: "a formula needs this covariate, and it is missing. Fill it in, or remove the row.",
-    )
-    return values
+def _is_blank(found: Array) -> Array:
+    return np.asarray(found == "" if found.dtype == object else np.isnan(found))
 
 
-def animal_values(reading: Reading, study: Histories, column: Column) -> Array:
+def _required(collector: Collector, column: Column, found: Array, rows: Array) -> Array:
+    problem = _("a formula needs this covariate, and it is missing. Fill it in, or remove the row.")
+    collector.flag(rows[_is_blank(found[rows])], column, problem)
+    return np.asarray(found[rows])
+
+
+def animal_values(reading: Reading, collector: Collector, study: Histories, column: Column) -> Array:
     """A covariate for each history."""
     if varies_within_animals(reading, study, column):
-        reading.remark("first_values", column=quoted(column.name))
-    rows = animal_rows(reading, study, column)
-    return _flag_blanks(reading, column, rows, column_values(reading, column)[rows])
+        collector.remark("first_values", column=quoted(column.name))
+    found = column_values(reading.roles, collector, column)
+    return _required(collector, column, found, animal_rows(reading, study, column))
 
 
-def series_values(reading: Reading, column: Column) -> Array:
+def series_values(reading: Reading, collector: Collector, column: Column) -> Array:
     """A covariate for each removal series, which must have one value in all the series' rows."""
-    values, rows = column_values(reading, column), np.flatnonzero(reading.group >= 0)
-    known = rows[values[rows] != "" if values.dtype == object else np.isfinite(values[rows])]
-    first = rows[first_rows(reading.group[rows], reading.groups.size)]
-    first[reading.group[known[::-1]]] = known[::-1]
-    differs = known[values[known] != values[first][reading.group[known]]]
-    reading.flag(
-        differs,
-        column,
-        lambda _: "a formula needs one value for each series, and this one differs. Add the column to --by.",
-    )
-    return _flag_blanks(reading, column, first, values[first])
+    found, series = column_values(reading.roles, collector, column), reading.group
+    rows = np.flatnonzero(series >= 0)
+    known = rows[~_is_blank(found[rows])]
+    first = rows[first_rows(series[rows], reading.groups.size)]
+    first[series[known[::-1]]] = known[::-1]
+    problem = _("a formula needs one value for each series, and this one differs. Add the column to {setting:by}.")
+    collector.flag(known[found[known] != found[first][series[known]]], column, problem)
+    return _required(collector, column, found, first)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Covariates in order of occasion, the levels of those that are ordered categories, and their table's path."""
+
+    values: dict[str, Array]
+    orders: dict[str, tuple[str, ...]]
+    paths: list[str]
+
+
+def _by_occasion(found: Array, position: Array, occasions: int) -> Array:
+    ordered = np.full(occasions, None if found.dtype == object else np.nan, found.dtype)
+    ordered[position] = [None if value == "" else value for value in found.tolist()]
+    return ordered
 
 
 def occasion_values(
-    data: Any, main: Reading, occasions: int, names: Sequence[str]
-) -> tuple[dict[str, Array], list[str]]:
-    """Those of the named covariates that a table of occasions holds, in order of occasion; and the table's path."""
-    options = ReadOptions(missing=main.options.missing, decimal=main.options.decimal, dates=main.options.dates)
-    reading = Reading(load(data, options), options)
-    table, keys = reading.table, {vocabulary.key(name): name for name in names if name != "time"}
-    columns = {keys[key]: column for column in table.columns if (key := vocabulary.key(column.name)) in keys}
-    main.orders |= {name: column.order for name, column in columns.items()}
-    reading.roles["covariates"] = list(columns.values())
-    rows = Sequenced(reading)
-    found = {name: column_values(reading, column) for name, column in columns.items()}
-    if reading.faults:
-        raise reading.faults[0]
-    main.heeded |= reading.heeded & {"dates"}
+    data: Any, main: Reading, main_collector: Collector, occasions: int, names: Sequence[str]
+) -> Conditions:
+    """Those of the named covariates that a table of occasions holds."""
+    given = main.roles.options
+    options = ReadOptions(missing=given.missing, decimal=given.decimal, dates=given.dates)
+    table, wanted = load(data, options), {vocabulary.key(name): name for name in names if name != "time"}
+    columns = {wanted[key]: column for column in table.columns if (key := vocabulary.key(column.name)) in wanted}
+    search = Search(Roles.as_given(table, options))
+    search.take("covariates", *columns.values())
+    timing.claim_occasions(search)
+    roles, collector = search.roles, Collector(search.roles)
+    rows = in_sequence(roles, collector)
+    found = {name: column_values(roles, collector, column) for name, column in columns.items()}
+    if collector.faults:
+        raise collector.faults[0]
+    main_collector.heeded |= collector.heeded & {"dates"}
+    # Nothing is recaptured on the first occasion, so a table may start at the second.
     start = int(rows.times is not None and rows.times[0, 0] == 2)
     if not occasions - 1 <= len(table) <= occasions - start:
-        raise table.error(f"there are {len(table)} rows for {occasions} occasions. Give one row an occasion.")
+        raise table.error(
+            ngettext(
+                "there is {count} row for {occasions} occasions. Give one row an occasion.",
+                "there are {count} rows for {occasions} occasions. Give one row an occasion.",
+                len(table),
+                occasions=occasions,
+            )
+        )
     if shared := [quoted(name) for name in columns if name in main.table.names]:
-        raise table.error(f"{listed(shared)} is also a column of the data. Rename one.")
-    ordered = {
-        name: np.full(occasions, np.nan if values.dtype != object else None, values.dtype)
-        for name, values in found.items()
-    }
-    for name, values in found.items():
-        ordered[name][rows.position + start] = [None if value == "" else value for value in values.tolist()]
-    return ordered, list(reading.provenance().paths)
+        raise table.error(
+            ngettext(
+                "{columns} is also a column of the data. Rename one.",
+                "{columns} are also columns of the data. Rename them in one of the tables.",
+                len(shared),
+                columns=listed(shared),
+            )
+        )
+    return Conditions(
+        {name: _by_occasion(own, rows.position + start, occasions) for name, own in found.items()},
+        {name: column.order for name, column in columns.items()},
+        [table.path] if table.path else [],
+    )

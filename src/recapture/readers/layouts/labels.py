@@ -5,12 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from recapture.arrays import Array, distinct, first_rows
-from recapture.readers.cells import numbers, vocabulary
+from recapture.readers.cells import cell_errors, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts.reading import Reading, label_values
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.grouping import combinations, label_values
+from recapture.readers.layouts.record import Reading
 from recapture.readers.roles import values
+from recapture.readers.roles.settled import Roles
 
+# Codes of sites most often stand in the first few columns.
 _LEADING_COLUMNS, _MOST_FURTHER_CODES = 3, 3
+_MEASURES = ("area", "reach_length", "width", "mass")
+
+
+def flag_error_cells(roles: Roles, collector: Collector) -> None:
+    """A spreadsheet's error is no label. In a measure it costs only what depends on that, and has its own note."""
+    used = roles.all(*(role for role in roles.columns if role not in _MEASURES))
+    modelled = filter(None, map(roles.column_named, roles.options.modelled))
+    for column in dict.fromkeys([*roles.by, *used, *modelled]):
+        text = "".join(column.labels.tolist())
+        if "#" in text or "Err:" in text:
+            broken = np.array([cell_errors.explain(label) is not None for label in column.labels.tolist()])
+            # The collector explains such a cell itself.
+            collector.flag(broken[column.codes], column, "")
 
 
 def _may_be_a_code(column: Column) -> bool:
@@ -20,21 +37,18 @@ def _may_be_a_code(column: Column) -> bool:
     return whole and not values.is_harmless(column) and not other_role
 
 
-def _codes(reading: Reading, spare: list[Column], shown: list[Column], first: Array) -> list[Column]:
+def _is_plainly_a_code(roles: Roles, column: Column) -> bool:
+    named = values.names_a_label(column) or vocabulary.mentions(column.name, "codes")
+    return named or column in roles.table.columns[:_LEADING_COLUMNS] or values.holds_years(column)
+
+
+def _codes(roles: Roles, spare: list[Column], shown: list[Column], first: Array) -> list[Column]:
     """The numeric columns that are labels: by their header, values or place, or because rows need telling apart."""
     possible = [column for column in spare if column not in shown and _may_be_a_code(column)]
-    leading = reading.table.columns[:_LEADING_COLUMNS]
-    found = [
-        column
-        for column in possible
-        if column in leading
-        or values.holds_years(column)
-        or values.names_a_label(column)
-        or vocabulary.mentions(column.name, "codes")
-    ]
-    if reading.by or found == possible:
+    found = [column for column in possible if _is_plainly_a_code(roles, column)]
+    if roles.by or found == possible:
         return found
-    apart = distinct(np.zeros(len(first), int), *(column.codes[first] for column in (*shown, *found)))[0]
+    apart = combinations(len(first), [column.codes[first] for column in (*shown, *found)])[0]
     further: list[Column] = []
     for column in possible:
         if apart.max() + 1 == len(first) or len(further) == _MOST_FURTHER_CODES:
@@ -46,10 +60,14 @@ def _codes(reading: Reading, spare: list[Column], shown: list[Column], first: Ar
     return [*found, *further]
 
 
-def attach_labels(reading: Reading) -> None:
-    """Give the groups, as details, the labels that have one value in each."""
-    assert reading.meaning is not None
-    kind, rows = reading.meaning.kind, np.flatnonzero(reading.group >= 0)
+def _names_a_period(column: Column) -> bool:
+    named = any(vocabulary.fit(column.name, role) for role in ("year", "visit", "occasion"))
+    return named and not values.is_harmless(column)
+
+
+def labelled(reading: Reading) -> Reading:
+    """The reading, whose groups have as details the labels that have one value in each."""
+    roles, kind, rows = reading.roles, reading.meaning.kind, np.flatnonzero(reading.group >= 0)
     group = reading.group[rows]
     first = rows[first_rows(group, reading.groups.size)]
 
@@ -58,21 +76,18 @@ def attach_labels(reading: Reading) -> None:
             return False
         return len(first) == len(rows) or bool((column.codes[rows] == column.codes[first][group]).all())
 
-    of_removal_or_rows = kind in ("study", "series", "catch")
-    named = (
-        reading.describing("site", "species", "date") if of_removal_or_rows else reading.describing("site", "species")
-    )
+    has_one_date = kind in ("study", "series", "catch")
+    named = roles.describing("site", "species", "date") if has_one_date else roles.describing("site", "species")
+    spare = [column for column in roles.free if column not in named]
     words = [column for column in named if fits(column)]
-    spare = [column for column in reading.free_columns() if column not in named]
     if kind in ("study", "series"):
-        words += [c for c in spare if not numbers.is_numeric(c, reading.options, 50) and fits(c)]
-    calendar = [c for c in spare if any(vocabulary.fit(c.name, role) for role in ("year", "visit", "occasion"))]
-    others = [column for column in calendar if column not in words and not values.is_harmless(column) and fits(column)]
+        words += [column for column in spare if not numbers.is_numeric(column, roles.options, 50) and fits(column)]
+    codes = [column for column in spare if column not in words and _names_a_period(column) and fits(column)]
     if kind not in ("history", "capture", "sample"):
-        others += _codes(reading, [column for column in spare if fits(column)], [*words, *others], first)
+        codes += _codes(roles, [column for column in spare if fits(column)], [*words, *codes], first)
     details = {
         column.name: (column.labels if column in words else label_values(column))[column.codes[first]]
-        for column in reading.table.columns
-        if column in words or column in others
+        for column in roles.table.columns
+        if column in words or column in codes
     }
-    reading.groups = replace(reading.groups, details=details)
+    return replace(reading, groups=replace(reading.groups, details=details))

@@ -1,114 +1,179 @@
 """Capture logs: one row a capture, with the animal's tag."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct
-from recapture.errors import counted, quoted
+from recapture.errors import quoted
+from recapture.messages import N_, _
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import tags
-from recapture.readers.layouts.histories import name_states
-from recapture.readers.layouts.individuals import not_released
-from recapture.readers.layouts.occasions import Moments, need_moments, number_occasions
-from recapture.readers.layouts.reading import Reading, RowMeaning
-from recapture.readers.layouts.sample_tables import given_times
-from recapture.readers.roles import values
+from recapture.readers.layouts import fields, sizes, tags
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.grouping import folded, group_rows
+from recapture.readers.layouts.histories import unlike_catches
+from recapture.readers.layouts.individuals import name_states, not_released
+from recapture.readers.layouts.layout import Layout
+from recapture.readers.layouts.occasions import Moments, given_times, number_occasions, row_moments
+from recapture.readers.layouts.record import RowMeaning
+from recapture.readers.roles import animals, by_values, signs, timing, values
+from recapture.readers.roles.search import Search
+from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
 
 _SEEN_OR_NOT = ({"0", "1"}, {"no", "yes"}, {"n", "y"}, {"false", "true"})
 
 
-def _occasions(reading: Reading, column: Column, found: Moments) -> tuple[Array, Array, Array]:
+def _may_hide_tags(roles: Roles) -> bool:
+    """Beside a recapture flag, tags under an unknown header are looked for only by the analyses that need them."""
+    return signs.has_recapture_flags(roles) and not signs.has_counts(roles)
+
+
+def is_log(roles: Roles) -> bool:
+    return signs.has_tagged_captures(roles) or (_may_hide_tags(roles) and bool(by_values.unnamed_tags(roles)))
+
+
+def _claim(search: Search) -> None:
+    if _may_hide_tags(search.roles):
+        by_values.find_tag(search)
+    animals.claim_tags(search)
+    timing.need_occasions(search)
+    animals.claim_fates(search)
+    if search.roles.needs.with_states:
+        search.find("state")
+    # A log may also list the occasions on which an animal was not caught.
+    if seen := [column for column in search.roles.candidates("caught") if set(values.keys(column)) in _SEEN_OR_NOT]:
+        search.take("caught", seen[0])
+    if search.roles.given.get("recaptured"):
+        search.need("recaptured")
+
+
+@dataclass(frozen=True)
+class _Captures:
+    """The `rows` that are captures, each with its `animal` and `occasion`. `tag` has a label for every row."""
+
+    rows: Array
+    animal: Array
+    occasion: Array
+    tag: Column
+
+
+def _occasions(roles: Roles, collector: Collector, column: Column, found: Moments) -> tuple[Array, Array, Array]:
     """Occasions numbered from 1 are the file's, and a group may catch nothing on one. Others are each group's own."""
-    group, size = reading.group, reading.groups.size
+    group, size = collector.group, collector.groups.size
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
-        return number_occasions(reading, column, found, group)
-    occasion, _, times = number_occasions(reading, column, found, np.zeros_like(group))
+        return number_occasions(roles, collector, column, found, group)
+    occasion, _in_file, times = number_occasions(roles, collector, column, found, np.zeros_like(group))
     occasions = np.zeros(size, np.intp)
     np.maximum.at(occasions, group, occasion + 1)
     return occasion, occasions, np.broadcast_to(times, (size, times.shape[1]))
 
 
-def _zones(reading: Reading, tagged: Array) -> tuple[Array, tuple[str, ...]]:
-    column = reading.find("state")
-    if column is None:
+def _zones(roles: Roles, collector: Collector, tagged: Array) -> tuple[Array, tuple[str, ...]]:
+    if (column := roles.get("state")) is None:
         return np.ones(len(tagged), np.uint8), ("1",)
-    column = reading.folded(column)
-    known = ~numbers.missing_labels(column, reading.options.missing)
-    reading.flag(~known[column.codes] & tagged, column, lambda _: "the zone is missing. Fill it in.")
+    column = folded(collector, column)
+    known = ~numbers.missing_labels(column, roles.options.missing)
+    collector.flag(~known[column.codes] & tagged, column, _("the zone is missing. Fill it in."))
     codes = np.maximum(np.cumsum(known), 1)[column.codes]
-    return name_states(reading, codes, column.labels[known].tolist() or ["1"], column)
+    return name_states(roles.table, codes, column.labels[known].tolist() or ["1"], column)
 
 
-def read_log(reading: Reading, with_states: bool = True) -> Histories:
-    table, columns = reading.table, tags.tag_columns(reading)
-    reading.group_by(reading.by)
-    column, found = need_moments(reading)
-    occasion, occasions, times = _occasions(reading, column, found)
-    tag, tagged = tags.identities(reading, columns, occasion)
-    dead = not_released(reading)
-    zone, names = _zones(reading, tagged) if with_states else (np.ones(len(table), np.uint8), ("1",))
-    if not tagged.all():
-        reading.remark(
-            "untagged_rows", rows=table.rows_phrase(np.flatnonzero(~tagged)), dead=int((dead & ~tagged).sum())
+def _note_tags_in_several_groups(roles: Roles, collector: Collector, tag: Column, tagged_animals: Array) -> None:
+    """`tagged_animals` are the first rows of those that have a tag. Groups that are periods are bound to share tags."""
+    if collector.groups.size == 1:
+        return
+    of_time = roles.describing("year", "date", "visit")
+    if all(column in of_time or vocabulary.fit(column.name, "occasion") for column in roles.by):
+        return
+    if len(shared := np.flatnonzero(np.bincount(tag.codes[tagged_animals]) > 1)):
+        collector.remark("tags_in_several_groups", tag=quoted(tag.labels[shared[0]]))
+
+
+def _flag_captures_after_death(
+    roles: Roles, collector: Collector, captures: _Captures, dead: Array, death: Array
+) -> None:
+    rows, animal = captures.rows, captures.animal
+
+    def problem(row: int) -> str:
+        same_animal = animal == animal[np.searchsorted(rows, row)]
+        return _(
+            "{tag} is caught here after it was recorded dead in row {other}. Check the tag and the death.",
+            tag=quoted(captures.tag.cell(row)),
+            other=roles.table.lines[rows[same_animal & dead][0]],
         )
 
-    # A log may also list the occasions on which an animal was not caught.
-    seen = [column for column in reading.candidates("caught") if set(values.keys(column)) in _SEEN_OR_NOT]
-    if seen:
-        reading.roles["caught"] = seen[:1]
-    rows = np.flatnonzero((tagged | dead) & (reading.flags(seen[0], "yes", "no") if seen else True))
-    identity = np.where(tagged, tag.codes, -1 - np.arange(len(table)))[rows]
-    animal, first = distinct(reading.group[rows], identity)
-    if reading.given.get("recaptured"):
-        animal, first = tags.split_at_new_marks(reading, rows, animal, occasion[rows])
-    reading.meaning = RowMeaning("capture", occasion, np.ones(len(table)))
-    occasion, dead = occasion[rows], dead[rows]
-    of_time = reading.describing("year", "date", "visit")
-    if reading.groups.size > 1 and any(c not in of_time and not vocabulary.fit(c.name, "occasion") for c in reading.by):
-        shared = np.flatnonzero(np.bincount(identity[first][identity[first] >= 0]) > 1)
-        if len(shared):
-            reading.remark("tags_in_several_groups", tag=quoted(tag.labels[shared[0]]))
-    width = times.shape[1]
-    limits.require(
-        len(first) * width,
-        limits.HISTORY_CELLS,
-        f"{table.source}, animals x occasions",
-        "Pool dates with --pool week, month or year.",
-    )
+    collector.flag(rows[captures.occasion > death[animal]], captures.tag, problem)
 
-    death = np.full(len(first), width)
-    np.minimum.at(death, animal[dead], occasion[dead])
 
-    def describe(row: int) -> str:
-        died = rows[(animal == animal[np.searchsorted(rows, row)]) & dead][0]
-        return (
-            f"{quoted(tag.cell(row))} is caught here after it was recorded dead in row {table.lines[died]}. Check the"
-            " tag and the death."
-        )
+def _note_repeats(roles: Roles, collector: Collector, captures: _Captures) -> None:
+    cell, earliest = distinct(captures.animal, captures.occasion)
+    repeats = captures.rows[earliest[cell] != np.arange(len(cell))]
+    tag, line = quoted(captures.tag.cell(repeats[0])), roles.table.lines[repeats[0]]
+    collector.remark("repeat_captures", repeats=len(repeats), tag=tag, row=line)
 
-    reading.flag(rows[occasion > death[animal]], tag, describe)
-    states = np.zeros((len(first), width), np.uint8)
+
+def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
+    table = roles.table
+    group_rows(roles, collector)
+    column, found = row_moments(roles, collector)
+    occasion, occasions, times = _occasions(roles, collector, column, found)
+    tag, tagged = tags.identities(roles, collector, occasion)
+    dead = not_released(roles, collector)
+    zone, names = _zones(roles, collector, tagged)
+    if len(untagged := np.flatnonzero(~tagged)):
+        collector.remark("untagged_rows", rows=table.rows_phrase(untagged), dead=int(dead[untagged].sum()))
+
+    is_capture = tagged | dead
+    if seen := roles.get("caught"):
+        is_capture &= fields.answers(roles, collector, seen, "yes", "no")
+    rows = np.flatnonzero(is_capture)
+    # A dead animal with no tag is an animal of its own.
+    identity = np.where(tagged, tag.codes, -1 - np.arange(len(table)))
+    animal, first = distinct(collector.group[rows], identity[rows])
+    if roles.given.get("recaptured"):
+        status = folded(collector, roles["recaptured"]).codes
+        animal, first = tags.split_at_new_marks(status[rows], animal, occasion[rows])
+    captures, first_row = _Captures(rows, animal, occasion[rows], tag), rows[first]
+    _note_tags_in_several_groups(roles, collector, tag, first_row[tagged[first_row]])
+
+    size, width = len(first), times.shape[1]
+    what = _("{source}, animals x occasions", source=table.source)
+    limits.require(size * width, limits.HISTORY_CELLS, what, sizes.advice_to_pool())
+    death, died = np.full(size, width), dead[rows]
+    np.minimum.at(death, animal[died], captures.occasion[died])
+    _flag_captures_after_death(roles, collector, captures, died, death)
+
+    states = np.zeros((size, width), np.uint8)
     # Of several captures on one occasion, the earliest decides the zone.
     order = np.argsort(found.time[rows], kind="stable")[::-1] if len(names) > 1 else np.s_[:]
-    states[animal[order], occasion[order]] = zone[rows][order]
-    if repeats := len(rows) - np.count_nonzero(states):
-        cell, earliest = distinct(animal, occasion)
-        row = rows[np.argmax(earliest[cell] != np.arange(len(cell)))]
-        reading.remark(
-            "repeat_captures", repeats=counted(int(repeats), "capture"), tag=quoted(tag.cell(row)), row=table.lines[row]
-        )
-    reading.animal, reading.tagged = np.full(len(table), -1), tagged
-    reading.animal[rows] = animal
-    return Histories(
+    states[animal[order], captures.occasion[order]] = zone[rows][order]
+    if np.count_nonzero(states) < len(rows):
+        _note_repeats(roles, collector, captures)
+    study = Histories(
         states,
-        np.ones(len(first)),
+        np.ones(size),
         death < width,
-        reading.group[rows][first],
+        collector.group[first_row],
         occasions,
-        given_times(reading, times, occasions),
+        given_times(roles, collector, times, occasions),
         names,
-        rows[first],
-        time_unit=None if reading.options.intervals else found.unit,
+        first_row,
+        time_unit=None if roles.options.intervals else found.unit,
     )
+    animal_of_row = np.full(len(table), -1)
+    animal_of_row[rows] = animal
+    return study, RowMeaning("capture", occasion, np.ones(len(table)), animal=animal_of_row, tagged=tagged)
+
+
+LOG = Layout(
+    key="log",
+    title=N_("capture log, one row a capture"),
+    fits=is_log,
+    likely=unlike_catches,
+    claim=_claim,
+    gives=Histories,
+    read=_read,
+)

@@ -1,150 +1,201 @@
 """Tables that say when each sample's marked animals were last caught: Jolly's, and Arnason's for two zones."""
 
-import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, tally
 from recapture.errors import listed, quoted
+from recapture.messages import N_, _
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts.reading import Reading, RowMeaning
-from recapture.readers.layouts.sample_tables import Sequenced, flag_excess, less_the_dead
+from recapture.readers.layouts import excess, fields
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.grouping import folded, group_rows
+from recapture.readers.layouts.layout import Layout
+from recapture.readers.layouts.record import RowMeaning
+from recapture.readers.layouts.sample_tables import less_the_dead
+from recapture.readers.layouts.sequences import Sequenced, in_sequence
+from recapture.readers.roles import timing
+from recapture.readers.roles.search import Search
+from recapture.readers.roles.settled import Roles
+from recapture.readers.roles.signs import last_caught_columns
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 
+# Arnason's design.
+_OCCASIONS, _ZONES = 3, 2
 
-def last_columns(reading: Reading) -> dict[tuple[int, str], Column]:
-    """The columns last_1, last_2, ... or last_1_A, ..., by occasion and by the key of their zone."""
-    found = {}
-    for column in reading.free_columns():
-        parts = re.fullmatch(r"(\D+)(\d{1,4})(.*)", column.name[:100])
-        if parts and vocabulary.key(parts[1]) in vocabulary.series_stems("last"):
-            place = int(parts[2]), vocabulary.key(parts[3])
-            if place in found:
-                raise reading.table.error(f"two columns are named like {quoted(column.name)}. Remove or rename one.")
-            found[place] = column
-    return found
+
+@dataclass(frozen=True)
+class _Counts:
+    """By study, occasion and zone; `last` has the occasion and zone of the last capture too."""
+
+    caught: Array
+    released: Array
+    last: Array
+
+
+def _released(roles: Roles, collector: Collector, rows: Sequenced, caught: Array) -> Array:
+    if (column := roles.get("released")) is None:
+        return less_the_dead(roles, collector, caught)
+    released = fields.counts(roles, collector, column)
+    collector.flag(np.isnan(released) & ~rows.last, column, _("the number released is missing. Type it in."))
+    excess.flag(collector, column, released, caught, excess.RELEASED_OVER_CAUGHT)
+    return released
 
 
 def _read(
-    reading: Reading, rows: Sequenced, zone: Array, columns: dict[tuple[int, int], Column]
-) -> tuple[Array, Array, Array]:
-    """Caught, released and last caught, by study, occasion and zone. `columns` are by occasion and zone from 0."""
+    roles: Roles, collector: Collector, rows: Sequenced, zone: Array, columns: dict[tuple[int, int], Column]
+) -> tuple[_Counts, RowMeaning]:
+    """`columns` are by the occasion and zone of the last capture, from 0."""
     zones = int(zone.max()) + 1
-    shape, cell = (*rows.shape, zones), (reading.group, rows.position, zone)
-    limits.require(
-        shape[0] * (shape[1] * zones) ** 2,
-        limits.ARRAY_CELLS,
-        "Groups x occasions x occasions",
-        "Analyse fewer groups at once.",
-    )
-    caught = reading.required_counts(reading.need("caught"))
-    release = reading.find("released")
-    released = caught if release else less_the_dead(reading, caught)
-    if release:
-        released = reading.counts(release)
-        reading.flag(np.isnan(released) & ~rows.last, release, lambda _: "the number released is missing. Type it in.")
-        flag_excess(reading, release, released, caught, "released", "caught")
+    shape, cell = (*rows.shape, zones), (rows.group, rows.position, zone)
+    cells = shape[0] * (shape[1] * zones) ** 2
+    limits.require(cells, limits.ARRAY_CELLS, _("Groups x occasions x occasions"), _("Analyse fewer groups at once."))
+    caught = fields.required_counts(roles, collector, roles["caught"])
+    released = _released(roles, collector, rows, caught)
     last, blanks = np.zeros((*shape, *shape[1:])), 0
     for (occasion, origin), column in columns.items():
-        values, possible = reading.counts(column), rows.position > occasion
-        reading.flag(
-            (values > 0) & ~possible,
-            column,
-            lambda _, at=occasion + 1: (
-                f"only later samples can hold animals last caught at occasion {at}."  # type: ignore[misc]
-                " Leave the cell blank, and check that rows and columns are not swapped."
-            ),
+        found, possible = fields.counts(roles, collector, column), rows.position > occasion
+        problem = _(
+            "only later samples can hold animals last caught at occasion {occasion}. Leave the cell blank, and check"
+            " that rows and columns are not swapped.",
+            occasion=occasion + 1,
         )
-        blanks += int((np.isnan(values) & possible).sum())
+        collector.flag((found > 0) & ~possible, column, problem)
+        blanks += int((np.isnan(found) & possible).sum())
         if occasion < shape[1]:
-            last[..., occasion, origin] = tally(cell, shape, np.nan_to_num(values) * possible)
+            last[..., occasion, origin] = tally(cell, shape, np.nan_to_num(found) * possible)
     if blanks:
-        reading.remark("zeros_filled-triangle", zeros=blanks)
-    flag_excess(
-        reading, reading.roles["caught"][0], last.sum(axis=(3, 4))[cell], caught, "recaptured in this sample", "caught"
-    )
-    reading.meaning = RowMeaning("sample", rows.position, caught, last.sum(axis=(3, 4))[cell])
-    again = last.sum(axis=(1, 2))[cell]
-    flag_excess(
-        reading,
-        release or reading.roles["caught"][0],
-        again,
-        released,
-        "later recaptured from this release",
-        "released",
-    )
-    return tally(cell, shape, caught), tally(cell, shape, released), last
+        collector.remark("zeros_filled-triangle", zeros=blanks)
+    recaptured, seen_again = last.sum(axis=(3, 4))[cell], last.sum(axis=(1, 2))[cell]
+    excess.flag(collector, roles["caught"], recaptured, caught, excess.ROW_OVER_CAUGHT)
+    release = roles.get("released") or roles["caught"]
+    excess.flag(collector, release, seen_again, released, excess.SEEN_AGAIN_OVER_RELEASED)
+    counts = _Counts(tally(cell, shape, caught), tally(cell, shape, released), last)
+    return counts, RowMeaning("sample", rows.position, caught, recaptured)
 
 
-def read_recapture_table(reading: Reading) -> RecaptureTable:
-    columns = {
-        (occasion - 1, 0): column for (occasion, zone), column in last_columns(reading).items() if occasion and not zone
-    }
-    reading.roles["last"] = list(columns.values())
-    reading.need("caught"), reading.find("released")
-    size = reading.find("initial_size")
-    reading.group_by(reading.by)
-    rows = Sequenced(reading)
+# One zone
+
+
+def _columns_of_one_zone(roles: Roles) -> dict[tuple[int, int], Column]:
+    named = last_caught_columns(roles)
+    return {(occasion - 1, 0): column for (occasion, zone), column in named.items() if occasion and not zone}
+
+
+def _claim_one_zone(search: Search) -> None:
+    search.take("last", *_columns_of_one_zone(search.roles).values())
+    search.need("caught")
+    released = search.find("released")
+    search.find("initial_size")
+    timing.claim_occasions(search)
+    if not released:
+        search.find("dead")
+
+
+def _initial_size(roles: Roles, collector: Collector, rows: Sequenced, caught: Array) -> Array:
+    if (column := roles.get("initial_size")) is None:
+        return np.full(rows.shape[0], np.nan)
+    given = np.nan_to_num(fields.counts(roles, collector, column)) * rows.first
+    excess.flag(collector, column, np.where(given > 0, caught, 0), given, excess.CAUGHT_OVER_INITIAL_SIZE)
+    initial = rows.grid(given)[:, 0]
+    return np.where(initial > 0, initial, np.nan)
+
+
+def _read_one_zone(roles: Roles, collector: Collector) -> tuple[RecaptureTable, RowMeaning]:
+    group_rows(roles, collector)
+    rows, columns = in_sequence(roles, collector), _columns_of_one_zone(roles)
     for occasion in range(rows.shape[1] - 1):
         if (occasion, 0) not in columns:
-            raise reading.table.error(
-                f"there are {rows.shape[1]} occasions, but no column 'last_{occasion + 1}' for the animals last caught"
-                " at"
-                f" occasion {occasion + 1}. Add it or, if the file holds several studies, give --by."
-            )
-    caught, released, last = _read(reading, rows, np.zeros(len(reading.table), np.intp), columns)
-    initial = np.zeros(rows.shape[0])
-    if size:
-        given = np.nan_to_num(reading.counts(size)) * rows.first
-        flag_excess(
-            reading,
-            size,
-            rows.rows(caught[..., 0]) * (given > 0),
-            given,
-            "caught at first",
-            "given as the initial size",
-        )
-        initial = rows.grid(given)[:, 0]
-    return RecaptureTable(
-        caught[..., 0], released[..., 0], last[:, :, 0, :, 0], rows.occasions, np.where(initial > 0, initial, np.nan)
-    )
-
-
-def read_zone_table(reading: Reading) -> ZoneTable:
-    named = last_columns(reading)
-    reading.roles["last"] = list(named.values())
-    state = reading.folded(reading.need("state"))
-    reading.need("caught"), reading.find("released")
-    names = sorted(state.labels.tolist())
-    if len(names) != 2 or "" in names:
-        raise reading.table.error(
-            f"two zones are needed, and there are {listed(map(quoted, names))}. Check their spelling.", None, state
-        )
-    columns = {}
-    for occasion in (1, 2):
-        for origin, name in enumerate(names):
-            if (occasion, vocabulary.key(name)) not in named:
-                raise reading.table.error(
-                    f"there is no column {quoted(f'last_{occasion}_{name}')} for the animals last caught at occasion"
-                    f" {occasion} in zone {quoted(name)}. Add it, or rename the one that holds them."
+            raise roles.table.error(
+                _(
+                    "there are {occasions} occasions, but no column {column} for the animals last caught at occasion"
+                    " {occasion}. Add it or, if the file holds several studies, give {setting:by}.",
+                    occasions=rows.shape[1],
+                    column=quoted(f"last_{occasion + 1}"),
+                    occasion=occasion + 1,
                 )
-            columns[occasion - 1, origin] = named[occasion, vocabulary.key(name)]
-    zone = (state.labels == names[1]).astype(np.intp)[state.codes]
-    reading.group_by(reading.by)
-    if not reading.has("date"):
-        reading.need("occasion")
-    rows = Sequenced(reading, zone)
-    complete = (rows.occasions == 3) & (np.bincount(reading.group) == 6)
-    reading.flag(
-        ~complete[reading.group],
-        rows.column,
-        lambda _: (
-            "Arnason's method needs six rows: three occasions in each of two zones. For more, use `recapture"
-            " multistate`."
-        ),
+            )
+    found, meaning = _read(roles, collector, rows, np.zeros(len(roles.table), np.intp), columns)
+    caught, released, last = found.caught[..., 0], found.released[..., 0], found.last[:, :, 0, :, 0]
+    initial = _initial_size(roles, collector, rows, rows.rows(caught))
+    return RecaptureTable(caught, released, last, rows.occasions, initial), meaning
+
+
+ONE_ZONE = Layout(
+    key="recapture_table",
+    title=N_("recapture table, one row an occasion"),
+    fits=lambda roles: any(not zone for _occasion, zone in last_caught_columns(roles)),
+    claim=_claim_one_zone,
+    gives=RecaptureTable,
+    read=_read_one_zone,
+)
+
+
+# Two zones
+
+
+def _claim_two_zones(search: Search) -> None:
+    search.take("last", *last_caught_columns(search.roles).values())
+    search.need("state")
+    search.need("caught")
+    released = search.find("released")
+    if not search.roles.has("date"):
+        search.need("occasion")
+    timing.claim_occasions(search)
+    if not released:
+        search.find("dead")
+
+
+def _columns_of_zones(roles: Roles, zones: list[str]) -> dict[tuple[int, int], Column]:
+    named, columns = last_caught_columns(roles), {}
+    for occasion in range(1, _OCCASIONS):
+        for origin, zone in enumerate(zones):
+            if (occasion, vocabulary.key(zone)) not in named:
+                raise roles.table.error(
+                    _(
+                        "there is no column {column} for the animals last caught at occasion {occasion} in zone {zone}."
+                        " Add it, or rename the one that holds them.",
+                        column=quoted(f"last_{occasion}_{zone}"),
+                        occasion=occasion,
+                        zone=quoted(zone),
+                    )
+                )
+            columns[occasion - 1, origin] = named[occasion, vocabulary.key(zone)]
+    return columns
+
+
+def _read_two_zones(roles: Roles, collector: Collector) -> tuple[ZoneTable, RowMeaning]:
+    state = folded(collector, roles["state"])
+    names = sorted(state.labels.tolist())
+    if len(names) != _ZONES or "" in names:
+        problem = _(
+            "two zones are needed, and there are {zones}. Check their spelling.", zones=listed(map(quoted, names))
+        )
+        raise roles.table.error(problem, None, state)
+    columns, zone = _columns_of_zones(roles, names), (state.labels == names[1]).astype(np.intp)[state.codes]
+    group_rows(roles, collector)
+    rows = in_sequence(roles, collector, zone)
+    complete = (rows.occasions == _OCCASIONS) & (np.bincount(rows.group) == _OCCASIONS * _ZONES)
+    problem = _(
+        "Arnason's method needs six rows: three occasions in each of two zones. For more, use {command:multistate}."
     )
-    rows.position, rows.shape = np.minimum(rows.position, 2), (rows.shape[0], 3)
-    caught, released, last = _read(reading, rows, zone, columns)
-    return ZoneTable(caught, released, last, np.zeros(len(caught)), (names[0], names[1]))
+    collector.flag(~complete[rows.group], rows.column, problem)
+    # The groups that have just been faulted are forced into the same shape as the others.
+    rows = replace(
+        rows, position=np.minimum(rows.position, _OCCASIONS - 1), occasions=np.full(len(complete), _OCCASIONS)
+    )
+    found, meaning = _read(roles, collector, rows, zone, columns)
+    return ZoneTable(found.caught, found.released, found.last, np.zeros(len(complete)), (names[0], names[1])), meaning
+
+
+TWO_ZONES = Layout(
+    key="zone_table",
+    title=N_("two zones, one row a sample"),
+    fits=lambda roles: any(zone for _occasion, zone in last_caught_columns(roles)),
+    claim=_claim_two_zones,
+    gives=ZoneTable,
+    read=_read_two_zones,
+)

@@ -5,60 +5,58 @@ import re
 import numpy as np
 
 from recapture.arrays import Array, distinct, first_rows
-from recapture.errors import listed, quoted
+from recapture.errors import quoted
+from recapture.messages import N_
 from recapture.readers.cells import cell_errors, numbers, vocabulary
-from recapture.readers.cells.table import Column
-from recapture.readers.layouts.histories import ROUNDED
-from recapture.readers.layouts.reading import Reading
-from recapture.readers.roles import advice
+from recapture.readers.cells.table import Column, Table
+from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.history_codes import ROUNDED, refuse_labels
+from recapture.readers.roles.names import quoted_names
+from recapture.readers.roles.settled import Columns, Roles
 
-
-def tag_columns(reading: Reading) -> list[Column]:
-    found = reading.candidates("tag")
-    if len(found) > 1 and "tag" not in reading.given:
-        raise reading.table.error(
-            f"the columns {listed(quoted(column.name) for column in found)} could each be the tag. If they all hold"
-            f" marks, give {advice.column_option('tag', *found)}; or choose one, as in"
-            f" {advice.column_option('tag', found[0])}."
-        )
-    if not found:
-        raise reading.missing("tag")
-    reading.roles["tag"] = found
-    return found
+_LONGEST_PLACEHOLDER = 19
+_WAS_ROUNDED = N_(
+    "the tag {cell} was rounded by a spreadsheet, so different animals may share it. Format the column as text, and"
+    " enter or import the tags again."
+)
 
 
 def _is_placeholder(label: str) -> bool:
-    return vocabulary.key(label) in vocabulary.words("no_animal") | vocabulary.words(
-        "no_tag"
-    ) or vocabulary.says_no_catch(label)
+    if len(label) > _LONGEST_PLACEHOLDER or label[-1:].isdigit():
+        return False
+    key = vocabulary.key(label)
+    return key in vocabulary.words("no_animal") or key in vocabulary.words("no_tag") or vocabulary.says_no_catch(label)
 
 
-def _tagged_rows(reading: Reading, tag: Column) -> Array:
-    """Which rows have a tag. Tags are text, and are never read as numbers."""
-    labels = tag.labels.tolist()
-    joined = "\n".join(labels)
-    if "+" in joined and (rounded := np.array([ROUNDED.fullmatch(label) is not None for label in labels])).any():
-        row = int(np.argmax(rounded[tag.codes]))
-        raise reading.table.error(
-            f"the tag {quoted(tag.cell(row))} was rounded by a spreadsheet, so different animals may share it."
-            " Format the column as text, and enter or import the tags again.",
-            row,
-            tag,
-        )
+def _refuse_spoilt_tags(table: Table, tag: Column, labels: list[str], joined: str) -> None:
+    if "+" in joined:
+        refuse_labels(table, tag, [ROUNDED.fullmatch(label) is not None for label in labels], _WAS_ROUNDED)
     if "#" in joined or "Err" in joined:
         for position, label in enumerate(labels):
             if broken := cell_errors.explain(label):
-                raise reading.table.error(broken, int(np.argmax(tag.codes == position)), tag)
-    blank = numbers.missing_labels(tag, reading.options.missing)
-    if reading.table.point and re.search(r"\d\.\d{6}", joined) and len(set(map(len, labels))) > 1:
-        reading.remark("similar_labels-numbers")
+                raise table.error(broken, int(np.argmax(tag.codes == position)), tag)
+
+
+def _note_similar_tags(collector: Collector, labels: list[str]) -> None:
+    spelling: dict[str, str] = {}
+    for label in labels:
+        if (first := spelling.setdefault(label.casefold(), label)) != label:
+            collector.remark("similar_labels-tags", first=quoted(first), second=quoted(label))
+            return
+
+
+def _tagged_rows(roles: Roles, collector: Collector, tag: Column) -> Array:
+    """Which rows have a tag. Tags are text, and are never read as numbers."""
+    labels = tag.labels.tolist()
+    # Tags are many, so one look at them all comes before any look at each.
+    joined = "\n".join(labels)
+    _refuse_spoilt_tags(roles.table, tag, labels, joined)
+    blank = numbers.missing_labels(tag, roles.options.missing)
+    if roles.table.point and re.search(r"\d\.\d{6}", joined) and len(set(map(len, labels))) > 1:
+        collector.remark("similar_labels-numbers")
     if re.search(r"\D$", joined, re.MULTILINE) or joined not in (joined.upper(), joined.lower()):
-        blank |= [len(label) < 20 and not label[-1:].isdigit() and _is_placeholder(label) for label in labels]
-        spelling: dict[str, str] = {}
-        for label in tag.labels[~blank].tolist():
-            if spelling.setdefault(label.casefold(), label) != label:
-                reading.remark("similar_labels-tags", first=quoted(spelling[label.casefold()]), second=quoted(label))
-                break
+        blank |= list(map(_is_placeholder, labels))
+        _note_similar_tags(collector, tag.labels[~blank].tolist())
     return np.asarray(~blank[tag.codes])
 
 
@@ -73,50 +71,51 @@ def _linked(marks: Array) -> Array:
     return np.asarray(connected_components(links, directed=False)[1][: len(marks)])
 
 
-def _marks(reading: Reading, columns: list[Column], tagged: Array, one_series: bool) -> Array:
+def _marks(group: Array, columns: Columns, tagged: Array, one_series: bool) -> Array:
     """Each row's marks as numbers. In `one_series`, a code is the same mark whichever column it stands in."""
     cells = np.column_stack([column.cells for column in columns])
     series = np.broadcast_to(0 if one_series else np.arange(len(columns)), cells.shape)
-    group = np.broadcast_to(reading.group[:, None], cells.shape)
-    marks = distinct(group.ravel(), series.ravel(), cells.ravel())[0].reshape(cells.shape)
+    groups = np.broadcast_to(group[:, None], cells.shape)
+    marks = distinct(groups.ravel(), series.ravel(), cells.ravel())[0].reshape(cells.shape)
     return np.where(tagged, marks, -1)
 
 
-def _joined(reading: Reading, columns: list[Column], tagged: Array, occasion: Array) -> Array:
+def _joined(collector: Collector, columns: Columns, tagged: Array, occasion: Array) -> Array:
     """Each row's animal. A code in two columns is one mark, unless that puts an animal in two rows of one occasion."""
-    together, apart = (_linked(_marks(reading, columns, tagged, one_series)) for one_series in (True, False))
+    together = _linked(_marks(collector.group, columns, tagged, one_series=True))
+    apart = _linked(_marks(collector.group, columns, tagged, one_series=False))
     if together.max() == apart.max():
         return apart
-    shared = set.intersection(*(set(columns[i].cells[tagged[:, i]]) for i in range(2))) or {columns[0].cell(0)}
-    facts = {"columns": listed(quoted(column.name) for column in columns), "code": quoted(min(shared))}
+    shared = set(columns[0].cells[tagged[:, 0]]) & set(columns[1].cells[tagged[:, 1]])
+    facts = {"columns": quoted_names(columns), "code": quoted(min(shared, default=columns[0].cell(0)))}
     if len(distinct(together, occasion)[1]) < len(distinct(apart, occasion)[1]):
-        reading.remark("several_marks-apart", **facts)
+        collector.remark("several_marks-apart", **facts)
         return apart
-    reading.remark("several_marks-together", **facts)
+    collector.remark("several_marks-together", **facts)
     return together
 
 
-def identities(reading: Reading, columns: list[Column], occasion: Array) -> tuple[Column, Array]:
+def identities(roles: Roles, collector: Collector, occasion: Array) -> tuple[Column, Array]:
     """A column with one label for each animal, and the rows that have a mark."""
-    tagged = np.column_stack([_tagged_rows(reading, column) for column in columns])
+    columns = roles.all("tag")
+    tagged = np.column_stack([_tagged_rows(roles, collector, column) for column in columns])
     if len(columns) == 1:
         return columns[0], tagged[:, 0]
-    any_mark = np.asarray(tagged.any(axis=1))
-    animal, first = distinct(_joined(reading, columns, tagged, occasion))
+    animal, first = distinct(_joined(collector, columns, tagged, occasion))
     cells = np.column_stack([column.cells[first] for column in columns])
-    return Column(columns[0].name, animal, cells[np.arange(len(first)), tagged[first].argmax(axis=1)]), any_mark
+    first_marks = cells[np.arange(len(first)), tagged[first].argmax(axis=1)]
+    return Column(columns[0].name, animal, first_marks), np.asarray(tagged.any(axis=1))
 
 
-def split_at_new_marks(reading: Reading, rows: Array, animal: Array, occasion: Array) -> tuple[Array, Array]:
-    """Where tags were used again, each capture that is called new starts another animal.
+def split_at_new_marks(status: Array, animal: Array, occasion: Array) -> tuple[Array, Array]:
+    """Where tags were used again, each capture whose `status` is new starts another animal.
 
     The word for new is the one that most first captures have. Returns each row's animal, and each animal's first row.
     """
-    status = reading.folded(reading.need("recaptured")).codes[rows]
     order = np.lexsort((occasion, animal))
     new = np.bincount(status[order][first_rows(animal[order], animal.max() + 1)]).argmax()
     sighting = distinct(animal[order], occasion[order])[0]
     starts = np.bincount(sighting, status[order] == new) > 0
-    life = np.empty(len(rows), np.intp)
+    life = np.empty(len(animal), np.intp)
     life[order] = np.cumsum(starts)[sighting]
     return distinct(animal, life)

@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from recapture.errors import listed, quoted
+from recapture.messages import _
 from recapture.notes import Remark
 from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles import values
-from recapture.readers.roles.naming import Roles
+from recapture.readers.roles.runs import numbered_runs
+from recapture.readers.roles.settled import NAMES, Roles
 
 _PASS_WORD = r"(?:pass(?:age)?|run|catch|removal|p|c)"
 _NUMBER_LAST = re.compile(rf"(.*?[^\W\d].*?)(?:[\W_]+{_PASS_WORD}|(?<=[a-z])(?-i:P(?:ass)?))?[\W_]*(\d\d?)\)?", re.I)
 _NUMBER_FIRST = re.compile(rf"{_PASS_WORD}[\W_]*(?P<number>\d\d?)[\W_]+(?P<name>.*?[^\W\d].*?)\)?", re.I)
-
-
 _AGE_FIRST = re.compile(rf"(.+?)[\s_]+{_PASS_WORD}[\W_]*(\d\d?)", re.I)
 
 
@@ -44,15 +44,15 @@ def _period_label(day: float, period: str, year_starts: tuple[int, int] | None) 
 
 
 def with_periods(table: Table, options: ReadOptions) -> Table:
-    """The table with a column for each year, month or week that --by names, where it has only dates."""
-    roles = Roles(table, replace(options, by=None))
+    """The table with a column for each year, month or week that `by` names, where it has only dates."""
+    roles = Roles.as_given(table, replace(options, by=None))
     for name in options.by or ():
         period = None if roles.column_named(name) else _period_named(name)
         if period is None or not (found := roles.describing("date")):
             continue
-        date = roles.find("date") or found[0]
+        date = roles.sole_candidate("date") or found[0]
         if period == "year" and dates.lacks_years(date):
-            raise table.error("these dates have no year to group by. Write them in full.", None, date)
+            raise table.error(_("these dates have no year to group by. Write them in full."), None, date)
         days, codes = np.unique(dates.day_numbers(date, table, options), return_inverse=True)
         labels = [_period_label(day, period, options.year_starts) for day in days.tolist()]
         column = Column(name, codes, days).relabelled(labels).take(np.s_[:])
@@ -74,7 +74,7 @@ def _blocks(roles: Roles) -> dict[str, list[Column]]:
     """Runs of counts that are numbered 1, 2, 3 alike, under names that have no other meaning."""
     runs: dict[str, dict[int, Column]] = {}
     spelling: dict[str, str] = {}
-    for column in roles.free_columns():
+    for column in roles.free:
         if found := _block_and_pass(column.name):
             name = spelling.setdefault(vocabulary.key(found[0]), found[0])
             runs.setdefault(name, {})[found[1]] = column
@@ -95,21 +95,21 @@ def _blocks(roles: Roles) -> dict[str, list[Column]]:
 
 def _species_side_by_side(roles: Roles) -> dict[str, list[Column]]:
     """Where a column gives the pass, several columns of catches are those of species, and not of passes."""
-    columns, passes = roles.given.get("catch", []), roles.candidates("pass")
+    columns, passes = roles.given.get("catch", ()), roles.candidates("pass")
     if len(columns) < 2 or len(passes) != 1 or any(vocabulary.numbered(column.name) for column in columns):
         return {}
-    named = "pass" in roles.given or (vocabulary.fit(passes[0].name, "pass") == 2 and len(passes[0].labels) > 1)
+    named = "pass" in roles.given or (vocabulary.fit(passes[0].name, "pass") == NAMES and len(passes[0].labels) > 1)
     return {column.name: [column] for column in columns} if named else {}
 
 
 def with_blocks_stacked(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     """Where each species has columns of its own, the table with one row for each species of each row."""
-    roles = Roles(table, replace(options, by=None))
+    roles = Roles.as_given(table, replace(options, by=None))
     if not table.headed or roles.has("species"):
         return table, options
     if blocks := _species_side_by_side(roles):
         return _stacked(table, blocks, ["catch"]), replace(options, columns={**options.columns, "catch": ["catch"]})
-    if {"catch", "pass"} & roles.given.keys() or roles.series("catch"):
+    if {"catch", "pass"} & roles.given.keys() or numbered_runs(roles, "catch"):
         return table, options
     blocks = _blocks(roles)
     # Columns of nothing but 0 and 1 are the occasions of histories.

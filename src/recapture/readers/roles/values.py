@@ -8,10 +8,14 @@ from recapture.arrays import Array
 from recapture.errors import InputError
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.roles.naming import Roles
+from recapture.readers.roles.settled import NAMES, Roles
 
 _MOST_FLAG_SPELLINGS = 8
 _YEARS = range(1900, 2100)
+# A column holds numbers where they outnumber its other words this many times.
+_NUMBERS_PER_WORD = 3
+# Fewer rows than this can hold 1, 2, 3 by chance.
+LEAST_NUMBERED_ROWS = 4
 
 
 def known(roles: Roles, column: Column) -> Array:
@@ -28,6 +32,21 @@ def keys(column: Column) -> list[str]:
     return list(map(vocabulary.cell_key, column.labels.tolist()))
 
 
+def folded(column: Column) -> Column:
+    """The column with labels that differ only in capitals or a last stop merged, under their first spelling."""
+    labels = column.labels.tolist()
+    plain = [label.casefold().removesuffix(".") for label in labels]
+    if len(set(plain)) == len(labels):
+        return column
+    spelling: dict[str, str] = {}
+    return column.relabelled([spelling.setdefault(key, label) for key, label in zip(plain, labels)])
+
+
+def starts_with_none(column: Column) -> bool:
+    """Whether the first cell is a zero or a blank, as the recaptures of a first sample are."""
+    return not column.cell(0).strip("0.,-NA")
+
+
 def amounts(roles: Roles, column: Column) -> Array | None:
     """Each row's number, NaN for a blank; None unless nearly all the cells are numbers, and none is negative."""
     if not any(label[-1:].isdigit() for label in column.labels[:50].tolist()):
@@ -37,7 +56,7 @@ def amounts(roles: Roles, column: Column) -> Array | None:
     except InputError:
         return None
     found, unread = found[column.codes], unread[column.codes]
-    if np.isfinite(found).sum() <= 3 * unread.sum() or (found < 0).any():
+    if np.isfinite(found).sum() <= _NUMBERS_PER_WORD * unread.sum() or (found < 0).any():
         return None
     return np.asarray(found)
 
@@ -91,7 +110,9 @@ def says_recaptured(label: str) -> bool:
 def is_row_number(column: Column) -> bool:
     """A column headed "number" may count the animals, or merely number them."""
     size = len(column.codes)
-    return size > 3 and len(column.labels) == size and column.labels.tolist() == list(map(str, range(1, size + 1)))
+    if size < LEAST_NUMBERED_ROWS or len(column.labels) != size:
+        return False
+    return bool(column.labels.tolist() == list(map(str, range(1, size + 1))))
 
 
 def holds_years(column: Column) -> bool:
@@ -105,6 +126,20 @@ def is_harmless(column: Column) -> bool:
     about_animals = vocabulary.mentions(name, "harmless") or vocabulary.key(name) in vocabulary.words("harmless")
     telling = any(vocabulary.mentions(name, kind) for kind in ("deaths", "losses", "recapturing", "batches"))
     return about_animals and not telling
+
+
+def is_headed(column: Column, *kinds: str) -> bool:
+    """Whether the whole header is a word of these lists of the vocabulary."""
+    return any(vocabulary.key(column.name) in vocabulary.words(kind) for kind in kinds)
+
+
+def names_a_tag(column: Column) -> bool:
+    """Such as "OriginalTagID" or "tagnumber", and not "tag colour"."""
+    if vocabulary.mentions(column.name, "about_tags"):
+        return False
+    key = vocabulary.key(column.name)
+    run_together = key.startswith(("tag", "pittag")) or key.endswith("tag")
+    return run_together or vocabulary.mentions(column.name, "tags") or vocabulary.fit(column.name, "tag") == NAMES
 
 
 def is_notes(column: Column) -> bool:

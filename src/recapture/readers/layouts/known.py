@@ -1,0 +1,26 @@
+"""Every layout. Where a table fits several, the earlier one wins."""
+
+from recapture.readers.layouts import (
+    batch_marks,
+    histories,
+    logs,
+    recapture_tables,
+    removal_long,
+    removal_wide,
+    sample_tables,
+)
+
+LAYOUTS = (
+    recapture_tables.TWO_ZONES,
+    recapture_tables.ONE_ZONE,
+    sample_tables.SINGLE_RELEASE,
+    sample_tables.TWO_SAMPLES,
+    sample_tables.SAMPLES,
+    histories.HISTORIES,
+    logs.LOG,
+    batch_marks.SAMPLES,
+    batch_marks.TWO_SAMPLES,
+    removal_wide.BY_SERIES,
+    removal_long.BY_PASS,
+    removal_long.BY_FISH,
+)
