@@ -10,7 +10,8 @@ from recapture.analyses.history_models import fit_histories
 from recapture.catalogue.parameters import CAPTURE
 from recapture.models.cjs import CormackJollySeber
 from recapture.models.rates import Rates
-from recapture.readers.layouts.choosing import animals
+from recapture.readers.layouts import kinds
+from recapture.studies.histories import Histories
 
 BIRDS = rc.example("birds")
 
@@ -18,16 +19,16 @@ BIRDS = rc.example("birds")
 def test_a_layout_gives_a_covariate_that_changes():
     """One that rises by 1 each occasion is `trend` under another name."""
 
-    def layout(reading):
-        study = animals(reading)
+    def with_wear(study, roles, collector):
         return replace(study, changing={"wear": np.indices(study.states.shape)[1].astype(float)})
 
-    found = fit_histories("cjs", BIRDS, {"survival": "~wear", "predict": "wear=0,2"}, layout)
+    kind = replace(kinds.animals(), made_from={Histories: with_wear})
+    found = fit_histories("cjs", BIRDS, {"survival": "~wear", "predict": "wear=0,2"}, kind)
     expected = rc.cjs(BIRDS, survival="~trend")
     assert found.models.aicc[0] == pytest.approx(expected.models.aicc[0])
     assert found.get("survival", wear=2).estimate == pytest.approx(expected.get("survival", occasion=3).estimate, 1e-5)
     with pytest.raises(rc.InputError, match="never caught"):
-        fit_histories("popan", BIRDS, {"survival": "~wear"}, layout)
+        fit_histories("popan", BIRDS, {"survival": "~wear"}, kind)
 
 
 @pytest.fixture

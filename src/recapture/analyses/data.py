@@ -1,7 +1,6 @@
 """Looking at data files, converting them, and the bundled examples."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -17,10 +16,10 @@ from recapture.catalogue.entry import Outline
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
 from recapture.readers.cells.table import Table
-from recapture.readers.layouts import choosing as layouts
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts import kinds
+from recapture.readers.layouts.record import Record
 from recapture.readers.options import ReadOptions
-from recapture.readers.study import prepared, read_study
+from recapture.readers.study import as_far_as_it_goes, prepared, read_study
 from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
@@ -67,27 +66,20 @@ def suitable_commands(study: Any) -> tuple[str, ...]:
     return tuple(analysis.name for analysis in preferred if analysis.suits(outline))
 
 
-def _as_far_as_it_goes(table: Table, options: ReadOptions) -> Reading:
-    """The roles that were found before a question stopped the reading."""
-    reading = Reading(table, options)
-    with suppress(InputError), np.errstate(all="ignore"):
-        layouts.native(reading)
-    return reading
-
-
 def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
     """List a data file, and say how it was understood and which commands suit it."""
     table, read_options = _open(data, options)
     table, read_options = prepared(table, read_options)
+    reading: Record
     try:
-        (reading, study), problem = read_study(table, read_options, layouts.native, ANALYSES["multistate"]), ""
-        reading.remarks += unheeded.of_reading(options, reading)
+        (reading, study), problem = read_study(table, read_options, kinds.as_held(), ANALYSES["multistate"]), ""
+        reading = replace(reading, remarks=(*reading.remarks, *unheeded.of_reading(options, reading)))
     except InputError as error:
-        reading, study, problem = _as_far_as_it_goes(table, read_options), None, str(error)
+        reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, str(error)
     commands = () if study is None else suitable_commands(study)
     text = page_text(listing_blocks(reading, study, commands, problem))
-    columns = {role: list(names) for role, names in reading.role_names().items()}
-    return Listing(reading.layout, columns, commands, text)
+    columns = {role: list(names) for role, names in reading.roles.sources().items()}
+    return Listing(reading.roles.title, columns, commands, text)
 
 
 def convert(

@@ -1,6 +1,6 @@
 """Fitting any family of models to capture histories: from a call's data and options to its result."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -27,12 +27,8 @@ from recapture.models.impossible import ImpossibleRecordError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
-from recapture.readers.layouts import choosing as layouts
-from recapture.readers.layouts import covariates
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts import covariates, kinds
 from recapture.studies.histories import Histories
-
-Layout = Callable[[Reading], Histories]
 
 
 def _has_uneven_intervals(study: Histories) -> bool:
@@ -80,11 +76,11 @@ def _model_sets(run: Run) -> dict[str, ModelSet]:
 class _Call:
     """One call's histories, with the covariates that its formulas name."""
 
-    def __init__(self, run: Run, data: Any, layout: Layout) -> None:
+    def __init__(self, run: Run, data: Any, kind: kinds.Kind[Histories]) -> None:
         self.run, self.sets = run, _model_sets(run)
         self.predict = predictions(run.given.get("predict"))
         names = list(dict.fromkeys(name for models in self.sets.values() for name in models.names()))
-        study = run.read(data, layout)
+        study = run.read(data, kind)
         self.conditions = self._conditions(study, names)
         self.study = self._with_covariates(study, [name for name in names if name not in self.conditions])
         self._check_predictions()
@@ -95,18 +91,22 @@ class _Call:
         if "occasions" not in run.given:
             return {}
         sessions = int(np.isfinite(study.session_times).sum(axis=1).max())
-        found, paths = covariates.occasion_values(run.given["occasions"], run.reading, sessions, names)
-        run.other_inputs += paths
-        if not found:
-            run.reading.remark("option_unused-occasions", option="--occasions")
-        return found
+        found = covariates.occasion_values(run.given["occasions"], run.reading, run.collector, sessions, names)
+        run.other_inputs += found.paths
+        run.orders |= found.orders
+        if not found.values:
+            run.collector.remark("option_unused-occasions", option=setting("occasions"))
+        return found.values
 
     def _with_covariates(self, study: Histories, names: list[str]) -> Histories:
-        reading = self.run.reading
+        run = self.run
         families = [implementation(self.run.analysis.method(name)) for name in self.sets]
         built_in = list(dict.fromkeys(name for family in families for name in family.built_in))
-        columns = covariate_columns(reading, [name for name in names if name not in study.changing], built_in)
-        values = {name: covariates.animal_values(reading, study, column) for name, column in columns.items()}
+        columns = covariate_columns(run, [name for name in names if name not in study.changing], built_in)
+        values = {
+            name: covariates.animal_values(run.reading, run.collector, study, column)
+            for name, column in columns.items()
+        }
         changing = {name: study.changing[name] for name in names if name in study.changing}
         return replace(study, covariates=values, changing=changing)
 
@@ -133,7 +133,7 @@ class _Group:
         self._built: dict[frozenset[str], HistoryFamily] = {}
 
     def _variables(self, columns: Mapping[str, Array], of: str) -> dict[str, Variable]:
-        orders = self.run.reading.orders
+        orders = self.run.orders
         return {name: Variable.from_cells(values, of, orders.get(name, ())) for name, values in columns.items()}
 
     def _remark(self, key: str, **facts: Any) -> None:
@@ -231,17 +231,19 @@ def _modelled(call: _Call, method: Method, groups: Array) -> list[Findings]:
         except InputError as error:
             # With `all`, a method that does not suit the formulas is passed over.
             if call.run.asked:
-                call.run.reading.faults.setdefault(group, error)
+                call.run.collector.faults.setdefault(group, error)
         if several:
             progress.report("Fitting groups", done, len(groups))
     return findings
 
 
-def fit_histories(command: str, data: Any, given: Mapping[str, Any], layout: Layout | None = None) -> Result:
-    """Run a command with the keywords `given`. `layout` reads its data, if they are not plain histories or a log."""
+def fit_histories(
+    command: str, data: Any, given: Mapping[str, Any], kind: kinds.Kind[Histories] | None = None
+) -> Result:
+    """Run a command with the keywords `given`. `kind` is for data that are not plain histories or a log."""
     run = Run(command, given)
     with np.errstate(all="ignore"):
-        call = _Call(run, data, layout or partial(layouts.animals, with_states=run.analysis.with_states))
+        call = _Call(run, data, kind or kinds.animals(with_states=run.analysis.with_states))
         findings, groups = [], run.sound_groups()
         for method in run.methods:
             if method.family:

@@ -18,7 +18,6 @@ from recapture.models.fitting import Fit, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts.reading import Reading
 
 _MOST_MODELS = 1000
 _POINTS_IN_A_RANGE = 21
@@ -108,18 +107,19 @@ def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:
     return fix
 
 
-def covariate_columns(reading: Reading, names: Sequence[str], built_in: Sequence[str]) -> dict[str, Column]:
+def covariate_columns(run: Run, names: Sequence[str], built_in: Sequence[str]) -> dict[str, Column]:
     """The column behind each name that is not built in. A spare column with a built-in name wins, with a note."""
-    spare = {column.name: column for column in (*reading.free_columns(), *reading.by)}
+    reading = run.reading
+    spare = {column.name: column for column in (*reading.roles.free, *reading.roles.by)}
     found = {}
     for name in names:
         if name in built_in and (name not in spare or name in ("time", "state", "to_state", "pass")):
             continue
         if name in built_in:
-            reading.remark("column_shadows_term", name=quoted(name))
+            run.collector.remark("column_shadows_term", name=quoted(name))
         try:
-            found[name] = reading.named(name, "a formula")
-            reading.orders[name] = found[name].order
+            found[name] = reading.roles.named(name, "a formula")
+            run.orders[name] = found[name].order
         except InputError:
             hint = nearest(name, [*reading.table.names, *built_in])
             raise reading.table.error(

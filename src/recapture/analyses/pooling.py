@@ -11,6 +11,7 @@ from recapture.catalogue.parameters import CAPTURE
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
+from recapture.messages import setting
 from recapture.models import selection
 from recapture.models.formulas import Formula
 from recapture.models.impossible import ImpossibleFixError
@@ -32,8 +33,10 @@ class Pooling:
         self.c_hat = self.set.c_hat or 1.0
         keys = reading.groups.keys
         made_up = [name for name in self.set.names() if name in keys and name not in reading.table.names]
-        columns = covariate_columns(reading, [name for name in self.set.names() if name not in made_up], _BUILT_IN)
-        self.values = {name: covariates.series_values(reading, column) for name, column in columns.items()}
+        columns = covariate_columns(run, [name for name in self.set.names() if name not in made_up], _BUILT_IN)
+        self.values = {
+            name: covariates.series_values(reading, run.collector, column) for name, column in columns.items()
+        }
         self.values |= {name: keys[name] for name in made_up}
         site = run.given.get("random")
         self.sites = (
@@ -41,7 +44,7 @@ class Pooling:
             if site is None
             else keys[site]
             if site in keys
-            else covariates.series_values(reading, reading.named(site, "--random"))
+            else covariates.series_values(reading, run.collector, reading.roles.named(site, setting("random")))
         )
 
     def _series(self, study: Catches, group: int) -> str:
@@ -53,7 +56,7 @@ class Pooling:
         groups = self.run.sound_groups()
         catches, settings = study.take(groups), self.run.settings
         traits = {
-            name: Variable.from_cells(values[groups], "animal", self.run.reading.orders.get(name, ()))
+            name: Variable.from_cells(values[groups], "animal", self.run.orders.get(name, ()))
             for name, values in self.values.items()
         }
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])

@@ -7,7 +7,7 @@ from recapture.catalogue.analyses import Method
 from recapture.messages import setting
 from recapture.notes import Remark
 from recapture.readers.cells import numbers
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts.record import Record
 
 # Each of these is marked as heeded by the step that uses it.
 _OF_READING = (
@@ -33,19 +33,19 @@ def _remark(reason: str, option: str) -> Remark:
     return Remark(f"option_unused-{reason}", {"option": option})
 
 
-def _is_in_some_cell(code: str, reading: Reading) -> bool:
+def _is_in_some_cell(code: str, reading: Record) -> bool:
     spellings = numbers.spellings(code)
     return any(not spellings.isdisjoint(column.labels.tolist()) for column in reading.table.columns)
 
 
-def of_reading(given: Mapping[str, Any], reading: Reading) -> Iterator[Remark]:
+def of_reading(given: Mapping[str, Any], reading: Record) -> Iterator[Remark]:
     for name in _OF_READING:
         if given.get(name) is not None and name not in reading.heeded:
             yield _remark(name, setting(name))
-    for role, columns in reading.given.items():
-        if columns and role not in (*reading.roles, *_LABEL_ROLES):
+    for role, columns in reading.roles.given.items():
+        if columns and role not in (*reading.roles.columns, *_LABEL_ROLES):
             yield _remark("role", setting("columns", role))
-    if absent := [code for code in reading.options.missing if not _is_in_some_cell(code, reading)]:
+    if absent := [code for code in reading.roles.options.missing if not _is_in_some_cell(code, reading)]:
         yield _remark("missing", setting("missing", ",".join(absent)))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from recapture.errors import counted, listed
 from recapture.groups import Groups
 from recapture.notes import wordings
-from recapture.readers.layouts.reading import Reading
+from recapture.readers.layouts.record import Record
 from recapture.reports import data_files
 from recapture.reports.grids import Grid
 from recapture.studies.histories import Histories
@@ -88,20 +88,22 @@ def count_blocks(
     yield f"The first {most_groups} of {groups.size:,} groups are shown." * (groups.size > most_groups)
 
 
-def column_roles(reading: Reading) -> dict[str, str]:
+def column_roles(reading: Record) -> dict[str, str]:
     """What each column was used for."""
     roles = dict.fromkeys(reading.table.names, "")
     roles |= dict.fromkeys(reading.groups.details, "label") | dict.fromkeys(reading.groups.keys, "group")
-    roles |= {column.name: role.replace("_", " ") for role, columns in reading.roles.items() for column in columns}
+    roles |= {
+        column.name: role.replace("_", " ") for role, columns in reading.roles.columns.items() for column in columns
+    }
     return {name: roles[name] for name in reading.table.names}
 
 
-def listing_blocks(reading: Reading, study: Any, commands: Sequence[str], problem: str) -> Iterator[str | Grid]:
+def listing_blocks(reading: Record, study: Any, commands: Sequence[str], problem: str) -> Iterator[str | Grid]:
     table = reading.table
     form = f" ({table.form})" if table.form else ""
     yield (
         f"{table.source}{form}: {counted(len(table), 'row')}"
-        + f", read as {reading.layout}" * bool(reading.layout)
+        + f", read as {reading.roles.title}" * bool(reading.roles.title)
         + "."
     )
     yield problem or f"Commands that suit it: {', '.join(commands) or 'none'}."
