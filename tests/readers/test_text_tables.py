@@ -94,7 +94,7 @@ def test_no_header():
         ("p1,p2,p3\n40,l8,7\n", ["row 2", "'p2'", "'l8'"]),
         ("site,p1,p2\nA,40,18\nB,1,200,90\n", ["row 3", "more cells"]),
         ('site,p1,p2\n"A,40,18\nB,9,4\n"C,3,1\n', ["row 2", "quotation mark"]),
-        ("area,surface,p1,p2\n1,2,40,18\n", ["'area' and 'surface'", "--column"]),
+        ("area,surface,p1,p2\n1,2,40,18\n", ["'area' and 'surface'", 'columns="area=area"']),
         ("p1,p2,run1,run2\n1,2,40,18\n", ["'p1,p2' or 'run1,run2'"]),
         ("pass1,pass2,pas3\n40,18,7\n", ["'pas3'"]),
         ("pass1,pass3\n40,7\n", ["not numbered"]),
