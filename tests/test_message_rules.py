@@ -33,11 +33,8 @@ NOT_YET = (
     "cli/commands.py",
     "estimators/",
     "models/",
-    "outcome.py",
     "planning/",
-    "reports/",
     "studies/",
-    "wordings/estimates.toml",
 )
 
 # The command line's own help and usage examples may quote its flags.

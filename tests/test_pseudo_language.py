@@ -17,7 +17,7 @@ from recapture import messages
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.examples import EXAMPLES
 from recapture.notes import wordings
-from recapture.reports.recipe import _literature
+from recapture.reports.methods import papers
 
 GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
 LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())
@@ -74,9 +74,8 @@ def fixed_names(result, folder):
 
 
 def without_citations(content):
-    papers = _literature()["papers"]
     content = " ".join(content.split())
-    for citation in (*papers.values(), *papers):
+    for citation in (*papers().values(), *papers()):
         content = content.replace(citation, " ")
     return content
 

@@ -1,4 +1,4 @@
-"""The groups of an analysis: one for each combination of the --by columns."""
+"""The groups of an analysis: one for each combination of the columns named in `by`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,15 +7,19 @@ from numbers import Integral
 from typing import Any
 
 from recapture.arrays import Array
+from recapture.messages import _
+
+
+def _labelled(name: str, value: Any) -> str:
+    """A number means little without its column's name."""
+    if not isinstance(value, Integral):
+        return str(value)
+    return _("row {number}", number=value) if name == "row" else f"{name} {value}"
 
 
 def label_text(columns: Mapping[str, Array], index: int) -> str:
-    """One group's values, as in "Ash, year 2030". A number means little without its column's name."""
-    return ", ".join(
-        f"{name} {values[index]}" if isinstance(values[index], Integral) else str(values[index])
-        for name, values in columns.items()
-        if values[index] != ""
-    )
+    """One group's values, as in "Ash, year 2030"."""
+    return ", ".join(_labelled(name, values[index]) for name, values in columns.items() if values[index] != "")
 
 
 @dataclass(frozen=True)
@@ -47,4 +51,4 @@ class Groups:
     def label(self, index: int) -> str:
         if self.size == 1:
             return label_text(dict(list(self._telling.items())[:4]), index)
-        return label_text(self._telling, index) or "(blank)"
+        return label_text(self._telling, index) or _("(blank)")

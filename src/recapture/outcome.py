@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from string import Formatter
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from recapture.arrays import Array, distinct
 from recapture.errors import InputError, listed
 from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.groups import Groups
-from recapture.notes import Note, Remark, wordings
+from recapture.messages import ngettext
+from recapture.notes import Note, Remark, folded, wordings
 
 LABELS = ("method", "parameter", "occasion", "state", "to_state")
 NUMBERS = ("estimate", "se", "lower", "upper")
@@ -24,9 +26,12 @@ _BITS = 60
 
 @dataclass(frozen=True)
 class Provenance:
-    """How the input was understood. `columns` maps each role to the columns that played it; `unused` played none."""
+    """How the input was understood. `columns` maps each role to the columns that played it; `unused` played none.
 
-    source: str = "the numbers given"
+    `layout` is in English, as JSON gives it, and is translated where it is shown.
+    """
+
+    source: str = ""
     layout: str = ""
     form: str = ""
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -64,18 +69,39 @@ def _reword_left_out(rows: Rows) -> None:
 
 
 def _place(rows: Rows, cell: tuple[int, ...]) -> tuple[str, Any] | None:
-    for noun, values in (("occasion", rows.occasion), ("zone", rows.state)):
+    for kind, values in (("occasion", rows.occasion), ("zone", rows.state)):
         if values is not None:
-            return noun, np.broadcast_to(values, rows.estimate.shape)[cell]
+            return kind, np.broadcast_to(values, rows.estimate.shape)[cell]
     return None
 
 
 def _where(places: set[tuple[str, Any]]) -> str:
-    if not places:
-        return ""
-    noun = min(places)[0]
-    values = sorted(value for kind, value in places if kind == noun)
-    return f" {'at' if noun == 'occasion' else 'in'} {noun}{'s' * (len(values) > 1)} {listed(values, most=12)}"
+    """A sentence that names the occasions concerned or, failing those, the zones."""
+    if occasions := sorted(value for kind, value in places if kind == "occasion"):
+        return ngettext(
+            "This concerns occasion {numbers}.",
+            "This concerns occasions {numbers}.",
+            len(occasions),
+            numbers=listed(occasions, most=12),
+        )
+    if zones := sorted(value for kind, value in places if kind == "zone"):
+        return ngettext(
+            "This concerns zone {names}.", "This concerns zones {names}.", len(zones), names=listed(zones, most=12)
+        )
+    return ""
+
+
+@cache
+def facts_of(key: str) -> frozenset[str]:
+    """The names of the facts that a note takes."""
+    fields = {name for _text, name, _form, _conversion in Formatter().parse(wordings()[key].text) if name}
+    return frozenset(fields - {"setting", "command"})
+
+
+def _worded(key: str, facts: Mapping[str, Any], places: set[tuple[str, Any]]) -> str:
+    text = wordings()[key].say(where=_where(places), **facts)
+    # With no place to name, the sentence on places leaves a gap.
+    return folded(text) if "where" in facts_of(key) else text
 
 
 @dataclass(frozen=True)
@@ -208,7 +234,7 @@ class Outcome:
         for found, rows, caution in self._cautions():
             chosen = wanted[found.groups].reshape(-1, *[1] * (rows.estimate.ndim - 1))
             facts = {name: np.broadcast_to(fact, rows.estimate.shape) for name, fact in caution.facts.items()}
-            placed = "{where}" in wordings()[caution.key].text
+            placed = "where" in facts_of(caution.key)
             for cell in map(tuple, np.argwhere(caution.where & chosen).tolist()):
                 entry = (int(found.groups[cell[0]]), caution.key)
                 if entry not in gathered:
@@ -220,10 +246,7 @@ class Outcome:
             for remark in self._all_remarks
             if remark.group is None or wanted[remark.group]
         ]
-        notes += [
-            (group, key, wordings()[key].say(where=_where(places), **facts))
-            for (group, key), (facts, places) in gathered.items()
-        ]
+        notes += [(group, key, _worded(key, facts, places)) for (group, key), (facts, places) in gathered.items()]
         return sorted(dict.fromkeys(notes), key=lambda note: -1 if note[0] is None else note[0])
 
     def notes(self) -> tuple[Note, ...]:

@@ -7,6 +7,8 @@ from support import refusal
 
 import recapture as rc
 from recapture.catalogue.analyses import ANALYSES
+from recapture.cli.front import CommandLine
+from recapture.messages import speaking
 from recapture.reports.recipe import command_line, python_call
 
 AWKWARD = {
@@ -86,4 +88,6 @@ def test_the_equivalent_command_and_call_do_the_same(cli, file):
     options = {"by": ["my site"], "columns": {"catch": ["a", "b", "c"]}, "level": "0.9", "legacy": True}
     names = {}
     exec(python_call("removal", "my data.csv", options).replace("\nrc.", "\nresult = rc."), names)
-    assert cli(*shlex.split(command_line("removal", "my data.csv", options))[1:]).out.strip() == repr(names["result"])
+    with speaking(front=CommandLine()):
+        expected = repr(names["result"])
+    assert cli(*shlex.split(command_line("removal", "my data.csv", options))[1:]).out.strip() == expected

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from recapture.messages import number
+
 _MOST_EXTRA = 8
 # An estimate closer to a limit than this share of the interval's width may look the same as it.
 _NEGLIGIBLE = 0.02
@@ -10,9 +12,20 @@ _NEGLIGIBLE = 0.02
 
 def significant(value: float, digits: int = 3) -> str:
     if value == 0 or abs(value) >= 10 ** (digits - 1):
-        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.3g}"
+        return number(value, ",.0f" if abs(value) < 1e15 else ".3g")
     places = digits - 1 - math.floor(math.log10(abs(value)))
-    return f"{value:.{places}f}" if places < 6 + digits else f"{value:.{digits - 1}e}"
+    return number(value, f".{places}f" if places < 6 + digits else f".{digits - 1}e")
+
+
+def if_finite(value: float, form: str, otherwise: str = "") -> str:
+    return number(value, form) if math.isfinite(value) else otherwise
+
+
+def plural_count(value: float) -> int:
+    """The whole number that chooses an estimate's plural. A small one keeps its fraction, as in "1.4 animals"."""
+    if not math.isfinite(value) or (value < 2 and value % 1):
+        return 2
+    return round(value)
 
 
 def extra_digits(text: Callable[[float, int], str], estimate: float, lower: float, upper: float) -> int:

@@ -4,27 +4,26 @@ import math
 from typing import Any
 
 from recapture.catalogue.parameters import Featured, Measure
-from recapture.messages import _
+from recapture.messages import _, number
 from recapture.outcome import Outcome
-from recapture.reports.grids import Grid, column, group_labels
+from recapture.reports.digits import if_finite
+from recapture.reports.grids import Column, Grid, column, group_labels, note_column, starred_column
 from recapture.reports.phrases import Phrases, Row, covariate_words, has_counts
 from recapture.studies.catches import Catches
 from recapture.studies.samples import TwoSamples
 
 
 def _cv(row: Row) -> str:
-    return f"{row['cv']:.2f}" if math.isfinite(row.get("cv", math.nan)) else ""
+    return if_finite(row.get("cv", math.nan), ".2f")
 
 
 def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     """One line an estimate."""
     lines = []
     for row in rows:
-        name, factor = say.title(row["parameter"]), say.unit(row["parameter"])[0]
-        name += f" {row['to_state']}" if row["to_state"] else ""
-        if factor != 1:
-            lines.append({**row, "name": name.replace("100 ", ""), "scaled": False})
-        lines.append({**row, "name": name, "scaled": True})
+        if say.unit(row["parameter"])[0] != 1:
+            lines.append({**row, "scaled": False})
+        lines.append({**row, "scaled": True})
 
     def standard_error(row: Row) -> str:
         return say.number(row["parameter"], row["se"], row["scaled"]) if math.isfinite(row["se"]) else ""
@@ -32,20 +31,20 @@ def quantities(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     return Grid.of(
         title,
         [
-            column("", lines, lambda row: row["name"], False),
-            column("Pass" if say.by_pass else "Occasion", lines, lambda row: row["occasion"]),
+            column("", lines, lambda row: say.row_title(row, row["scaled"]), False),
+            column(_("Pass") if say.by_pass else _("Occasion"), lines, lambda row: row["occasion"]),
             column(
-                "Zone at the start" if any(row["to_state"] for row in rows) else "Zone",
+                _("Zone at the start") if any(row["to_state"] for row in rows) else _("Zone"),
                 lines,
                 lambda row: row["state"],
                 False,
             ),
-            column("For", lines, covariate_words, False),
-            column("Estimate", lines, lambda row: say.value(row, scaled=row["scaled"])),
-            column("SE", lines, standard_error),
-            column("CV", lines, _cv),
-            column(f"{say.level} interval", lines, lambda row: say.interval(row, row["scaled"])),
-            column("Note", lines, say.verdict, False),
+            column(_("For"), lines, covariate_words, False),
+            column(_("Estimate"), lines, lambda row: say.value(row, scaled=row["scaled"])),
+            column(_("SE"), lines, standard_error),
+            column(_("CV"), lines, _cv),
+            column(say.interval_heading, lines, lambda row: say.interval(row, row["scaled"])),
+            note_column(lines, say.verdict),
         ],
     )
 
@@ -54,8 +53,9 @@ def _counts(study: Any, group: int) -> str:
     if isinstance(study, Catches):
         catches = study.catch[group, : study.passes[group]]
         if len(catches) < 6:
-            return ", ".join(f"{catch:.12g}" for catch in catches)
-        return f"{catches.sum():,.12g} in {len(catches)}"
+            return ", ".join(number(catch, ".12g") for catch in catches)
+        # Translators: the total catch, and the number of passes.
+        return _("{total:,.12g} in {passes}", total=catches.sum(), passes=len(catches))
     if isinstance(study, TwoSamples):
         return " / ".join(f"{part[group]:.0f}" for part in (study.marked, study.caught, study.recaptured))
     return ""
@@ -79,7 +79,8 @@ def _shown_beside(say: Phrases, rows: list[Row]) -> dict[str, str]:
         if declared.unit not in (Measure.CATCH_PER_AREA, Measure.CATCH_PER_LENGTH):
             headers[name] = say.title(name) if unit else _(declared.title)
         elif not has_density:
-            headers[name], has_density = unit if say.catch_unit else unit.capitalize(), True
+            headers[name] = unit if say.catch_unit else _("Per {extent}", extent=say.extent(name)[1])
+            has_density = True
     return headers
 
 
@@ -90,7 +91,7 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     found = {(row["group"], row["method"], row["parameter"]): row for row in rows}
     several = outcome.groups.size > 1
 
-    def beside(parameter: str, header: str) -> tuple[str, bool, list[str]]:
+    def beside(parameter: str, header: str) -> Column:
         others = [found.get((row["group"], row["method"], parameter)) for row in sizes]
         others = [None if row and row["covariates"] else row for row in others]
         return column(
@@ -102,24 +103,32 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     def counts(row: Row) -> str:
         return _counts(outcome.study, row["group"]) if several and has_counts(row["keys"]) else ""
 
+    def interval(row: Row) -> str:
+        if minimum := say.minimum(row):
+            return _("at least {lower}", lower=minimum[1])
+        return say.interval(row)
+
+    # Catches that did not fall give a minimum only.
+    founded = [None if "no_depletion" in row["keys"] else row for row in sizes]
+    estimates = starred_column(say, say.title(main), founded)
     columns = [
         *(group_labels(outcome, [row["group"] for row in sizes]) if several else []),
-        column("Method", sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
-        column("For", sizes, covariate_words, False),
-        column("Catches" if say.by_pass else "Marked / caught / recaptured", sizes, counts),
-        column(say.title(main), sizes, lambda row: "-" if "no_depletion" in row["keys"] else say.estimate(row)),
-        column("SE", sizes, lambda row: "" if several else say.number(main, row["se"]).strip("-")),
-        column(f"{say.level} interval", sizes, lambda row: say.floor(row) or say.interval(row)),
-        column("CV", sizes, _cv),
+        column(_("Method"), sizes, lambda row: say.method(row["method"]) if len(outcome.methods) > 1 else "", False),
+        column(_("For"), sizes, covariate_words, False),
+        column(_("Catches") if say.by_pass else _("Marked / caught / recaptured"), sizes, counts),
+        estimates._replace(cells=[cell or "-" for cell in estimates.cells]),
+        column(_("SE"), sizes, lambda row: "" if several else say.number(main, row["se"]).strip("-")),
+        column(say.interval_heading, sizes, interval),
+        column(_("CV"), sizes, _cv),
         *(beside(name, header) for name, header in _shown_beside(say, rows).items()),
-        column("Note", sizes, lambda row: "".join(say.briefs(row)[:1]), False),
+        note_column(sizes, lambda row: "".join(say.briefs(row)[:1])),
     ]
     return Grid.of(title, columns)
 
 
 def methods_compared(outcome: Outcome) -> Grid:
     """The main estimates of every method, side by side."""
-    say, title = Phrases(outcome), "Methods side by side"
+    say, title = Phrases(outcome), _("Methods side by side")
     rows = say.rows(range(outcome.groups.size))
     if is_one_number(say, rows):
         return one_line_each(say, rows, title)
@@ -131,11 +140,11 @@ def methods_compared(outcome: Outcome) -> Grid:
         title,
         [
             *(group_labels(outcome, [row["group"] for row in main]) if outcome.groups.size > 1 else []),
-            column("", main, lambda row: f"{say.title(row['parameter'])} {row['to_state'] or ''}", False),
-            column("Occasion", main, lambda row: row["occasion"]),
-            column("Zone", main, lambda row: row["state"], False),
+            column("", main, say.row_title, False),
+            column(_("Occasion"), main, lambda row: row["occasion"]),
+            column(_("Zone"), main, lambda row: row["state"], False),
             *(
-                column(say.method(method), [found.get((method, *map(row.get, names))) for row in main], say.estimate)
+                starred_column(say, say.method(method), [found.get((method, *map(row.get, names))) for row in main])
                 for method in outcome.methods
             ),
         ],

@@ -9,19 +9,28 @@ from pathlib import Path
 from typing import BinaryIO
 
 from recapture.errors import InputError, quoted
+from recapture.messages import _
 
 
 def check_target(path: Path, inputs: Sequence[str] = ()) -> None:
     """Refuse a place that cannot take the output."""
     if path.is_dir():
-        raise InputError(f"{quoted(path)} is a folder. Give a file name.")
+        raise InputError(_("{path} is a folder. Give a file name.", path=quoted(path)))
     if not path.parent.is_dir():
-        raise InputError(f"There is no folder {quoted(path.parent)} to write {quoted(path.name)} in. Create it first.")
+        raise InputError(
+            _(
+                "There is no folder {folder} to write {name} in. Create it first.",
+                folder=quoted(path.parent),
+                name=quoted(path.name),
+            )
+        )
     if path.exists():
         if any(Path(source).exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{quoted(path)} is an input file, and is never written over. Choose another name.")
+            raise InputError(
+                _("{path} is an input file, and is never written over. Choose another name.", path=quoted(path))
+            )
         if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
-            raise InputError(f"{quoted(path)} is read-only, and was left as it is. Choose another name.")
+            raise InputError(_("{path} is read-only, and was left as it is. Choose another name.", path=quoted(path)))
 
 
 def _new_file_mode() -> int:
@@ -54,12 +63,17 @@ def replacing(target: str | os.PathLike[str], inputs: Sequence[str] = ()) -> Ite
         raise
     except OSError as error:
         remedy = (
-            "Close it in other programs, or choose another name."
+            _("Close it in other programs, or choose another name.")
             if isinstance(error, PermissionError)
-            else "Check the disk and the name."
+            else _("Check the disk and the name.")
         )
         raise InputError(
-            f"{quoted(target)} could not be written: {error.strerror}. Any earlier file is unchanged. {remedy}"
+            _(
+                "{path} could not be written: {cause}. Any earlier file is unchanged. {remedy}",
+                path=quoted(target),
+                cause=error.strerror,
+                remedy=remedy,
+            )
         ) from None
     finally:
         if draft:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.errors import InputError, counted, listed, quoted
+from recapture.errors import InputError, listed, quoted
+from recapture.messages import _, ngettext
 from recapture.outcome import Outcome
 from recapture.reports import tidy
 from recapture.reports.files import write_chunks
@@ -17,7 +18,13 @@ FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".t
 def format_of(path: str | os.PathLike[str], fallback: str | None = None) -> str:
     found = FORMATS.get(Path(path).suffix.lower(), fallback)
     if found is None:
-        raise InputError(f"The ending of {quoted(path)} names no format. Use {listed(FORMATS, last='or')}.")
+        raise InputError(
+            _(
+                "The ending of {path} names no format. Use {endings}.",
+                path=quoted(path),
+                endings=listed(FORMATS, last="or"),
+            )
+        )
     return found
 
 
@@ -29,9 +36,8 @@ def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
     from recapture.reports.terminal import view_text
     from recapture.reports.views import view
 
-    return [
-        view_text(view(outcome, everything), "Add --all-rows to see them all, or --output results.csv to save them.")
-    ]
+    rest = _("Add {setting:all_rows=True} to see them all, or {setting:output=results.csv} to save them.")
+    return [view_text(view(outcome, everything), rest)]
 
 
 def byte_chunks(outcome: Outcome, form: str) -> Iterable[bytes]:
@@ -52,14 +58,20 @@ def save_outcome(outcome: Outcome, path: str | os.PathLike[str], fallback: str |
 
 def receipt(outcome: Outcome, path: str) -> str:
     """What to say when the results go to a file, so that a mistake in the data is not missed."""
+    from recapture.reports.views import status_counts
+
     table, faults = outcome.table, outcome.provenance.faults
     main = (table["parameter"] == ANALYSES[outcome.command].main) & ~table["group"].isin(outcome.unfished)
-    counts = table["status"][main].value_counts()
-    doubts = [
-        f"{counts[status]:,} {status.replace('_', ' ')}" for status in ("weak", "not_estimable") if counts[status]
-    ]
-    text = f"Wrote {path}." + f" Of the main estimates, {listed(doubts)}: see the notes in it." * bool(doubts)
-    if len(outcome.unfished):
-        text += f" {counted(len(outcome.unfished), 'site')} not fished."
-    more = [f"There are mistakes in {len(faults) - _MOST_FAULTS:,} more groups."] * (len(faults) > _MOST_FAULTS)
-    return "\n".join([text, *(f"Mistake: {fault}" for fault in faults[:_MOST_FAULTS]), *more])
+    sentences = [_("Wrote {path}.", path=path)]
+    if doubts := status_counts(table["status"][main].value_counts().drop("ok")):
+        sentences.append(_("Of the main estimates, {counts}: see the notes in it.", counts=doubts))
+    if unfished := len(outcome.unfished):
+        sentences.append(ngettext("{count:,} site not fished.", "{count:,} sites not fished.", unfished))
+    lines = [" ".join(sentences), *(_("Mistake: {fault}", fault=fault) for fault in faults[:_MOST_FAULTS])]
+    if (more := len(faults) - _MOST_FAULTS) > 0:
+        lines.append(
+            ngettext(
+                "There is a mistake in {count:,} more group.", "There are mistakes in {count:,} more groups.", more
+            )
+        )
+    return "\n".join(lines)

@@ -1,9 +1,10 @@
 """The tables of the Jolly-Seber method."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
+from recapture.messages import _
 from recapture.reports.estimate_grids import quantities
-from recapture.reports.grids import Grid, column
+from recapture.reports.grids import Column, Grid, column, starred_column
 from recapture.reports.phrases import Phrases, Row
 
 
@@ -14,27 +15,24 @@ def by_occasion(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
     occasions = sorted({row["occasion"] for row in rows if row["occasion"]})
     found = {(row["parameter"], row["occasion"]): row for row in rows}
 
-    def cells(parameter: str, header: str, text: Callable[[Row], str]) -> tuple[str, bool, list[str]]:
-        return column(header, [found.get((parameter, occasion)) for occasion in occasions], text)
+    def of(parameter: str) -> list[Row | None]:
+        return [found.get((parameter, occasion)) for occasion in occasions]
 
-    def error(name: str) -> Callable[[Row], str]:
-        return lambda row: say.number(row["parameter"], row[name])
+    def estimates(parameter: str) -> Column:
+        return starred_column(say, say.title(parameter), of(parameter))
 
-    def grid(caption: str, columns: list[tuple[str, bool, list[str]]]) -> Grid:
-        whole = Grid.of(caption, [("Occasion", True, list(map(str, occasions))), *columns])
-        return Grid(caption, whole.headers, [row for row in whole.rows if any(row[1:])], whole.numeric)
+    def errors(parameter: str, header: str, field: str) -> Column:
+        return column(header, of(parameter), lambda row: say.number(parameter, row[field]))
 
-    main = [
-        part
-        for name in ("abundance", "survival", "recruits")
-        for part in (cells(name, say.title(name), say.estimate), cells(name, f"{say.level} interval", say.interval))
-    ]
-    others = [
-        cells(name, say.title(name), say.estimate) for name in ("marked_fraction", "marked", "capture", "release_rate")
-    ]
-    errors = [cells(name, say.title(name), error("se")) for name in ("abundance", "survival", "recruits")]
-    errors += [
-        cells(name, f"{say.title(name)}, estimation alone", error("se_estimation"))
-        for name in ("abundance", "survival")
-    ]
-    return [grid(title, main), grid("Marks and capture", others), grid("Standard errors", errors)]
+    def grid(caption: str, columns: list[Column]) -> Grid:
+        whole = Grid.of(caption, [Column(_("Occasion"), True, list(map(str, occasions))), *columns])
+        return replace(whole, rows=[row for row in whole.rows if any(row[1:])])
+
+    main, standard_errors = [], []
+    for name in ("abundance", "survival", "recruits"):
+        main += [estimates(name), column(say.interval_heading, of(name), say.interval)]
+        standard_errors.append(errors(name, say.title(name), "se"))
+    for name in ("abundance", "survival"):
+        standard_errors.append(errors(name, _("{title}, estimation alone", title=say.title(name)), "se_estimation"))
+    others = [estimates(name) for name in ("marked_fraction", "marked", "capture", "release_rate")]
+    return [grid(title, main), grid(_("Marks and capture"), others), grid(_("Standard errors"), standard_errors)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from recapture.arrays import Array, distinct
 from recapture.groups import Groups, label_text
+from recapture.messages import ngettext
 from recapture.readers.cells import vocabulary
 
 # Columns that say where and when a result belongs, and to what, in the order in which they are shown.
@@ -52,3 +53,9 @@ def common_label(groups: Groups) -> str:
         names = [*(name for name in groups.keys if name != "row"), *names]
         names += [name for name in groups.details if name not in names][: max(4 - len(names), 0)]
     return label_text({name: groups.shown[name] for name in names}, 0)
+
+
+def first_groups_shown(shown: int, size: int) -> str:
+    return ngettext(
+        "The first of {size:,} groups is shown.", "The first {count:,} of {size:,} groups are shown.", shown, size=size
+    )

@@ -1,41 +1,58 @@
 """A data file listed for checking: how it was read, and its counts as on a field sheet."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from recapture.errors import counted, listed
+from recapture.errors import listed
 from recapture.groups import Groups
+from recapture.messages import N_, _, ngettext, number
 from recapture.notes import wordings
 from recapture.readers.layouts.record import Record
 from recapture.reports import data_files
-from recapture.reports.grids import Grid
+from recapture.reports.grids import Grid, Heading
+from recapture.reports.labels import first_groups_shown
+from recapture.reports.terms import term
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import ZONE_COUNTS, RecaptureTable, ZoneTable
 
 _MOST_ROWS, _MOST_GROUPS, _MOST_OCCASIONS, _MOST_FAULTS = 40, 3, 60, 10
-_ORDINALS = {"1": "first", "2": "second", "3": "third"}
+# By the sample's number.
+_CAUGHT = {
+    "1": N_("All caught in zone {zone} in the first sample"),
+    "2": N_("All caught in zone {zone} in the second sample"),
+    "3": N_("All caught in zone {zone} in the third sample"),
+}
+_LAST_CAUGHT = {
+    "1": N_("Of those, last caught in zone {zone} in the first sample"),
+    "2": N_("Of those, last caught in zone {zone} in the second sample"),
+}
+_NUMBER_OR_BLANK = re.compile(r"-?[\d.,]*")
 
 
 def zone_count_words(name: str, zones: Sequence[str] = ("A", "B")) -> str:
     """One of Arnason's 18 counts as a sentence."""
     zone = dict(zip("AB", zones))
     if name[0] == "n":
-        return f"All caught in zone {zone[name[2]]} in the {_ORDINALS[name[1]]} sample"
-    return f"Of those, last caught in zone {zone[name[3]]} in the {_ORDINALS[name[1]]} sample"
+        return _(_CAUGHT[name[1]], zone=zone[name[2]])
+    return _(_LAST_CAUGHT[name[1]], zone=zone[name[3]])
+
+
+def _readable(value: Any) -> Any:
+    """A number with the language's decimal mark."""
+    return number(value, ".15g") if isinstance(value, float) and np.isfinite(value) else value
 
 
 def _grids(title: str, rows: Sequence[Sequence[str]], fixed: int = 0, most: int = 10) -> Iterator[Grid]:
     """A header and rows, in as many parts as fit the page. The first `fixed` columns are in every part."""
     for start in range(fixed, max(len(rows[0]), fixed + 1), most):
         chosen = [*range(fixed), *range(start, min(start + most, len(rows[0])))]
-        numeric = [
-            all(row[i].replace(".", "").lstrip("-").isdecimal() or not row[i] for row in rows[1:]) for i in chosen
-        ]
+        numeric = [all(_NUMBER_OR_BLANK.fullmatch(row[i]) for row in rows[1:]) for i in chosen]
         yield Grid(
-            title if start == fixed else f"{title}, continued",
+            title if start == fixed else _("{title}, continued", title=title),
             [rows[0][i] for i in chosen],
             [[row[i] for i in chosen] for row in rows[1:]],
             numeric,
@@ -46,87 +63,132 @@ def _recaptures(table: RecaptureTable, group: int) -> Iterator[str | Grid]:
     k = int(table.occasions[group])
     counts = (table.caught, table.released, table.recaptured, table.seen_again)
     rows = [[str(j + 1), *(data_files.cell_text(part[group, j]) for part in counts)] for j in range(k)]
-    size = data_files.cell_text(table.initial_size[group]) or "not given"
-    yield f"{counted(k, 'occasion')}. Initial size: {size}."
+    occasions = ngettext("{count:,} occasion.", "{count:,} occasions.", k)
+    if np.isfinite(size := table.initial_size[group]):
+        yield f"{occasions} " + _("Initial size: {size:.15g}.", size=size)
+    else:
+        yield f"{occasions} " + _("Initial size: not given.")
     yield from _grids(
-        "Catches and releases", [["Occasion", "Caught", "Released", "Already marked", "Seen again"], *rows]
+        _("Catches and releases"),
+        [[_("Occasion"), _("Caught"), _("Released"), _("Already marked"), _("Seen again")], *rows],
     )
     if 1 < k <= _MOST_OCCASIONS:
         triangle = [
             [str(j + 1), *(f"{table.last[group, j, i]:.0f}" if i < j else "" for i in range(k - 1))]
             for j in range(1, k)
         ]
-        title = "Recaptures, by the occasion on which they were last caught"
-        yield from _grids(title, [["Caught at", *map(str, range(1, k))], *triangle], fixed=1, most=12)
+        title = _("Recaptures, by the occasion on which they were last caught")
+        yield from _grids(title, [[_("Caught at"), *map(str, range(1, k))], *triangle], fixed=1, most=12)
+
+
+def _animals(study: Histories) -> str:
+    animals, lost = round(study.count.sum()), round(study.count[study.lost].sum())
+    if len(study.state_names) > 1:
+        seen = ngettext(
+            "{count:,} animal, in the zones {zones}.",
+            "{count:,} animals, in the zones {zones}.",
+            animals,
+            zones=listed(study.state_names),
+        )
+    else:
+        seen = ngettext("{count:,} animal.", "{count:,} animals.", animals)
+    losses = ngettext(
+        "{count:,} was not released at its last capture.", "{count:,} were not released at their last capture.", lost
+    )
+    return f"{seen} {losses}"
+
+
+def _plain_counts(study: Any, groups: Groups, most_rows: int) -> Iterator[str | Grid]:
+    """The study as `convert` would write it, under the same column names."""
+    found = list(islice(data_files.lines(study), most_rows + 1))
+    lines = ((group, {name: _readable(value) for name, value in cells.items()}) for group, cells in found[:most_rows])
+    shown = Groups(groups.size, groups.keys, dict(list(groups.details.items())[:3]))
+    yield from _grids(_("Counts"), data_files.plain_rows(lines, shown))
+    if len(found) > most_rows:
+        yield ngettext(
+            "The first row is shown. To write them all, use {command:convert}.",
+            "The first {count:,} rows are shown. To write them all, use {command:convert}.",
+            most_rows,
+        )
 
 
 def count_blocks(
     study: Any, groups: Groups, most_rows: int = _MOST_ROWS, most_groups: int = _MOST_GROUPS
 ) -> Iterator[str | Grid]:
     if isinstance(study, Histories):
-        zones = f", in the zones {listed(study.state_names)}" * (len(study.state_names) > 1)
-        yield (
-            f"{study.count.sum():,.0f} animals{zones}; {study.count[study.lost].sum():,.0f} were not released at their"
-            " last capture."
-        )
+        yield _animals(study)
         study = study.take(np.arange(min(groups.size, most_groups))).recapture_table()
     if not isinstance(study, RecaptureTable | ZoneTable):
-        found = list(islice(data_files.lines(study), most_rows + 1))
-        shown = Groups(groups.size, groups.keys, dict(list(groups.details.items())[:3]))
-        yield from _grids("Counts", data_files.plain_rows(iter(found[:most_rows]), shown))
-        yield f"The first {most_rows} rows are shown. `recapture convert` writes them all." * (len(found) > most_rows)
+        yield from _plain_counts(study, groups, most_rows)
         return
     for group in range(min(groups.size, most_groups)):
-        yield f"== {groups.label(group)} ==" * (groups.size > 1)
+        if groups.size > 1:
+            yield Heading(groups.label(group))
         if isinstance(study, RecaptureTable):
             yield from _recaptures(study, group)
         else:
             rows = [
                 [name, f"{study.count(name)[group]:.0f}", zone_count_words(name, study.zones)] for name in ZONE_COUNTS
             ]
-            yield from _grids("The 18 counts", [["Name", "Count", "Meaning"], *rows])
-    yield f"The first {most_groups} of {groups.size:,} groups are shown." * (groups.size > most_groups)
+            yield from _grids(_("The 18 counts"), [[_("Name"), _("Count"), _("Meaning")], *rows])
+    if groups.size > most_groups:
+        yield first_groups_shown(most_groups, groups.size)
 
 
 def column_roles(reading: Record) -> dict[str, str]:
-    """What each column was used for."""
+    """The key of what each column was used for, which is empty for one that was not used."""
     roles = dict.fromkeys(reading.table.names, "")
     roles |= dict.fromkeys(reading.groups.details, "label") | dict.fromkeys(reading.groups.keys, "group")
-    roles |= {
-        column.name: role.replace("_", " ") for role, columns in reading.roles.columns.items() for column in columns
-    }
+    roles |= {column.name: role for role, columns in reading.roles.columns.items() for column in columns}
     return {name: roles[name] for name in reading.table.names}
 
 
-def listing_blocks(reading: Record, study: Any, commands: Sequence[str], problem: str) -> Iterator[str | Grid]:
+def _opening(reading: Record) -> str:
     table = reading.table
-    form = f" ({table.form})" if table.form else ""
-    yield (
-        f"{table.source}{form}: {counted(len(table), 'row')}"
-        + f", read as {reading.roles.title}" * bool(reading.roles.title)
-        + "."
-    )
-    yield problem or f"Commands that suit it: {', '.join(commands) or 'none'}."
-    roles = column_roles(reading)
-    rows = [
-        [
-            c.name,
-            roles[c.name] or "not used",
-            listed([label[:24] for label in c.labels[:5] if label][:3], last=",").replace(" ,", ","),
-        ]
-        for c in table.columns
-    ]
-    if table.row_noun == "row":
-        chosen = (
-            rows
-            if len(rows) <= _MOST_ROWS
-            else [row for row in rows if row[1] != "not used"][:_MOST_ROWS] or rows[:_MOST_ROWS]
+    source = f"{table.source} ({table.form})" if table.form else table.source
+    if layout := _(reading.roles.title):
+        return ngettext(
+            "{source}: {count:,} row, read as {layout}.",
+            "{source}: {count:,} rows, read as {layout}.",
+            len(table),
+            source=source,
+            layout=layout,
         )
-        yield Grid("", ["Column", "Role", "First values"], chosen, [False] * 3)
-        yield f"{len(rows) - len(chosen):,} more columns are not shown." * (len(chosen) < len(rows))
+    return ngettext("{source}: {count:,} row.", "{source}: {count:,} rows.", len(table), source=source)
+
+
+def _columns(reading: Record) -> Iterator[str | Grid]:
+    """Of very many columns, those in use come first."""
+    roles, columns = column_roles(reading), list(reading.table.columns)
+    chosen = columns
+    if len(columns) > _MOST_ROWS:
+        chosen = ([column for column in columns if roles[column.name]] or columns)[:_MOST_ROWS]
+    rows = []
+    for column in chosen:
+        role, values = roles[column.name], [label[:24] for label in column.labels[:5] if label]
+        rows.append([column.name, term(role) if role else _("not used"), ", ".join(values[:3])])
+    yield Grid("", [_("Column"), _("Role"), _("First values")], rows, [False] * 3)
+    if more := len(columns) - len(chosen):
+        yield ngettext("{count:,} more column is not shown.", "{count:,} more columns are not shown.", more)
+
+
+def listing_blocks(reading: Record, study: Any, commands: Sequence[str], problem: str) -> Iterator[str | Grid]:
+    yield _opening(reading)
+    if problem:
+        yield problem
+    elif commands:
+        yield _("Commands that suit it: {commands}.", commands=", ".join(commands))
+    else:
+        yield _("Commands that suit it: none.")
+    if reading.table.row_noun == "row":
+        yield from _columns(reading)
     if study is not None:
         yield from count_blocks(study, reading.groups)
-    yield from (f"Note: {wordings()[remark.key].say(**remark.facts)}" for remark in reading.remarks)
-    yield from (f"Doubt: {wordings()[doubt.key].say(**doubt.facts)}" for doubt in reading.doubts)
-    yield from (f"Mistake: {fault}" for _, fault in sorted(reading.faults.items())[:_MOST_FAULTS])
-    yield f"{len(reading.faults) - _MOST_FAULTS:,} more groups have mistakes." * (len(reading.faults) > _MOST_FAULTS)
+    for remark in reading.remarks:
+        yield _("Note: {note}", note=wordings()[remark.key].say(**remark.facts))
+    for doubt in reading.doubts:
+        yield _("Doubt: {note}", note=wordings()[doubt.key].say(**doubt.facts))
+    for group in sorted(reading.faults)[:_MOST_FAULTS]:
+        yield _("Mistake: {fault}", fault=reading.faults[group])
+    if (more := len(reading.faults) - _MOST_FAULTS) > 0:
+        yield ngettext("{count:,} more group has a mistake.", "{count:,} more groups have mistakes.", more)

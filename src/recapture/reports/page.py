@@ -9,9 +9,11 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from recapture._version import __version__
 from recapture.catalogue.analyses import ANALYSES
+from recapture.messages import _, ngettext, voice
 from recapture.outcome import Outcome
 from recapture.reports import recipe
 from recapture.reports.listing import count_blocks
+from recapture.reports.methods import methods_paragraph
 from recapture.reports.views import view
 
 # The report lists every group up to this many, and past it gives a summary.
@@ -23,7 +25,11 @@ _MOST_DRAWN_ALONE = 6
 def templates(*packages: str) -> Environment:
     """The templates of the reports, and of these further packages."""
     loader = ChoiceLoader([PackageLoader(package) for package in (*packages, "recapture.reports")])
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.globals.update(_=_, ngettext=ngettext, voice=voice)
+    return environment
 
 
 def figure_address(outcome: Outcome, group: int | None = None) -> str:
@@ -49,13 +55,11 @@ def _study_as_fished(outcome: Outcome) -> Any:
 def report_html(outcome: Outcome) -> str:
     size, analysis = outcome.groups.size, ANALYSES[outcome.command]
     alone = range(size) if 1 < size <= _MOST_DRAWN_ALONE and analysis.drawn_alone else ()
-    paragraph, references = recipe.methods_paragraph(outcome)
+    paragraph, references = methods_paragraph(outcome)
     parts: dict[str, Any] = {
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
         "figures": [figure_address(outcome, group) for group in (None, *alone) if group not in outcome.unfished],
-        "data": [
-            block for block in count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20) if block
-        ],
+        "data": list(count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20)),
         "assumptions": analysis.assumptions,
         "paragraph": paragraph,
         "references": references,

@@ -9,12 +9,13 @@ import pandas as pd
 
 from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.parameters import Featured, Kind, Measure, Parameter
-from recapture.messages import _
+from recapture.messages import _, number
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome
 from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.digits import extra_digits, significant
+from recapture.reports.terms import term
 from recapture.studies.catches import Catches
 
 Row = dict[str, Any]
@@ -27,7 +28,7 @@ def has_counts(keys: str) -> bool:
 
 def covariate_words(row: Row) -> str:
     return ", ".join(
-        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        f"{name} {number(value, '.4g')}" if isinstance(value, float) else f"{name} {value}"
         for name, value in row["covariates"].items()
     )
 
@@ -40,7 +41,11 @@ class Phrases:
 
     @property
     def level(self) -> str:
-        return f"{self.outcome.settings.level * 100:.10g}%"
+        return number(self.outcome.settings.level * 100, ".10g") + "%"
+
+    @property
+    def interval_heading(self) -> str:
+        return _("{level} interval", level=self.level)
 
     @property
     def by_weight(self) -> bool:
@@ -85,7 +90,7 @@ class Phrases:
         return isinstance(self.outcome.study, Catches)
 
     def method(self, name: str) -> str:
-        return self.analysis.method(name).title
+        return _(self.analysis.method(name).title)
 
     def declared(self, parameter: str) -> Parameter:
         """A parameter over a span has the declaration of the one that it comes from."""
@@ -94,60 +99,87 @@ class Phrases:
     def featured(self, where: Featured) -> list[str]:
         return [name for name, declared in self.analysis.parameters.items() if where in declared.featured]
 
-    def unit(self, parameter: str) -> tuple[float, str]:
-        """The factor and the unit in which readers expect a quantity. A bare area is taken to be in m²."""
+    def extent(self, parameter: str, scaled: bool = True) -> tuple[float, str]:
+        """The factor and the area or length for which readers expect a density. A bare area is taken to be in m²."""
+        unit, units = self.declared(parameter).unit, self.outcome.provenance.units
+        if unit in (Measure.CATCH_PER_AREA, Measure.MASS_PER_AREA):
+            given, symbol = units.get("area", "m2"), "m²"
+            in_metres = vocabulary.key(given) in ("m2", "sqm", "μ2", "τμ")
+        elif unit is Measure.CATCH_PER_LENGTH:
+            given, symbol = units.get("reach_length", "m"), "m"
+            in_metres = given in ("m", "μ")
+        else:
+            return 1.0, ""
+        if not in_metres:
+            return 1.0, given
+        return (100.0, f"100 {symbol}") if scaled else (1.0, symbol)
+
+    def unit(self, parameter: str, scaled: bool = True) -> tuple[float, str]:
+        """The factor and the unit in which readers expect a quantity."""
         unit = self.declared(parameter).unit
         if isinstance(unit, str):
             return 1.0, _(unit)
-        units = self.outcome.provenance.units
-        area, length = units.get("area", "m2"), units.get("reach_length", "m")
-        amount = units.get("mass", "") if unit in (Measure.MASS, Measure.MASS_PER_AREA) else self.catch_unit
-        if unit in (Measure.CATCH_PER_AREA, Measure.MASS_PER_AREA):
-            in_metres = vocabulary.key(area) in ("m2", "sqm", "μ2", "τμ")
-            factor, per = (100.0, "per 100 m²") if in_metres else (1.0, f"per {area}")
-        elif unit is Measure.CATCH_PER_LENGTH:
-            factor, per = (100.0, "per 100 m") if length in ("m", "μ") else (1.0, f"per {length}")
-        else:
-            return 1.0, amount
-        return factor, f"{amount} {per}".strip()
+        is_mass = unit in (Measure.MASS, Measure.MASS_PER_AREA)
+        amount = self.outcome.provenance.units.get("mass", "") if is_mass else self.catch_unit
+        factor, extent = self.extent(parameter, scaled)
+        if not extent:
+            return factor, amount
+        if amount:
+            # Translators: a unit, as in "kg per 100 m²".
+            return factor, _("{unit} per {extent}", unit=amount, extent=extent)
+        return factor, _("per {extent}", extent=extent)
 
-    def title(self, parameter: str) -> str:
-        declared = self.declared(parameter)
-        name, unit = _(declared.title), self.unit(parameter)[1]
-        if declared.effort_title and getattr(self.outcome.study, "effort", None) is not None:
-            return _(declared.effort_title)
+    def _over_span(self, parameter: str, name: str) -> str:
+        """The name, with the parameter's span if it has one."""
         if parameter.endswith(spans.OVER_INTERVAL):
             return _("{title} over the interval", title=name)
         if parameter.endswith(spans.OVER_SPAN) and self.span:
-            return f"{name} {self.span.words}"
+            return self.span.titled(name)
+        return name
+
+    def title(self, parameter: str, scaled: bool = True) -> str:
+        declared = self.declared(parameter)
+        name, unit = _(declared.title), self.unit(parameter, scaled)[1]
+        if declared.effort_title and getattr(self.outcome.study, "effort", None) is not None:
+            return _(declared.effort_title)
+        if parameter != declared.name:
+            return self._over_span(parameter, name)
         if declared.compounds:
-            return name + spans.per_unit(self.outcome)
+            return spans.per_unit(self.outcome, name)
         if declared.weight_title and self.by_weight:
             name = _(declared.weight_title)
         return f"{name}, {unit}" if unit else name
 
-    def noun(self, parameter: str) -> str:
-        """Its name inside a sentence."""
-        return _(self.declared(parameter).noun) or self.title(parameter).lower()
+    def row_title(self, row: Row, scaled: bool = True) -> str:
+        title = self.title(row["parameter"], scaled)
+        if row["to_state"]:
+            # Translators: {title} leads up to a zone, as in "Survivors that end in B".
+            return _("{title} {zone}", title=title, zone=row["to_state"])
+        return title
+
+    def term(self, parameter: str) -> str:
+        """Its short name, for a list."""
+        declared = self.declared(parameter)
+        return self._over_span(parameter, term(declared.name, _(declared.noun or declared.title)))
 
     def is_count(self, parameter: str) -> bool:
         return self.declared(parameter).kind is Kind.COUNT and not self.by_weight
 
     def number(self, parameter: str, value: float, scaled: bool = True, extra: int = 0) -> str:
-        """With `extra` digits beyond the usual. With --legacy, the usual are those that the 1987 programs printed."""
+        """With `extra` digits beyond the usual. With `legacy`, the usual are those that the 1987 programs printed."""
         if not math.isfinite(value):
             return "-"
         value *= self.unit(parameter)[0] if scaled else 1
         legacy = self.outcome.settings.legacy
         if self.is_count(parameter) and abs(value) < 1e15:
             places = 1 if value % 1 and (legacy or abs(value) < 9.95) else 0
-            return f"{value:,.{max(places, extra)}f}"
+            return number(value, f",.{max(places, extra)}f")
         kind = self.declared(parameter).kind
         if kind is Kind.COUNT and self.by_weight:
             return significant(value, 4 + extra)
         if kind in (Kind.AMOUNT, Kind.LENGTH, Kind.COUNT) or 0 < abs(value) < 0.002:
             return significant(value, (7 if legacy else 3) + extra)
-        return f"{value:.{(4 if legacy else 3) + extra}f}"
+        return number(value, f".{(4 if legacy else 3) + extra}f")
 
     def value(self, row: Row, field: str = "estimate", scaled: bool = True) -> str:
         """An estimate or one of its limits, with the digits that tell the three apart."""
@@ -164,23 +196,28 @@ class Phrases:
         if math.isnan(row["lower"]):
             return ""
         lower, upper = (self.value(row, end, scaled) for end in ("lower", "upper"))
-        return f"{lower} to {upper}" if math.isfinite(row["upper"]) else f"at least {lower}"
+        if math.isfinite(row["upper"]):
+            return _("{lower} to {upper}", lower=lower, upper=upper)
+        return _("at least {lower}", lower=lower)
 
     def briefs(self, row: Row) -> list[str]:
         if "not_fished" in row["keys"]:
-            return ["not fished"]
+            return [_("not fished")]
         return list(dict.fromkeys(wordings()[key].brief for key in row["keys"].split() if wordings()[key].weakens))
 
     def verdict(self, row: Row) -> str:
         briefs = ", ".join(self.briefs(row))
-        return f"weak: {briefs}" if row["status"] == "weak" else briefs
+        return _("weak: {reasons}", reasons=briefs) if row["status"] == "weak" else briefs
 
     def estimate(self, row: Row) -> str:
         """The estimate, starred where it is weak."""
         return self.value(row) + ("*" if row["status"] == "weak" else "")
 
-    def floor(self, row: Row) -> str | None:
-        """ "at least 415", where the data give a minimum and no more."""
+    def minimum(self, row: Row) -> tuple[float, str] | None:
+        """The least that there can be, and its text, where the data give a minimum and no more."""
         if "no_depletion" in row["keys"] and self.declared(row["parameter"]).is_size:
-            return f"at least {self.number(row['parameter'], self.outcome.study.total[row['group']])}"
-        return self.interval(row) if math.isinf(row["upper"]) and row["lower"] > 0 else None
+            total = self.outcome.study.total[row["group"]]
+            return total, self.number(row["parameter"], total)
+        if math.isinf(row["upper"]) and row["lower"] > 0:
+            return row["lower"], self.value(row, "lower")
+        return None

@@ -1,24 +1,13 @@
-"""How a result was obtained: as a command, as a Python call, and as a paragraph for a report."""
+"""How a result was obtained: as a command, and as a Python call."""
 
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from recapture import catalogue
-from recapture._version import __version__
 from recapture.catalogue.analyses import ANALYSES
-from recapture.errors import listed
 from recapture.outcome import Outcome
-from recapture.reports.phrases import Phrases
-
-
-@cache
-def _literature() -> dict[str, dict[str, str]]:
-    return tomllib.loads((Path(catalogue.__file__).parent / "references.toml").read_text(encoding="utf-8"))
 
 
 def _plain(value: Any) -> Any:
@@ -35,7 +24,9 @@ def _plain(value: Any) -> Any:
 
 
 def _joined(value: Any) -> str:
-    return ",".join(map(_joined, value)) if isinstance(value, list) else "" if value is None else str(value)
+    if isinstance(value, list):
+        return ",".join(map(_joined, value))
+    return "" if value is None else str(value)
 
 
 def _word(text: str) -> str:
@@ -47,7 +38,7 @@ def _word(text: str) -> str:
 
 def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> str:
     known = {option.name: option for option in ANALYSES[command].options}
-    words = ["recapture", command, *[file] * bool(file)]
+    words = ["recapture", command, file] if file else ["recapture", command]
     for name, value in _plain(options).items():
         option = known[name]
         if not option.value:
@@ -71,32 +62,9 @@ def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:
 
 
 def options_used(outcome: Outcome) -> str:
-    origin = outcome.provenance
-    return command_line(
-        outcome.command, origin.source if origin.form else "data.csv" if origin.columns else None, outcome.options
-    )
-
-
-def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
-    """Sentences that can go in a survey report, and the references that they cite."""
-    analysis, say, literature = ANALYSES[outcome.command], Phrases(outcome), _literature()
-    methods = [analysis.method(name) for name in outcome.methods]
-    names = listed((f"{method.title} ({method.reference})" for method in methods), most=20)
-    sentences = [
-        f"The data were analysed with recapture {__version__}, by the following method{'s' * (len(methods) > 1)}:"
-        f" {names}."
-    ]
-    if by := [name for name in outcome.groups.keys if name != "row"]:
-        sentences.append(f"Results are given for each {listed(by)}.")
-    table = outcome.table
-    for kind in table["interval"].dropna().unique():
-        parameters = table.loc[table["interval"] == kind, "parameter"].unique()
-        what = listed((name.replace("_", " ") for name in parameters), most=20)
-        sentences.append(f"The {say.level} intervals of {what} {literature['intervals'][kind]}.")
-    if outcome.records("models"):
-        sentences.append("Models were fitted by maximum likelihood and ranked by AICc (Burnham and Anderson 2002).")
-    if outcome.settings.legacy:
-        sentences.append("The calculations reproduce those of the 1987 BASIC programs, including their known mistakes.")
-    text = " ".join(sentences)
-    papers = {**literature["papers"], **analysis.papers}
-    return text, sorted(full for short, full in papers.items() if short in text)
+    origin, file = outcome.provenance, None
+    if origin.form:
+        file = origin.source
+    elif origin.columns:
+        file = "data.csv"
+    return command_line(outcome.command, file, outcome.options)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from recapture.catalogue.analyses import ANALYSES
+from recapture.messages import N_, _
 from recapture.outcome import Outcome
 from recapture.studies.histories import Histories
 
@@ -18,6 +19,12 @@ from recapture.studies.histories import Histories
 # These end the names of those rows.
 OVER_SPAN, OVER_INTERVAL = "_over_span", "_over_interval"
 _DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+_PER_UNIT = {
+    "days": N_("{title} per day"),
+    "weeks": N_("{title} per week"),
+    "months": N_("{title} per month"),
+    "years": N_("{title} per year"),
+}
 # A span may be a little longer than the study, but not so long that hardly any animal survives it.
 _LONGEST_SHARE, _LEAST_SURVIVAL = 1.25, 0.05
 # Intervals shorter than this many units are close enough to the unit itself.
@@ -26,16 +33,21 @@ _SHORTEST_SPAN = 2.0
 
 @dataclass(frozen=True)
 class Span:
-    """`length` is in the study's unit of time, and `words` follow "survival"."""
+    """`length` is in the study's unit of time. `unit` is the key of the calendar's unit that it equals, if any."""
 
     length: float
-    words: str
+    unit: str = ""
+
+    def titled(self, title: str) -> str:
+        if self.unit:
+            return _(_PER_UNIT[self.unit], title=title)
+        return _("{title} over {length:g} units of time", title=title, length=self.length)
 
 
-def per_unit(outcome: Outcome) -> str:
-    """ " per day", where survival is per a named unit of time."""
-    unit = getattr(outcome.study, "time_unit", None)
-    return f" per {unit[:-1]}" if unit in _DAYS else ""
+def per_unit(outcome: Outcome, title: str) -> str:
+    """As in "Survival per day", where the unit of time has a name."""
+    unit = getattr(outcome.study, "time_unit", "")
+    return _(_PER_UNIT[unit], title=title) if unit in _PER_UNIT else title
 
 
 def base_of(parameter: str) -> str:
@@ -65,12 +77,12 @@ def suitable_span(outcome: Outcome) -> Span | None:
     intervals = _intervals(study)
     if study.time_unit not in _DAYS:
         usual = float(f"{np.nanmedian(intervals):.3g}")
-        return Span(usual, f"over {usual:g} units of time") if usual >= _SHORTEST_SPAN else None
+        return Span(usual) if usual >= _SHORTEST_SPAN else None
     duration, survival = np.nansum(intervals, axis=1).max(), _lowest_rate(outcome)
     for unit, days in reversed(_DAYS.items()):
         length = days / _DAYS[study.time_unit]
         if 1 < length <= _LONGEST_SHARE * duration and survival**length >= _LEAST_SURVIVAL:
-            return Span(length, f"per {unit[:-1]}")
+            return Span(length, unit)
     return None
 
 

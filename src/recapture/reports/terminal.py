@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from recapture.reports.grids import Grid
+from recapture.messages import _
+from recapture.reports.grids import Grid, Heading
 from recapture.reports.text import printable
 from recapture.reports.views import View
 
@@ -43,7 +44,7 @@ def _widths(grid: Grid) -> list[int]:
 def _with_footnotes(grid: Grid) -> tuple[Grid, str]:
     """Where the notes would make rows wrap, each gives way to a letter."""
     needed = sum(max(len(row[i]) for row in grid.rows) + 2 for i in range(len(grid.headers))) if grid.rows else 0
-    if grid.headers[-1] != "Note" or needed < WIDTH - 12:
+    if not grid.ends_in_notes or needed < WIDTH - 12:
         return grid, ""
     letters = dict(zip(dict.fromkeys(row[-1] for row in grid.rows if row[-1]), ascii_letters))
     rows = [[*row[:-1], letters.get(row[-1], row[-1])] for row in grid.rows]
@@ -62,23 +63,34 @@ def grid_text(grid: Grid) -> str:
     page = io.StringIO()
     Console(file=page, width=WIDTH, color_system=None, legacy_windows=False, force_jupyter=False).print(table)
     lines = [line.rstrip() for line in page.getvalue().splitlines()]
-    return "\n".join([paragraph(grid.title)] * bool(grid.title) + lines + [paragraph(footnotes)] * bool(footnotes))
+    if grid.title:
+        lines.insert(0, paragraph(grid.title))
+    if footnotes:
+        lines.append(paragraph(footnotes))
+    return "\n".join(lines)
+
+
+def _block_text(block: str | Grid) -> str:
+    if isinstance(block, Grid):
+        return grid_text(block)
+    return paragraph(f"== {block} ==" if isinstance(block, Heading) else block)
 
 
 def page_text(blocks: Iterable[str | Grid]) -> str:
-    return (
-        "\n\n".join(grid_text(block) if isinstance(block, Grid) else paragraph(block) for block in blocks if block)
-        + "\n"
-    )
+    return "\n\n".join(_block_text(block) for block in blocks if block) + "\n"
 
 
 def view_text(view: View, rest: str = "") -> str:
-    """`rest` tells how to see the groups that a summary leaves out."""
+    """`rest` is a sentence on how to see the groups that a summary leaves out."""
     blocks: list[str | Grid] = [view.title]
     for section in view.sections:
-        blocks += [f"== {section.heading} ==" if section.heading else "", section.answer, *section.grids]
-    text = page_text([*blocks, view.omitted and f"{view.omitted} {rest}"])
+        blocks += [Heading(section.heading), section.answer, *section.grids]
+    if view.omitted:
+        blocks.append(f"{view.omitted} {rest}")
+    parts = [page_text(blocks)]
     if view.notes:
-        text += "\nNotes\n" + "".join(paragraph(f"- {about}: {words}", "  ") + "\n" for about, words in view.notes)
-    closing = [paragraph(line) + "\n" for line in (view.key, *view.reading) if line]
-    return text + "\n" * bool(closing) + "".join(closing)
+        notes = [paragraph(f"- {about}: {words}", "  ") for about, words in view.notes]
+        parts.append("\n".join([_("Notes"), *notes, ""]))
+    if closing := [paragraph(line) for line in (view.key, *view.reading) if line]:
+        parts.append("\n".join([*closing, ""]))
+    return "\n".join(parts)

@@ -13,6 +13,7 @@ import pandas as pd
 from recapture import limits
 from recapture._version import __version__
 from recapture.arrays import Array, distinct
+from recapture.messages import _
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, LABELS, Outcome
 from recapture.reports.text import csv_bytes, csv_cells
@@ -76,7 +77,7 @@ def records_frame(outcome: Outcome, kind: str) -> pd.DataFrame:
 def covariance_frame(outcome: Outcome) -> pd.DataFrame:
     records = outcome.records("coefficients")
     limits.require(
-        len(records) ** 2, limits.ARRAY_CELLS, "Cells of the covariance matrix", "Analyse fewer groups at once."
+        len(records) ** 2, limits.ARRAY_CELLS, _("Cells of the covariance matrix"), _("Analyse fewer groups at once.")
     )
     matrix, start = np.full((len(records), len(records)), np.nan), 0
     for found in outcome.findings:
@@ -162,7 +163,7 @@ def _json_estimates(outcome: Outcome, keys: list[str]) -> Iterator[str]:
     columns = {name: table[name] for name in table.columns.drop(["group", "keys"])}
     index, texts = _distinct_rows(columns, lambda labels: list(map(json_text, labels)), "null", "null")
     covariates = [
-        [f"{json.dumps(name.removeprefix(COVARIATE))}: {text}" * (text != "null") for text in texts.pop(name)]
+        [f"{json.dumps(name.removeprefix(COVARIATE))}: {text}" if text != "null" else "" for text in texts.pop(name)]
         for name in list(texts)
         if name.startswith(COVARIATE)
     ]

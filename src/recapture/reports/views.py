@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import load
 from recapture.catalogue.parameters import Featured, Measure
-from recapture.errors import counted, listed
+from recapture.errors import listed
 from recapture.groups import label_text
-from recapture.messages import _
+from recapture.messages import _, ngettext
 from recapture.notes import wordings
-from recapture.outcome import Outcome
+from recapture.outcome import Outcome, facts_of
 from recapture.reports.answers import answer
 from recapture.reports.estimate_grids import is_one_number, one_line_each, quantities
 from recapture.reports.grids import Grid
-from recapture.reports.labels import common_label, label_columns
+from recapture.reports.labels import common_label, first_groups_shown, label_columns
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
 from recapture.reports.phrases import Phrases, Row
+from recapture.reports.terms import term
 
 # Past these, a summary and the first groups stand in for the whole.
 MOST_ROWS, MOST_SECTIONS, FIRST_ROWS, FIRST_SECTIONS = 200, 12, 20, 2
@@ -51,32 +53,79 @@ def _section(say: Phrases, group: int, rows: list[Row], heading: str) -> Section
     section = Section(heading, answer(say, rows) if rows else fit_verdict(outcome, group))
     methods = list(dict.fromkeys(row["method"] for row in rows))
     if len(methods) > 1 and is_one_number(say, rows):
-        section.grids += [one_line_each(say, rows, "Methods side by side")]
-        methods = methods[:1] * (sum(row["method"] == methods[0] for row in rows) > 2)
+        section.grids += [one_line_each(say, rows, _("Methods side by side"))]
+        has_more_to_show = sum(row["method"] == methods[0] for row in rows) > 2
+        methods = methods[:1] if has_more_to_show else []
     for method in methods:
-        own, title = ([row for row in rows if row["method"] == method], say.method(method) * (len(outcome.methods) > 1))
+        own = [row for row in rows if row["method"] == method]
+        title = say.method(method) if len(outcome.methods) > 1 else ""
         tables = say.analysis.tables
         section.grids += load(tables)(say, own, title) if tables else [quantities(say, own, title)]
     section.grids += [*test_grids(outcome, [group, -1]), *model_grids(outcome, group)]
     return section
 
 
-def _tally(outcome: Outcome) -> str:
-    table, groups = outcome.table, counted(outcome.groups.size, "group")
+def status_counts(counts: Any) -> str:
+    """As in "3 sound and 1 weak", from the number of estimates that have each status."""
+    parts = []
+    # Translators: a number of estimates.
+    if sound := counts.get("ok"):
+        parts.append(ngettext("{count:,} sound", "{count:,} sound", sound))
+    if weak := counts.get("weak"):
+        parts.append(ngettext("{count:,} weak", "{count:,} weak", weak))
+    if missing := counts.get("not_estimable"):
+        parts.append(ngettext("{count:,} not estimable", "{count:,} not estimable", missing))
+    return listed(parts)
+
+
+def _groups_counted(outcome: Outcome) -> str:
+    size = outcome.groups.size
     if unfished := len(outcome.unfished):
-        groups += f", {unfished:,} of them not fished"
-    tallied = Phrases(outcome).featured(Featured.TALLY)
-    main = table[table["parameter"].isin(tallied) & ~table["group"].isin(outcome.unfished)]
+        return ngettext(
+            "{count:,} group, {unfished:,} of them not fished.",
+            "{count:,} groups, {unfished:,} of them not fished.",
+            size,
+            unfished=unfished,
+        )
+    return ngettext("{count:,} group.", "{count:,} groups.", size)
+
+
+def _tally(say: Phrases) -> str:
+    outcome, table = say.outcome, say.outcome.table
+    main = table[table["parameter"].isin(say.featured(Featured.TALLY)) & ~table["group"].isin(outcome.unfished)]
+    if main.empty:
+        return _groups_counted(outcome)
     counts = main["status"].value_counts()
-    parts = [
-        f"{counts[status]:,} {word}"
-        for status, word in (("ok", "sound"), ("weak", "weak"), ("not_estimable", "not estimable"))
-        if counts[status]
-    ]
-    what = "the stock" if Phrases(outcome).by_weight else listed(main["parameter"].unique())
-    if counts["ok"] == len(main):
-        return f"{groups}, with no warning on any estimate of {what}." if len(main) else f"{groups}."
-    return f"{groups}. Estimates of {what}: {listed(parts)}."
+    all_sound, parameters = counts["ok"] == len(main), listed(map(say.term, main["parameter"].unique()))
+    if all_sound and say.by_weight:
+        verdict = _("There is no warning on any estimate of the stock.")
+    elif all_sound:
+        verdict = _("There is no warning on any estimate of {parameters}.", parameters=parameters)
+    elif say.by_weight:
+        verdict = _("Estimates of the stock: {counts}.", counts=status_counts(counts))
+    else:
+        verdict = _("Estimates of {parameters}: {counts}.", parameters=parameters, counts=status_counts(counts))
+    return f"{_groups_counted(outcome)} {verdict}"
+
+
+def _shared_note(key: str, text: str, first: str, others: int) -> tuple[str, str]:
+    """A note as it is worded for the `first` group that has it."""
+    about = ngettext(
+        "{brief} ({group}; and {count:,} other group)",
+        "{brief} ({group}; and {count:,} other groups)",
+        others,
+        brief=wordings()[key].brief,
+        group=first,
+    )
+    if facts_of(key):
+        text = ngettext(
+            "For {group}: {note} The other group has its own details, in a saved workbook's notes.",
+            "For {group}: {note} The {count:,} other groups have their own details, in a saved workbook's notes.",
+            others,
+            group=first,
+            note=text,
+        )
+    return about, text
 
 
 def _notes(outcome: Outcome, most: int, label: Callable[[int], str]) -> list[tuple[str, str]]:
@@ -85,16 +134,13 @@ def _notes(outcome: Outcome, most: int, label: Callable[[int], str]) -> list[tup
     worded = {key: groups[: 1 if len(groups) > most else most].tolist() for key, groups in noted.items()}
     notes = []
     for group, key, text in outcome.messages(sorted({group for groups in worded.values() for group in groups})):
-        about = wordings()[key].brief.capitalize()
+        about = wordings()[key].brief
         if group is None or outcome.groups.size == 1:
             notes.append((about, text))
         elif group in worded[key] and len(noted[key]) <= most:
             notes.append((f"{about} ({label(group)})", text))
         elif group in worded[key]:
-            others = counted(len(noted[key]) - 1, "other group")
-            if "{" in wordings()[key].text:
-                text = f"For {label(group)}: {text} The {others} have their own details, in a saved workbook's notes."
-            notes.append((f"{about} ({label(group)}; and {others})", text))
+            notes.append(_shared_note(key, text, label(group), len(noted[key]) - 1))
     return notes
 
 
@@ -102,21 +148,40 @@ def reading_lines(outcome: Outcome) -> list[str]:
     """How the input was read: the columns that were used, and then those that were not."""
     origin, lines = outcome.provenance, []
     if origin.columns:
-        roles = [f"{role}: {listed(names, most=4)}" for role, names in origin.columns.items()]
+        roles = [f"{term(role)}: {listed(names, most=4)}" for role, names in origin.columns.items()]
         if by := [name for name in outcome.groups.keys if name != "row"]:
-            roles.append(f"grouped by: {listed(by)}")
+            roles.append(_("grouped by: {columns}", columns=listed(by)))
         source = f"{origin.source} ({origin.form})" if origin.form else origin.source
-        lines.append(f"Read {source} as {origin.layout}. Columns used - {'; '.join(roles)}.")
-    if len(origin.unused) > _MOST_UNUSED:
-        lines.append(f"Not used: {listed(origin.unused, most=_MOST_UNUSED)}.")
-    elif origin.unused:
-        lines.append(f"Not used: {', '.join(origin.unused)}.")
+        lines.append(
+            _(
+                "Read {source} as {layout}. Columns used - {roles}.",
+                source=source,
+                layout=_(origin.layout),
+                roles="; ".join(roles),
+            )
+        )
+    if origin.unused:
+        lines.append(_("Not used: {columns}.", columns=listed(origin.unused, most=_MOST_UNUSED, last=",")))
     return lines
+
+
+def _key(say: Phrases, sections: list[Section]) -> str:
+    """What the tables leave unexplained."""
+    outcome, table, sentences = say.outcome, say.outcome.table, []
+    if any(grid.has_stars for section in sections for grid in section.grids):
+        sentences.append(_("* weak: see the notes."))
+    if kinds := table["interval"].dropna().unique().tolist():
+        sentences.append(_("Intervals: {kinds}.", kinds=listed(kinds)))
+    by_area = any(say.declared(name).unit is Measure.CATCH_PER_AREA for name in table["parameter"].unique())
+    if by_area and "area" not in outcome.provenance.units:
+        sentences.append(_("The area is taken to be in m²."))
+    if outcome.groups.size == 1 and say.analysis.footnote:
+        sentences.append(_(say.analysis.footnote))
+    return " ".join(sentences)
 
 
 def view(outcome: Outcome, everything: bool = False) -> View:
     say, size = Phrases(outcome), outcome.groups.size
-    table = outcome.table
     compact = size > 1 and ANALYSES[outcome.command].compact
     most, first = (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)
     shown = range(size if everything or size <= most else first)
@@ -124,9 +189,9 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     columns = label_columns(outcome.groups, fill=False)
 
     def label(group: int) -> str:
-        return label_text(columns, group) or "(blank)"
+        return label_text(columns, group) or _("(blank)")
 
-    sections = [Section(answer=_tally(outcome))] if size > 1 else []
+    sections = [Section(answer=_tally(say))] if size > 1 else []
     own: dict[int, list[Row]] = {group: [] for group in shown}
     for row in rows:
         own[row["group"]].append(row)
@@ -136,28 +201,17 @@ def view(outcome: Outcome, everything: bool = False) -> View:
         sections[0].grids += [*test_grids(outcome, [-1]), *model_grids(outcome, None)]
     else:
         sections += [_section(say, group, own[group], label(group) if size > 1 else "") for group in shown]
-    names = table["interval"].dropna().unique().tolist()
-    starred = any(
-        "*" in cell for section in sections for grid in section.grids for row in grid.rows for cell in row[1:]
-    )
-    key = "* weak: see the notes. " * bool(starred and (table["status"] == "weak").any())
-    key += f"Intervals: {listed(names)}. " * bool(names)
-    if "area" not in outcome.provenance.units and any(
-        say.declared(name).unit is Measure.CATCH_PER_AREA for name in table["parameter"].unique()
-    ):
-        key += "The area is taken to be in m². "
-    if size == 1:
-        key += _(say.analysis.footnote)
     methods = listed([say.method(method) for method in outcome.methods], most=3)
-    title = ": ".join(dict.fromkeys([ANALYSES[outcome.command].title, methods]))
-    omitted = f"The first {len(shown)} of {size:,} groups are shown." if len(shown) < size else ""
-    notes = _notes(outcome, size if everything else _NOTES_IN_FULL if compact else MOST_SECTIONS, label)
+    title = ": ".join(dict.fromkeys([_(say.analysis.title), methods]))
+    omitted = first_groups_shown(len(shown), size) if len(shown) < size else ""
+    in_full = _NOTES_IN_FULL if compact else MOST_SECTIONS
+    notes = _notes(outcome, size if everything else in_full, label)
     return View(
         " - ".join(filter(None, [title, common_label(outcome.groups)])),
         reading_lines(outcome),
         sections,
         notes,
-        key.strip(),
+        _key(say, sections),
         omitted,
         answers,
     )

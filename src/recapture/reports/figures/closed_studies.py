@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 from scipy import special
 
 from recapture.arrays import Array, before
@@ -13,18 +13,20 @@ from recapture.estimators.jackson import marked_share_line
 from recapture.estimators.removal.depletion_lines import leslie_line
 from recapture.estimators.removal.likelihood import Summaries, integrated_support
 from recapture.estimators.schnabel import hypergeometric_support
+from recapture.messages import _, ngettext, number
+from recapture.reports.digits import plural_count
 from recapture.reports.figures.style import (
     BLUE,
     GREY,
     ORANGE,
     PALE,
-    THOUSANDS,
     Chart,
     ceiling,
     draw_estimates,
     label,
     panels,
     say_nothing,
+    share_ticks,
 )
 from recapture.reports.phrases import Phrases, Row
 from recapture.studies.catches import Catches
@@ -38,15 +40,16 @@ def _row(rows: list[Row], parameter: str) -> Row:
 def _amount(say: Phrases) -> str:
     """What an axis of catches or of abundance measures."""
     if not say.by_weight:
-        return "Animals"
-    return f"Amount, {say.catch_unit}" if say.catch_unit else "Amount"
+        return _("Animals")
+    return _("Amount, {unit}", unit=say.catch_unit) if say.catch_unit else _("Amount")
 
 
 def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[Array], Array] | None) -> None:
     """How well each abundance explains the counts, with the interval shaded and drawn beneath."""
-    label(axes, "Support for each abundance", _amount(say), "Relative likelihood" if curve else "")
+    label(axes, _("Support for each abundance"), _amount(say), _("Relative likelihood") if curve else "")
     if math.isnan(size["lower"]) or "no_depletion" in size["keys"] or not seen:
-        say_nothing(axes, (say.floor(size) or "no estimate").capitalize())
+        minimum = say.minimum(size)
+        say_nothing(axes, _("At least {lower}", lower=minimum[1]) if minimum else _("No estimate"))
         return
     top = ceiling([size])
     if math.isfinite(size["upper"]) and size["upper"] < top:
@@ -61,10 +64,12 @@ def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[
     draw_estimates(axes, [-0.08], [size], top, across=True)
     axes.set(ylim=(-0.16, 1.05), yticks=[0, 0.5, 1] if curve else [])
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
-    axes.xaxis.set_major_formatter(THOUSANDS)
-    axes.set_xlabel(
-        f"{_amount(say)} ({say.level} interval: {say.interval(size)})" + "\nweak estimate" * (size["status"] == "weak")
-    )
+    lines = [
+        _("{title} ({level} interval: {interval})", title=_amount(say), level=say.level, interval=say.interval(size))
+    ]
+    if size["status"] == "weak":
+        lines.append(_("weak estimate"))
+    axes.set_xlabel("\n".join(lines))
 
 
 def _fitted_catches(study: Catches, rows: list[Row]) -> Array:
@@ -82,13 +87,13 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
     figure, (falling, line, support) = panels(1, 3, 3.4)
     k, size = int(study.passes[0]), _row(rows, "abundance")
     passes, catch = np.arange(1, k + 1), study.catch[0, :k]
-    falling.bar(passes, catch, color=PALE, edgecolor=BLUE, label="Caught")
+    falling.bar(passes, catch, color=PALE, edgecolor=BLUE, label=_("Caught"))
     if np.isfinite(fitted := _fitted_catches(study, rows)).all():
-        falling.plot(passes, fitted, "s--", color=ORANGE, markersize=5 if k < 12 else 2, label="Fitted")
+        falling.plot(passes, fitted, "s--", color=ORANGE, markersize=5 if k < 12 else 2, label=_("Fitted"))
     falling.set_ylim(0, 1.3 * (catch.max() or 1))
     falling.legend(frameon=False, fontsize=9, ncols=2, loc="upper right", columnspacing=1)
     falling.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    label(falling, "Catch of each pass", "Pass", _amount(say))
+    label(falling, _("Catch of each pass"), _("Pass"), _amount(say))
 
     fit, removed = leslie_line(study), before(catch)
     rate = catch / (1 if study.effort is None else study.effort[0, :k])
@@ -98,10 +103,16 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
         line.plot([0, end], fit.intercept[0] + fit.slope[0] * np.array([0, end]), "--", color=ORANGE)
     line.set(ylim=(0, None), xlim=(0, None))
     line.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
-    label(line, "Leslie's line", "Caught before the pass", "Catch" if study.effort is None else "Catch per effort")
+    label(
+        line,
+        _("Leslie's line"),
+        _("Caught before the pass"),
+        _("Catch") if study.effort is None else _("Catch per effort"),
+    )
 
     schnute = size["method"] == "schnute"
-    data, first = Summaries.of(study.after_first_pass() if schnute else study), catch[0] * schnute
+    data = Summaries.of(study.after_first_pass() if schnute else study)
+    first = catch[0] if schnute else 0
     usable = not study.weights and not study.uneven[0] and data.T[0] > 0 and data.k[0] > 1
     _support(
         support, say, size, catch.sum(), (lambda sizes: integrated_support(sizes - first, data)) if usable else None
@@ -112,12 +123,12 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
 def two_sample(say: Phrases, study: TwoSamples, rows: list[Row]) -> Chart:
     figure, (counts, support) = panels(1, 2, 3.2)
     marked, caught, again = study.marked[0], study.caught[0], study.recaptured[0]
-    counts.barh([1, 0], [marked, again], 0.55, color=BLUE, edgecolor=BLUE, label="Marked")
-    counts.barh([0], [caught - again], 0.55, left=again, color="white", edgecolor=BLUE, label="Unmarked")
-    counts.set_yticks([1, 0], ["First sample", "Second sample"])
+    counts.barh([1, 0], [marked, again], 0.55, color=BLUE, edgecolor=BLUE, label=_("Marked"))
+    counts.barh([0], [caught - again], 0.55, left=again, color="white", edgecolor=BLUE, label=_("Unmarked"))
+    counts.set_yticks([1, 0], [_("First sample"), _("Second sample")])
     counts.set_ylim(-0.5, 1.9)
     counts.legend(frameon=False, fontsize=9, ncols=2, loc="upper right")
-    label(counts, "The two samples", "Animals")
+    label(counts, _("The two samples"), _("Animals"))
     size = _row(rows, "abundance")
     if size["method"] in ("bailey", "inverse-with-replacement"):
         _support(
@@ -139,36 +150,46 @@ def schnabel(say: Phrases, study: Samples, rows: list[Row]) -> Chart:
     marked, caught = study.marked[0, sampled], study.caught[0, sampled]
     areas = 15 + 70 * caught / caught.max(initial=1)
     share.scatter(
-        marked, study.recaptured[0, sampled] / caught, areas, color=BLUE, clip_on=False, label="Samples, sized by catch"
+        marked,
+        study.recaptured[0, sampled] / caught,
+        areas,
+        color=BLUE,
+        clip_on=False,
+        label=_("Samples, sized by catch"),
     )
     ends = np.array([0, marked.max(initial=1)])
-    share.plot(ends, ends / size["estimate"], "--", color=ORANGE, label="Expected")
+    share.plot(ends, ends / size["estimate"], "--", color=ORANGE, label=_("Expected"))
     share.set(xlim=(0, None), ylim=(0, None))
-    share.yaxis.set_major_formatter(PercentFormatter(1))
+    share.yaxis.set_major_formatter(share_ticks())
     share.legend(frameon=False, fontsize=9)
-    label(share, "Marked share of each sample", "Marked animals at large")
+    label(share, _("Marked share of each sample"), _("Marked animals at large"))
     _support(support, say, size, study.seen[0], lambda sizes: hypergeometric_support(sizes, study))
     return figure
 
 
 def jackson(say: Phrases, study: SingleRelease, rows: list[Row]) -> Chart:
     figure, (axes,) = panels(1, 1, 3.6)
-    label(axes, "The marked share, traced back to the release", "Time since the release", "Marked share (log scale)")
+    label(
+        axes,
+        _("The marked share, traced back to the release"),
+        _("Time since the release"),
+        _("Marked share (log scale)"),
+    )
     time, shares, fit = study.time[0], study.recaptured[0] / study.caught[0], marked_share_line(study)
     if not (shares > 0).any():
-        say_nothing(axes, "No recaptures")
+        say_nothing(axes, _("No recaptures"))
         return figure
-    axes.plot(time[shares > 0], shares[shares > 0], "o", color=BLUE, label="Samples")
+    axes.plot(time[shares > 0], shares[shares > 0], "o", color=BLUE, label=_("Samples"))
     if (shares == 0).any():
         axes.plot(
             time[shares == 0],
             0.5 / study.caught[0][shares == 0],
             "x",
             color=GREY,
-            label="No recapture (drawn at half of one)",
+            label=_("No recapture (drawn at half of one)"),
         )
     ends = np.array([0, time.max()])
-    axes.plot(ends, np.exp(fit.intercept[0] + fit.slope[0] * ends), "--", color=ORANGE, label="Jackson's line")
+    axes.plot(ends, np.exp(fit.intercept[0] + fit.slope[0] * ends), "--", color=ORANGE, label=_("Jackson's line"))
     start, size = _row(rows, "marked_fraction"), _row(rows, "abundance")
     if math.isfinite(start["estimate"]):
         draw_estimates(
@@ -178,14 +199,20 @@ def jackson(say: Phrases, study: SingleRelease, rows: list[Row]) -> Chart:
             50 * start["estimate"],
             series=1,
         )
-        words = f"{start['estimate']:.1%} marked: about {say.number('abundance', size['estimate'])} animals"
+        words = ngettext(
+            "{share:.1%} marked: about {number} animal",
+            "{share:.1%} marked: about {number} animals",
+            plural_count(size["estimate"]),
+            share=start["estimate"],
+            number=say.number("abundance", size["estimate"]),
+        )
         axes.annotate(words, (0, start["estimate"]), (10, 6), textcoords="offset points", fontsize=9)
     axes.set_yscale("log")
     axes.margins(y=0.15)
     low, high = axes.get_ylim()
     steps = (1, 2, 5) if high / low < 2000 else (1,)
     ticks = [tick for power in range(-12, 1) for step in steps if low <= (tick := step * 10.0**power) <= high]
-    axes.set_yticks(ticks, [f"{100 * tick:g}%" for tick in ticks])
+    axes.set_yticks(ticks, [number(100 * tick, "g") + "%" for tick in ticks])
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.legend(frameon=False, fontsize=9, loc="upper right")
     return figure

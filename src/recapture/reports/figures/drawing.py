@@ -12,7 +12,9 @@ from recapture.catalogue.entry import load
 from recapture.catalogue.options import FIGURE_ENDINGS
 from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import InputError, listed, quoted
+from recapture.messages import _
 from recapture.outcome import Outcome
+from recapture.reports.answers import no_estimate
 from recapture.reports.figures import open_studies
 from recapture.reports.figures.style import SERIES, Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
@@ -43,7 +45,7 @@ def _chart(say: Phrases, group: int | None) -> Chart:
     own = [row for row in rows if row["method"] == rows[0]["method"]]
     if not rows:
         figure, (axes,) = panels(1, 1, 2)
-        say_nothing(axes, f"No estimate: {', '.join(say.briefs(every[0]))}")
+        say_nothing(axes, no_estimate(say, every[0]))
         return figure
     if group is not None and analysis.figure:
         chart: Chart = load(analysis.figure)(say, outcome.study.take(np.array([group])), own)
@@ -63,7 +65,9 @@ def draw(outcome: Outcome, group: int | None = None) -> Chart:
         if outcome.groups.size > 1 and group is not None:
             figure.suptitle(literal(outcome.groups.label(group), 90), fontsize=11)
         elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
-            figure.suptitle(f"The first {len(SERIES)} of {outcome.groups.size:,} groups", fontsize=11)
+            figure.suptitle(
+                _("The first {shown} of {size:,} groups", shown=len(SERIES), size=outcome.groups.size), fontsize=11
+            )
     return figure
 
 
@@ -80,7 +84,11 @@ def image_format(path: str | os.PathLike[str]) -> str:
     ending = Path(path).suffix.lower()
     if ending not in FIGURE_ENDINGS:
         raise InputError(
-            f"The ending of {quoted(path)} names no kind of image. Use {listed(FIGURE_ENDINGS, last='or')}."
+            _(
+                "The ending of {path} names no kind of image. Use {endings}.",
+                path=quoted(path),
+                endings=listed(FIGURE_ENDINGS, last="or"),
+            )
         )
     return ending[1:]
 

@@ -14,13 +14,13 @@ from recapture.reports.figures.style import (
     ORANGE,
     PALE,
     SERIES,
-    THOUSANDS,
     Chart,
     add_key,
     ceiling,
     draw_estimates,
     label,
     literal,
+    number_ticks,
     panels,
     say_nothing,
 )
@@ -30,10 +30,18 @@ _MOST_NAMED, _MOST_DRAWN, _MOST_LEVELS = 100, 400, 30
 
 
 def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
-    zones = " to ".join(zone for zone in (row["state"], row["to_state"]) if zone)
+    zones = row["state"] or row["to_state"]
+    if row["state"] and row["to_state"]:
+        zones = _("{origin} to {destination}", origin=row["state"], destination=row["to_state"])
     return ", ".join(
         filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, covariate_words(row)])
     )
+
+
+def _series_title(title: str, series: int) -> str:
+    if series > len(SERIES):
+        return _("{title} (the first {shown} series)", title=title, shown=len(SERIES))
+    return title
 
 
 def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool, covariate: str) -> None:
@@ -41,9 +49,8 @@ def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
     series: dict[str, list[Row]] = {}
     for row in rows:
         rest = {**row, "covariates": {name: value for name, value in row["covariates"].items() if name != covariate}}
-        name = ", ".join(
-            filter(None, [_series_name(say, rest, grouped), f"occasion {row['occasion']}" * bool(row["occasion"])])
-        )
+        occasion = _("occasion {number}", number=row["occasion"]) if row["occasion"] else ""
+        name = ", ".join(filter(None, [_series_name(say, rest, grouped), occasion]))
         series.setdefault(name, []).append(row)
     for name, part in list(series.items())[: len(SERIES)]:
         colour, marker = SERIES[_series_number(names, name) % len(SERIES)]
@@ -58,11 +65,7 @@ def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
         )
         axes.plot(values, [row["estimate"] for row in part], color=colour, marker=marker, markersize=4)
     axes.set_ylim(0, 1.03 * (1 if say.declared(rows[0]["parameter"]).is_chance else ceiling(rows)))
-    label(
-        axes,
-        say.title(rows[0]["parameter"]) + f" (the first {len(SERIES)} series)" * (len(series) > len(SERIES)),
-        literal(covariate),
-    )
+    label(axes, _series_title(say.title(rows[0]["parameter"]), len(series)), literal(covariate))
 
 
 def _series_number(names: list[str], name: str) -> int:
@@ -103,7 +106,6 @@ def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
     draw_estimates(axes, range(len(rows)), rows, top, across=True)
     axes.set_yticks(range(len(rows)), [literal(_series_name(say, row, grouped), 30) for row in rows])
     axes.set(xlim=(low, 1.02 * top), ylim=(len(rows) - 0.4, -0.6))
-    axes.xaxis.set_major_formatter(THOUSANDS)
     label(axes, _title(say, rows[0]["parameter"]))
 
 
@@ -122,8 +124,7 @@ def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
     axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
     axes.set_ylim(low - 0.03 * top, 1.03 * top)
     axes.axhline(1 if declared.is_chance or declared.compounds else 0, color=GREY, linewidth=0.5, linestyle=":")
-    axes.yaxis.set_major_formatter(THOUSANDS)
-    label(axes, _title(say, parameter) + f" (the first {len(SERIES)} series)" * (len(own) > len(SERIES)))
+    label(axes, _series_title(_title(say, parameter), len(own)))
 
 
 def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
@@ -156,13 +157,13 @@ def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
     for panel in timed:
         panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
     for panel in timed[-1:]:
-        panel.set_xlabel("Occasion")
+        panel.set_xlabel(_("Occasion"))
     add_key(figure, [row for part in parts for row in part], say.level, names)
     return figure
 
 
 def _place_name(say: Phrases, row: Row, rows: list[Row]) -> str:
-    method = say.method(row["method"]) * (len({other["method"] for other in rows}) > 1)
+    method = say.method(row["method"]) if len({other["method"] for other in rows}) > 1 else ""
     return ", ".join(filter(None, [_series_name(say, row, True), method]))
 
 
@@ -181,10 +182,14 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     )
     every, named = len(rows), len(rows) <= _MOST_NAMED
     rows = [rows[i] for i in np.unique(np.linspace(0, every - 1, min(every, _MOST_DRAWN)).round().astype(int))]
-    figure, (axes,) = panels(1, 1, 1.3 + (0.26 if len(rows) < 35 else 0.15) * max(len(rows), 3) if named else 5)
-    label(axes, say.title(parameter) + f": {len(rows)} of {every:,} groups, evenly chosen" * (len(rows) < every))
+    line_height = 0.26 if len(rows) < 35 else 0.15
+    figure, (axes,) = panels(1, 1, 1.3 + line_height * max(len(rows), 3) if named else 5)
+    title = say.title(parameter)
+    if len(rows) < every:
+        title = _("{title}: {shown} of {size:,} groups, evenly chosen", title=title, shown=len(rows), size=every)
+    label(axes, title)
     if not rows:
-        say_nothing(axes, "No group has an estimate")
+        say_nothing(axes, _("No group has an estimate"))
         return figure
     top = ceiling(rows)
     draw_estimates(axes, range(len(rows)), rows, top, across=True, size=6 if named else 2)
@@ -194,15 +199,13 @@ def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
     ):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
         axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.xaxis.set_major_formatter(THOUSANDS)
+    axes.xaxis.set_major_formatter(number_ticks())
     axes.set(
         xlim=(min([0.0, *(row["lower"] for row in rows if row["lower"] < 0)]), 1.02 * top), ylim=(-0.7, len(rows) - 0.3)
     )
-    axes.set_yticks(
-        range(len(rows) * named),
-        [literal(_place_name(say, row, rows), 44) for row in rows if named],
-    )
-    axes.set_ylabel("" if named else "Groups, in order")
+    names = [literal(_place_name(say, row, rows), 44) for row in rows] if named else []
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylabel("" if named else _("Groups, in order"))
     axes.grid(axis="x", linewidth=0.3)
     add_key(figure, rows, say.level)
     return figure
@@ -214,19 +217,19 @@ def fit_tests(say: Phrases, group: int | None) -> Chart:
     tests = tests[tests["group"] >= 0 if group is None else tests["group"] == group]
     tests = tests.groupby("test", sort=False, as_index=False)[["statistic", "df"]].sum()
     figure, (axes,) = panels(1, 1, 3)
-    label(
-        axes,
-        "Scatter of the counts, against what the model allows (1)" + ", over all groups" * (group is None),
-        "Chi-square per degree of freedom",
-    )
+    if group is None:
+        title = _("Scatter of the counts, against what the model allows (1), over all groups")
+    else:
+        title = _("Scatter of the counts, against what the model allows (1)")
+    label(axes, title, _("Chi-square per degree of freedom"))
     if tests.empty:
-        say_nothing(axes, "No test could be made")
+        say_nothing(axes, _("No test could be made"))
         return figure
     failed = chi_square("", tests["statistic"].to_numpy(), tests["df"].to_numpy()).failed.tolist()
-    names = [f"{name}{' (fails)' * bad}" for name, bad in zip(tests["test"], failed)]
-    axes.barh(
-        names, tests["statistic"] / tests["df"], 0.6, color=[ORANGE if bad else PALE for bad in failed], edgecolor=GREY
-    )
+    names = [_("{test} (fails)", test=name) if bad else name for name, bad in zip(tests["test"], failed)]
+    colours = [ORANGE if bad else PALE for bad in failed]
+    axes.barh(range(len(names)), tests["statistic"] / tests["df"], 0.6, color=colours, edgecolor=GREY)
+    axes.set_yticks(range(len(names)), names)
     axes.axvline(1, color="black", linestyle="--", linewidth=1)
     axes.invert_yaxis()
     return figure

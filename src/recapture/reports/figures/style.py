@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
+from recapture.messages import _, in_this_voice, number
 from recapture.reports.phrases import Row
 
 # From the palette of Okabe and Ito, for colour-blind readers.
 BLUE, ORANGE, GREEN, PINK, PALE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#BFDCEE", "#555555"
 SERIES = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "D"), (PINK, "v"), ("black", "P"), ("#E69F00", "X"))
-THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e10 else f"{value:.2g}")
 # Matplotlib's settings and its caches of fonts are shared by all threads.
 _DRAWING = threading.RLock()
 
@@ -56,7 +56,7 @@ class Chart(Figure):
     def show(self, warn: bool = True) -> None:
         from matplotlib import pyplot
 
-        pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]
+        pyplot.figure(FigureClass=lambda **ignored: self)  # type: ignore[arg-type]
         pyplot.show()
 
 
@@ -66,12 +66,28 @@ def literal(text: object, most: int = 60) -> str:
     return shown if len(shown) <= most else shown[: most - 1] + "…"
 
 
+def _tick(value: float, position: int) -> str:
+    # Adding zero turns -0 into 0.
+    return number(round(value, 15) + 0.0, ",.10g" if abs(value) < 1e10 else ".2g")
+
+
+def number_ticks() -> FuncFormatter:
+    """Ticks are worded when the figure is drawn, which may be long after it was asked for."""
+    return FuncFormatter(in_this_voice(_tick))
+
+
+def share_ticks() -> FuncFormatter:
+    return FuncFormatter(in_this_voice(lambda share, position: _tick(100 * share, position) + "%"))
+
+
 def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Chart, list[Axes]]:
     figure = Chart(figsize=(9, height), layout="constrained")
     axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **sharing).ravel().tolist()
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.tick_params(labelsize=9)
+        panel.xaxis.set_major_formatter(number_ticks())
+        panel.yaxis.set_major_formatter(number_ticks())
     return figure, axes
 
 
@@ -142,13 +158,13 @@ def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str
         for name, (colour, marker) in zip(names, SERIES)
     ]
     shade = GREY if names else BLUE
-    marks.append(Line2D([], [], color=shade, marker="o", label=f"Estimate, {level} interval"))
+    marks.append(Line2D([], [], color=shade, marker="o", label=_("Estimate, {level} interval", level=level)))
     if any(row["status"] == "weak" for row in rows):
-        marks.append(Line2D([], [], color=shade, marker="o", markerfacecolor="white", label="Weak estimate"))
+        marks.append(Line2D([], [], color=shade, marker="o", markerfacecolor="white", label=_("Weak estimate")))
     if any(
         line.get_marker() in ("^", ">") and np.size(line.get_xdata()) for axes in figure.axes for line in axes.lines
     ):
         marks.append(
-            Line2D([], [], color=shade, marker=">", linestyle="dashed", label="No upper limit, or off the scale")
+            Line2D([], [], color=shade, marker=">", linestyle="dashed", label=_("No upper limit, or off the scale"))
         )
     figure.legend(handles=marks, loc="outside lower center", ncols=min(len(marks), 4), frameon=False, fontsize=9)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Circle, FancyArrowPatch
 
+from recapture.messages import _
 from recapture.reports.figures.style import BLUE, GREY, ORANGE, PALE, Chart, literal, panels
 from recapture.reports.phrases import Phrases, Row
 
@@ -15,7 +16,7 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
     axes.set(xlim=(-1.6, 9.6), ylim=(-1.5, 3.9), aspect="equal")
     axes.axis("off")
     height = dict(zip(study.zones, (2.4, 0.0)))
-    for occasion, words in enumerate(("First sample", "Second sample")):
+    for occasion, words in enumerate((_("First sample"), _("Second sample"))):
         axes.text(8 * occasion, 3.65, words, ha="center", fontsize=11)
     for row in rows:
         look: dict[str, Any] = {"linestyle": "solid" if row["status"] == "ok" else "dashed"}
@@ -25,7 +26,8 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
             axes.add_patch(
                 Circle(centre, 1.05, facecolor=PALE if row["status"] == "ok" else "white", edgecolor=BLUE, **look)
             )
-            axes.text(*centre, f"Zone {literal(row['state'], 12)}\n{words}", ha="center", va="center", fontsize=9.5)
+            zone = _("Zone {name}", name=literal(row["state"], 12))
+            axes.text(*centre, f"{zone}\n{words}", ha="center", va="center", fontsize=9.5)
         elif row["parameter"] == "survival_transition":
             start, end, stays = height[row["state"]], height[row["to_state"]], row["state"] == row["to_state"]
             width = 1 + 7 * float(np.clip(np.nan_to_num(row["estimate"]), 0, 1))
@@ -40,8 +42,12 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
                 **look,
             )
             axes.add_patch(arrow)
-            place = (4, start + (0.4 if start else -0.4)) if stays else (2.5, start + 0.3 * (end - start))
-            words = f"{'stay' if stays else 'move'}: {words.replace(chr(10), ' ') if stays else words}"
+            if stays:
+                place = (4.0, start + (0.4 if start else -0.4))
+                words = _("stay: {share}", share=words.replace("\n", " "))
+            else:
+                place = (2.5, start + 0.3 * (end - start))
+                words = _("move: {share}", share=words)
             axes.text(
                 place[0],
                 place[1],
@@ -51,7 +57,13 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
                 fontsize=9,
                 bbox={"facecolor": "white", "edgecolor": "none", "pad": 1.5},
             )
-    weak = any(row["status"] != "ok" for row in rows)
-    key = f"Circles: animals. Arrows: the share that survive, and stay or move. In brackets, {say.level} intervals."
-    axes.text(4, -1.45, key + " Dashed or *: weak." * weak, ha="center", fontsize=8.5, color=GREY)
+    key = [
+        _(
+            "Circles: animals. Arrows: the share that survive, and stay or move. In brackets, {level} intervals.",
+            level=say.level,
+        )
+    ]
+    if any(row["status"] != "ok" for row in rows):
+        key.append(_("Dashed or *: weak."))
+    axes.text(4, -1.45, " ".join(key), ha="center", fontsize=8.5, color=GREY)
     return figure

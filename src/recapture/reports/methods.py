@@ -1,0 +1,107 @@
+"""The methods paragraph of a report, and the papers that it cites."""
+
+import tomllib
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from recapture import catalogue
+from recapture._version import __version__
+from recapture.errors import listed
+from recapture.messages import N_, _, ngettext
+from recapture.outcome import Outcome
+from recapture.reports.phrases import Phrases
+
+# By the kind of interval. {cite:...} holds a paper's key.
+INTERVALS = {
+    "integrated-likelihood": N_(
+        "The {level} intervals of {parameters} come from the removal likelihood with the chance of capture "
+        "integrated out (adapted from {cite:Carle and Strub 1978}; {cite:Berger et al. 1999}), and never start "
+        "below the total catch."
+    ),
+    "profile-likelihood": N_("The {level} intervals of {parameters} are profile-likelihood intervals."),
+    "regression": N_(
+        "The {level} intervals of {parameters} come from the scatter about the regression line, and are kept "
+        "within possible values."
+    ),
+    "mid-p": N_(
+        "The {level} intervals of {parameters} invert the mid-p test ({cite:Lancaster 1961}) of the number of "
+        "recaptures."
+    ),
+    "simulation": N_(
+        "The {level} intervals of {parameters} are quantiles of 2,000 draws from the distributions of the counts, "
+        "under a non-informative prior ({cite:Jeffreys 1946}), and are kept within possible values."
+    ),
+    "wilson": N_("The {level} intervals of {parameters} are score intervals ({cite:Wilson 1927})."),
+    "wald": N_(
+        "The {level} intervals of {parameters} are the estimate plus or minus a multiple of its standard error."
+    ),
+    "inverse-wald": N_("The {level} intervals of {parameters} are the inverse of a symmetric interval for 1/N."),
+    "student": N_("The {level} intervals of {parameters} come from the regression line and Student's t."),
+    "fieller": N_(
+        "The {level} intervals of {parameters} are where the confidence band of the line reaches zero "
+        "({cite:Fieller 1954})."
+    ),
+    "manly": N_("The {level} intervals of {parameters} come from transformed estimates ({cite:Manly 1984})."),
+    "logit-wald": N_("The {level} intervals of {parameters} are symmetric on the scale of the log-odds."),
+    "lognormal": N_(
+        "The {level} intervals of {parameters} are symmetric on the log scale of the animals never caught, or of a"
+        " derived number ({cite:Chao 1987})."
+    ),
+    "model-averaged": N_(
+        "The {level} intervals of {parameters} average the tail areas of the models (adapted from {cite:Turek and "
+        "Fletcher 2012})."
+    ),
+    "fixed": N_("The {level} intervals of {parameters} have no width where a value was fixed."),
+}
+
+
+@cache
+def papers() -> dict[str, str]:
+    """Full references, by the short form in which they are cited."""
+    path = Path(catalogue.__file__).with_name("references.toml")
+    return dict(tomllib.loads(path.read_text(encoding="utf-8"))["papers"])
+
+
+@dataclass
+class _Citations:
+    """The field {cite:Wilson 1927}, which shows a paper's key and keeps it for the list of references."""
+
+    keys: set[str] = field(default_factory=set)
+
+    def __format__(self, key: str) -> str:
+        self.keys.add(key)
+        return key
+
+
+def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
+    """Sentences that can go in a survey report, and the references that they cite."""
+    say, cite, table = Phrases(outcome), _Citations(), outcome.table
+    methods = [f"{say.method(name)} ({cite:{say.analysis.method(name).reference}})" for name in outcome.methods]
+    sentences = [
+        ngettext(
+            "The data were analysed with recapture {version}, by the following method: {methods}.",
+            "The data were analysed with recapture {version}, by the following methods: {methods}.",
+            len(methods),
+            version=__version__,
+            methods=listed(methods, most=20),
+        )
+    ]
+    if by := [name for name in outcome.groups.keys if name != "row"]:
+        sentences.append(_("Results are given for each {columns}.", columns=listed(by)))
+    for kind in table["interval"].dropna().unique():
+        parameters = listed(map(say.term, table.loc[table["interval"] == kind, "parameter"].unique()), most=20)
+        sentences.append(_(INTERVALS[kind], level=say.level, parameters=parameters, cite=cite))
+    if outcome.records("models"):
+        sentences.append(
+            _(
+                "Models were fitted by maximum likelihood and ranked by AICc ({cite:Burnham and Anderson 2002}).",
+                cite=cite,
+            )
+        )
+    if outcome.settings.legacy:
+        sentences.append(
+            _("The calculations reproduce those of the 1987 BASIC programs, including their known mistakes.")
+        )
+    known = {**papers(), **say.analysis.papers}
+    return " ".join(sentences), sorted(known[key] for key in cite.keys)
