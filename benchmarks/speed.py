@@ -58,7 +58,7 @@ def with_covariates(rng, animals, occasions):
 
 
 SET = "--survival ~1 --survival ~sex --survival ~time --survival ~sex+mass --survival ~time+mass --survival ~sex*time"
-FEWER_GROUPS = {"popan": (100, 200), "multistate": (100, 1000)}
+FEWER_GROUPS = dict.fromkeys(("closed", "cjs", "popan", "multistate"), (100, 400))
 MOVES = 0.6 * np.eye(4) + 0.1
 WORKLOADS = {
     "200,000 removal series": (series, "removal --by site"),
