@@ -18,7 +18,7 @@ from recapture.models.targets import Gauge, Targets
 _WALD_LIMIT = 0.1
 # With a standard error above this, the data are few enough for the likelihood to have a second ridge.
 _SPARSE = 1.0
-# How much arithmetic, in units of `Model.cost`, may go into profiles: about half a minute's. A second start for each
+# How much arithmetic, in units of `Model.cost`, may go into profiles: about ten seconds of it. A second start for each
 # limit is added where that is cheap.
 _BUDGET, _BUDGET_FOR_SECOND_STARTS = 2e8, 3e6
 # A value at a boundary that is this near the end of its range needs no search on that side.
