@@ -23,17 +23,9 @@ PACKAGE = ROOT / "src" / "recapture"
 # Places whose text does not all go through `messages` yet. No rule is checked under them.
 NOT_YET = (
     "analyses/data.py",
-    "analyses/history_models.py",
     "analyses/likelihood.py",
-    "analyses/modelling.py",
-    "analyses/pooling.py",
     "analyses/result.py",
     "browser/",
-    "catalogue/",
-    "cli/commands.py",
-    "estimators/",
-    "models/",
-    "planning/",
     "studies/",
 )
 

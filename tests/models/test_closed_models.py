@@ -53,7 +53,7 @@ def test_huggins_recovers_a_covariate():
     result = rc.closed({**data, "mass": mass[seen]}, method="huggins", capture="~mass")
     assert result.get("abundance").lower < 10_000 < result.get("abundance").upper < 10_500
     assert list(result.coefficients.estimate) == pytest.approx([-1, 0.8], abs=0.05)
-    assert "--method huggins" in refusal(rc.closed, {**data, "mass": mass[seen]}, capture="~mass")
+    assert 'method="huggins"' in refusal(rc.closed, {**data, "mass": mass[seen]}, capture="~mass")
 
 
 def test_the_mixture_finds_its_two_classes():

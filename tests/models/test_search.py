@@ -84,7 +84,7 @@ LAST_SEEN = "ch,freq\n1100,9\n1010,7\n0110,6\n0101,1\n1000,12\n1110,4\n"
 )
 def test_an_impossible_fix_names_the_history_and_its_row(analysis, content, options, history):
     message = refusal(analysis, text(content), **options)
-    assert f"row 5: --fix makes the history {history} impossible" in message
+    assert f"row 5: fix= makes the history {history} impossible" in message
     corrected = "".join(line for line in content.splitlines(True) if not line.startswith(history))
     if analysis is not rc.multistate or "transition" in options["fix"]:
         assert "fixed" in codes(analysis(text(corrected), interval="classic", **options))

@@ -17,7 +17,7 @@ from recapture.catalogue.designs import DESIGNS, PLAN_INPUTS, PRECISION
 from recapture.catalogue.entry import implementation
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
-from recapture.messages import N_, _, in_this_voice, ngettext, setting
+from recapture.messages import N_, _, ngettext, setting
 from recapture.planning import effort, performance, simulators
 from recapture.planning.scenario import Scenario
 from recapture.reports import data_files
@@ -269,8 +269,7 @@ def _suits(method: Method, scenario: Scenario) -> bool:
 
 
 def _estimators(scenario: Scenario, asked: Any) -> dict[str, performance.Estimator]:
-    """They may run in other processes, which do not know the caller's language or front."""
-    return {method.name: in_this_voice(implementation(method)) for method in _methods(scenario, asked)}
+    return {method.name: implementation(method) for method in _methods(scenario, asked)}
 
 
 def _performance(

@@ -116,7 +116,11 @@ class _Call:
         for name in self.predict:
             if name not in numeric:
                 raise InputError(
-                    f"--predict: {quoted(name)} is not a numeric covariate in any formula. {nearest(name, numeric)}"
+                    _(
+                        "{setting:predict}: {name} is not a numeric covariate in any formula. {suggestion}",
+                        name=quoted(name),
+                        suggestion=nearest(name, numeric),
+                    )
                 )
 
 
@@ -181,7 +185,7 @@ class _Group:
     def _fits(self) -> list[Fit]:
         study, table = self.study, self.run.reading.table
         if self.family.follows_releases and not _any_released(study):
-            raise table.error("no animal was released before the last occasion. Check the histories.")
+            raise table.error(_("no animal was released before the last occasion. Check the histories."))
         built_in_trend = "trend" in self.models.names() and "trend" not in self.traits | self.conditions
         if built_in_trend and _has_uneven_intervals(study):
             self._remark("uneven_trend")
@@ -189,7 +193,7 @@ class _Group:
             return self.models.fit_all(self._family_for, self.quiet)
         except ImpossibleRecordError as fault:
             row = None if study.rows is None else int(study.rows[fault.record])
-            raise table.error(fault.advice(f"the history {_history_text(study, fault.record)}"), row) from None
+            raise table.error(fault.of_history(_history_text(study, fault.record)), row) from None
 
     def _estimates(self, fit: Fit, reporting: Reporting, c_hat: float) -> list[Rows]:
         assert isinstance(fit.model.family, HistoryFamily)
@@ -233,7 +237,7 @@ def _modelled(call: _Call, method: Method, groups: Array) -> list[Findings]:
             if call.run.asked:
                 call.run.collector.faults.setdefault(group, error)
         if several:
-            progress.report("Fitting groups", done, len(groups))
+            progress.report(_("Fitting groups"), done, len(groups))
     return findings
 
 

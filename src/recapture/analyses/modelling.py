@@ -33,7 +33,7 @@ class ModelSet:
         choices = {name: _formulas(parameter, given.get(name)) for name, parameter in self.parameters.items()}
         forms = [{parameter.name: choices[parameter.name] for parameter in structure} for structure in structures]
         size = sum(math.prod(map(len, form.values())) for form in forms)
-        limits.require(size, _MOST_MODELS, "Models in the set", "Give fewer formulas.")
+        limits.require(size, _MOST_MODELS, _("Models in the set"), _("Give fewer formulas."))
         self.models = [dict(zip(form, chosen)) for form in forms for chosen in product(*form.values())]
         self.fixes = [_checked_fix(str(text), self.parameters) for text in arguments.repeated(given.get("fix"))]
         self.average = bool(given.get("average"))
@@ -48,7 +48,7 @@ class ModelSet:
             for name in formula.names
             if parameter in (None, own)
         ]
-        used += [name for fix in self.fixes for name, _ in fix.where if parameter in (None, fix.parameter)]
+        used += [name for fix in self.fixes for name, _level in fix.where if parameter in (None, fix.parameter)]
         return list(dict.fromkeys(used))
 
     def is_factor(self, name: str) -> bool:
@@ -57,7 +57,7 @@ class ModelSet:
             value for model in self.models for formula in model.values() for term in formula.terms for value in term
         ]
         wrapped = any(value.word in ("factor", "C") and value.parts == (Value("name", name),) for value in values)
-        return wrapped or any(name == other for fix in self.fixes for other, _ in fix.where)
+        return wrapped or any(name == other for fix in self.fixes for other, _level in fix.where)
 
     def fit_all(self, family_for: Callable[[Mapping[str, Formula]], Family], quiet: bool = False) -> list[Fit]:
         fits = []
@@ -67,7 +67,7 @@ class ModelSet:
             check_possible(model)
             fits.append(fit(model, self.settings.seed))
             if not quiet:
-                progress.report("Fitting models", len(fits), len(self.models))
+                progress.report(_("Fitting models"), len(fits), len(self.models))
         return fits
 
 
@@ -91,7 +91,11 @@ def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:
     fix = parse_fix(text)
     if fix.parameter not in parameters:
         raise InputError(
-            f"--fix: this model has no parameter {quoted(fix.parameter)}. {nearest(fix.parameter, parameters)}"
+            _(
+                "{setting:fix}: this model has no parameter {name}. {suggestion}",
+                name=quoted(fix.parameter),
+                suggestion=nearest(fix.parameter, parameters),
+            )
         )
     parameter = parameters[fix.parameter]
     if parameter.is_chance and fix.value > 1:
@@ -103,7 +107,9 @@ def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:
             )
         )
     if parameter.kind is Kind.SHARE and fix.value:
-        raise InputError(f"--fix: {fix.parameter} can be fixed at 0, and at no other value. Check it.")
+        raise InputError(
+            _("{setting:fix}: {name} can be fixed at 0, and at no other value. Check it.", name=fix.parameter)
+        )
     return fix
 
 
@@ -118,12 +124,17 @@ def covariate_columns(run: Run, names: Sequence[str], built_in: Sequence[str]) -
         if name in built_in:
             run.collector.remark("column_shadows_term", name=quoted(name))
         try:
-            found[name] = reading.roles.named(name, "a formula")
+            found[name] = reading.roles.named(name, _("a formula"))
             run.orders[name] = found[name].order
         except InputError:
             hint = nearest(name, [*reading.table.names, *built_in])
             raise reading.table.error(
-                f"a formula names {quoted(name)}, which is neither a column nor one of {listed(built_in)}. {hint}"
+                _(
+                    "a formula names {name}, which is neither a column nor one of {built_in}. {suggestion}",
+                    name=quoted(name),
+                    built_in=listed(built_in),
+                    suggestion=hint,
+                )
             ) from None
     return found
 
@@ -131,13 +142,18 @@ def covariate_columns(run: Run, names: Sequence[str], built_in: Sequence[str]) -
 def predictions(value: Any) -> dict[str, list[float]]:
     """mass=15,20,25, or mass=15:25 for an even range."""
     found = {}
-    for name, words in arguments.assignments(value, "predict", "mass=15,20,25 or mass=15:25"):
+    for name, words in arguments.assignments(value, "predict", listed(["mass=15,20,25", "mass=15:25"], last="or")):
         ends = words[0].split(":") if len(words) == 1 else words
         if not words or not all(map(arguments.is_number, ends)):
-            raise InputError(f"--predict needs numbers for {quoted(name)}, as in {name}=15,20,25 or {name}=15:25.")
+            raise InputError(
+                _(
+                    "{setting:predict} needs numbers for {quoted_name}, as in {name}=15,20,25 or {name}=15:25.",
+                    quoted_name=quoted(name),
+                    name=name,
+                )
+            )
         numbers = list(map(float, ends))
-        ranged = len(words) == 1 and len(numbers) == 2
-        found[name] = sorted(
-            set(np.linspace(numbers[0], numbers[1], _POINTS_IN_A_RANGE).round(12).tolist() if ranged else numbers)
-        )
+        if len(words) == 1 and len(numbers) == 2:
+            numbers = np.linspace(numbers[0], numbers[1], _POINTS_IN_A_RANGE).round(12).tolist()
+        found[name] = sorted(set(numbers))
     return found

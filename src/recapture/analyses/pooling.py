@@ -7,6 +7,7 @@ import numpy as np
 
 from recapture.analyses.modelling import ModelSet, covariate_columns
 from recapture.analyses.run import Run
+from recapture.arrays import Array
 from recapture.catalogue.parameters import CAPTURE
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.estimators.removal.common import survey_rows
@@ -38,19 +39,21 @@ class Pooling:
             name: covariates.series_values(reading, run.collector, column) for name, column in columns.items()
         }
         self.values |= {name: keys[name] for name in made_up}
-        site = run.given.get("random")
-        self.sites = (
-            None
-            if site is None
-            else keys[site]
-            if site in keys
-            else covariates.series_values(reading, run.collector, reading.roles.named(site, setting("random")))
-        )
+        self.sites = self._sites(run.given.get("random"))
+
+    def _sites(self, name: str | None) -> Array | None:
+        """The site of each series, if sites have a random effect."""
+        reading = self.run.reading
+        if name is None:
+            return None
+        if name in reading.groups.keys:
+            return reading.groups.keys[name]
+        return covariates.series_values(reading, self.run.collector, reading.roles.named(name, setting("random")))
 
     def _series(self, study: Catches, group: int) -> str:
         catches = ", ".join(f"{catch:.0f}" for catch in study.catch[group, study.made[group]])
         label = self.run.reading.groups.label(group)
-        return f"the catches {catches} ({label})" if label else f"the catches {catches}"
+        return f"{catches} ({label})" if label else catches
 
     def findings(self, study: Catches) -> list[Findings]:
         groups = self.run.sound_groups()
@@ -61,9 +64,9 @@ class Pooling:
         }
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
         try:
-            fits = self.set.fit_all(lambda _: family)
+            fits = self.set.fit_all(lambda formulas: family)
         except ImpossibleFixError as fault:
-            raise self.run.reading.table.error(fault.advice(self._series(study, groups[fault.record]))) from None
+            raise self.run.reading.table.error(fault.of_catches(self._series(study, groups[fault.record]))) from None
 
         def by_pass(formulas: Mapping[str, Formula]) -> bool:
             return any(
@@ -84,6 +87,7 @@ class Pooling:
         if self.sites is None:
             best = next(fit for fit in fits if selection.formula_texts(fit) == found.models[0]["formulas"])
             statistic, df = shared_capture_check(best)
-            whole.checks = [check := chi_square("shared_capture", statistic / self.c_hat, df)]
+            check = chi_square("shared_capture", statistic / self.c_hat, df)
+            whole.checks = [check]
             found.rows[0].warn("capture_not_shared", check.failed[0], p=p_phrases(check.p_value)[0])
         return [replace(found, rows=[*found.rows, *survey_rows(catches, found.rows[0])]), whole]

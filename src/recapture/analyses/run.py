@@ -12,7 +12,7 @@ from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.entry import implementation
 from recapture.findings import Findings, Rows
-from recapture.messages import N_, _
+from recapture.messages import _
 from recapture.models.formulas import parse, parse_fix
 from recapture.notes import Remark, wordings
 from recapture.outcome import Outcome
@@ -20,15 +20,6 @@ from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.kinds import Kind
 from recapture.readers.study import Study, prepared, read_study
 from recapture.readers.tables.source import load
-
-_LEGACY_MISTAKES = {
-    "removal": N_(
-        "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch"
-    ),
-    "jolly-seber": N_("a missing bracket makes the standard error of recruits slightly wrong"),
-    "two-zone": N_("under partial migration, each rate of movement is divided by the other zone's recaptures"),
-}
-_NO_LEGACY_MISTAKE = N_("none touches this analysis, whose intervals are the classic ones")
 
 
 class Run:
@@ -58,14 +49,16 @@ class Run:
             for text in arguments.repeated(self.given.get(option.name))
         ]
         names = [name for text in texts for name in parse(text).names]
-        names += [name for text in arguments.repeated(self.given.get("fix")) for name, _ in parse_fix(str(text)).where]
+        names += [
+            name for text in arguments.repeated(self.given.get("fix")) for name, _level in parse_fix(str(text)).where
+        ]
         return [*names, *arguments.names(self.given.get("random"))]
 
     def read(self, data: Any, kind: Kind[Study]) -> Study:
         """The data as a study of this kind. `reading` is its record, and `collector` takes what is found later."""
-        options, removal = replace(self.read_options, modelled=self._modelled()), self.analysis.name == "removal"
-        endings = {"jolly-seber": (".JOL",), "two-zone": (".MIG",)}.get(self.analysis.name, (".JOL", ".MIG"))
-        table, options = prepared(load(data, options, endings), options, stack_blocks=removal)
+        options = replace(self.read_options, modelled=self._modelled())
+        loaded = load(data, options, self.analysis.old_endings)
+        table, options = prepared(loaded, options, stack_blocks=self.analysis.stacks_blocks)
         self.reading, study = read_study(table, options, kind, self.analysis)
         self.collector = Collector.after(self.reading)
         return study
@@ -89,7 +82,8 @@ class Run:
             findings = [
                 Findings(method.name, groups, implementation(method)(sound, self.settings)) for method in self.methods
             ]
-            findings[0].checks = [check(sound)] if check else []
+            if check:
+                findings[0].checks = [check(sound)]
         return self.result(findings, study)
 
     def _blanks(self, methods: Sequence[str]) -> list[Findings]:
@@ -97,10 +91,12 @@ class Run:
         faults = self.collector.faults
         absences = {group: key for group, key in self.collector.absences.items() if group not in faults}
         groups = np.array(sorted([*faults, *absences]), int)
+        if not len(groups):
+            return []
         keys = np.array([absences.get(group, "invalid_counts") for group in groups.tolist()], object)
         problems = np.array([str(faults.get(group, "")) for group in groups.tolist()], object)
         blanks = []
-        for method in methods if len(groups) else ():
+        for method in methods:
             rows = Rows(self.analysis.main, np.full(len(groups), np.nan))
             for key in dict.fromkeys(keys.tolist()):
                 rows.warn(key, keys == key, problem=problems)
@@ -136,7 +132,7 @@ class Run:
         self._cast_doubts(findings)
         collector.remarks += self._unheeded(findings)
         if self.settings.legacy:
-            collector.remark("legacy", mistake=_(_LEGACY_MISTAKES.get(self.analysis.name, _NO_LEGACY_MISTAKE)))
+            collector.remark("legacy", mistake=_(self.analysis.legacy_mistake))
         origin = self.reading.provenance()
         origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _group, fault in faults])
         outcome = Outcome(

@@ -1,36 +1,37 @@
 """The study designs that can be simulated and planned, and the true values that each takes."""
 
 from recapture.catalogue.options import LEVEL, SEED, Option
+from recapture.messages import N_
 
 TRUE_VALUES = (
-    Option("abundance", "N", "The number of animals; with two zones, in each."),
-    Option("capture", "P", "The chance that an animal is caught in one pass or sample."),
-    Option("passes", "N", "The number of removal passes."),
-    Option("samples", "N", "The number of samples, the first included."),
-    Option("survival", "P", "The chance of surviving from one sample to the next."),
-    Option("movement", "P", "The share of survivors that change zone between samples."),
+    Option("abundance", "N", N_("The number of animals; with two zones, in each.")),
+    Option("capture", "P", N_("The chance that an animal is caught in one pass or sample.")),
+    Option("passes", "N", N_("The number of removal passes.")),
+    Option("samples", "N", N_("The number of samples, the first included.")),
+    Option("survival", "P", N_("The chance of surviving from one sample to the next.")),
+    Option("movement", "P", N_("The share of survivors that change zone between samples.")),
 )
 BROKEN_ASSUMPTIONS = (
-    Option("heterogeneity", "SD", "Unequal catchability: the standard deviation of animals' log-odds of capture."),
-    Option("decline", "SHARE", "The share by which capture falls at each pass or sample."),
-    Option("tag_loss", "SHARE", "The share of marks lost between samples."),
+    Option("heterogeneity", "SD", N_("Unequal catchability: the standard deviation of animals' log-odds of capture.")),
+    Option("decline", "SHARE", N_("The share by which capture falls at each pass or sample.")),
+    Option("tag_loss", "SHARE", N_("The share of marks lost between samples.")),
 )
 SIMULATING = (
     *TRUE_VALUES,
     *BROKEN_ASSUMPTIONS,
-    Option("replicates", "N", "Simulate this many studies a setting, and report how each method performs."),
-    Option("method", "NAMES", "The methods to measure. By default, all that suit."),
-    Option("parameter", "NAMES", "The parameters to report, or all. By default, abundance and survival."),
-    Option("interval", "NAME", "The kind of interval to measure: recommended, classic or, for Jolly-Seber, manly."),
+    Option("replicates", "N", N_("Simulate this many studies a setting, and report how each method performs.")),
+    Option("method", "NAMES", N_("The methods to measure. By default, all that suit.")),
+    Option("parameter", "NAMES", N_("The parameters to report, or all. By default, abundance and survival.")),
+    Option("interval", "NAME", N_("The kind of interval to measure: recommended, classic or, for Jolly-Seber, manly.")),
     LEVEL,
     SEED,
-    Option("jobs", "N", "The number of processes to use; -1 for all cores."),
-    Option("scheduler", "ADDRESS", "Run on the Dask cluster at this address."),
+    Option("jobs", "N", N_("The number of processes to use; -1 for all cores.")),
+    Option("scheduler", "ADDRESS", N_("Run on the Dask cluster at this address.")),
 )
 PLANNING = (
     *(option for option in TRUE_VALUES if option.name != "passes"),
-    Option("marked", "N", "For two samples: the number that will be marked, if that is settled."),
-    Option("precision", "0.25", "The wanted half-width of the interval, as a share of abundance."),
+    Option("marked", "N", N_("For two samples: the number that will be marked, if that is settled.")),
+    Option("precision", "0.25", N_("The wanted half-width of the interval, as a share of abundance.")),
     LEVEL,
 )
 

@@ -1,4 +1,7 @@
-"""What an entry in the catalogue holds. Code is named as "module:name" under `recapture`, and loaded on first use."""
+"""What an entry in the catalogue holds. Code is named as "module:name" under `recapture`, and loaded on first use.
+
+Text that a user reads is marked with `N_`, and goes through `_` where it is shown.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -24,7 +27,7 @@ class Method:
     choice.
 
     A classical method has an `estimator`, named under `recapture.estimators`. A likelihood model has a `family`, and
-    the `parameters` that take formulas. The other fields say which data the method suits, for `--method all`.
+    the `parameters` that take formulas. The other fields say which data the method suits, for the method "all".
     """
 
     name: str
@@ -148,6 +151,10 @@ class Analysis:
     form: Form = HISTORIES
     # The layout of the 1987 programs in which the app can save its data.
     old_layout: str = ""
+    # What the 1987 programs got wrong here, for the note on `legacy`.
+    legacy_mistake: str = N_("none touches this analysis, whose intervals are the classic ones")
+    # Its sheets may hold blocks, one under another, which are read as one table.
+    stacks_blocks: bool = False
 
     # What it reports, besides its methods' parameters and the shared ones.
     derived: tuple[Parameter, ...] = ()
@@ -172,6 +179,11 @@ class Analysis:
         return self.name.replace("-", "_")
 
     @property
+    def old_endings(self) -> tuple[str, ...]:
+        """The kinds of file of the 1987 programs that its data may be."""
+        return (f".{self.old_layout.upper()}",) if self.old_layout else (".JOL", ".MIG")
+
+    @property
     def main(self) -> str:
         return self.leading.name if self.leading else ""
 
@@ -190,8 +202,8 @@ class Analysis:
         names = [method.name for method in self.methods]
         found = []
         if names != [self.name]:
-            words = f"One or more of {', '.join(names)}; or all. The first is the default."
-            found.append(Option("method", "NAMES", words, prominent=True))
+            message = N_("One or more of {methods}; or all. The first is the default.")
+            found.append(Option("method", "NAMES", message, prominent=True, facts={"methods": ", ".join(names)}))
         own = {option.name for option in self.own_options}
         found += [parameter.option for name, parameter in self.modelled.items() if name not in own]
         found += [*self.own_options, *options.READING]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, Flag, auto
 
 from recapture.catalogue.options import Option
-from recapture.messages import N_, _
+from recapture.messages import N_
 
 
 class Kind(Enum):
@@ -86,8 +86,15 @@ class Parameter:
 
     @property
     def option(self) -> Option:
-        sentences = _(self.help, default=self.default), _("Give several to compare them.")
-        return Option(self.name, "FORMULA", " ".join(sentences), repeats=True, prominent=True)
+        return Option(
+            self.name,
+            "FORMULA",
+            self.help,
+            repeats=True,
+            prominent=True,
+            facts={"default": self.default},
+            postscript=N_("Give several to compare them."),
+        )
 
 
 ABUNDANCE = Parameter(

@@ -1,7 +1,8 @@
 """The commands. They pass options on as typed, and load the library only when they run."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,63 +12,48 @@ import recapture
 from recapture.catalogue import designs, options
 from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.examples import EXAMPLES, find_example
-from recapture.catalogue.options import Option
+from recapture.catalogue.options import Option, flag_of
+from recapture.cli.help import Command, Flag, Program, Words, paragraphs, unwrapped
 from recapture.cli.progress_bar import progress_bar
+from recapture.messages import N_, _
 from recapture.reports.text import printable, write_readable
 
-_FORMAT = Option("format", "table|json|csv", "The form of the results.", ("table", "json", "csv"))
-_OUTPUT = Option("output", "FILE", "Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html.")
-_PLOT = Option("plot", "FILE", "Also draw the figure, to a .png, .svg or .pdf file.")
-_TABLE_OUTPUT = Option("output", "FILE", "Write to a file, whose ending gives the format: .csv, .json or .txt.")
-_ALL_ROWS = Option("all_rows", "", "Show every group in the table, however many there are.")
-_DATA_OUTPUT = Option("output", "FILE", "The file to write: .csv, .JOL, .MIG or .inp.")
+_FORMAT = Option("format", "table|json|csv", N_("The form of the results."), ("table", "json", "csv"))
+_OUTPUT = Option("output", "FILE", N_("Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html."))
+_PLOT = Option("plot", "FILE", N_("Also draw the figure, to a .png, .svg or .pdf file."))
+_TABLE_OUTPUT = Option("output", "FILE", N_("Write to a file, whose ending gives the format: .csv, .json or .txt."))
+_ALL_ROWS = Option("all_rows", "", N_("Show every group in the table, however many there are."))
+_DATA_OUTPUT = Option("output", "FILE", N_("The file to write: .csv, .JOL, .MIG or .inp."))
 
 
-class _InOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+def _introduction() -> str:
+    usage = _("Try:  recapture app\n      recapture removal --catches 40,18,7\n      recapture show my-survey.xlsx")
+    return paragraphs(_("How many animals there are, how many survive and where they move."), unwrapped(usage))
 
 
-@click.group(cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(recapture.__version__, message="recapture %(version)s")
-def program() -> None:
-    """How many animals there are, how many survive and where they move.
-
-    \b
-    Try:  recapture app
-          recapture removal --catches 40,18,7
-          recapture show my-survey.xlsx
-    """
+program = Program(
+    "program",
+    summary=_introduction,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+click.version_option(recapture.__version__, message="recapture %(version)s")(program)
 
 
-def _parameter(option: Option) -> click.Option:
-    if not option.value:
-        return click.Option([option.flag, option.name], is_flag=True, help=option.help)
-    kind = click.Choice(option.choices) if option.choices else str
-    return click.Option(
-        [option.flag, option.name], type=kind, metavar=option.value, multiple=option.repeats, help=option.help
-    )
+def _was_given(value: Any) -> bool:
+    return value is not None and value is not False and value != ()
 
 
 def _command(
-    name: str, summary: str, arguments: Sequence[click.Argument], known: Iterable[Option], about: str = ""
+    name: str, summary: Words, arguments: Sequence[click.Argument], known: Iterable[Option], about: Words | None = None
 ) -> Callable[[Callable[..., None]], None]:
     """Add a command. Its function receives only the options that were given."""
 
     def add(function: Callable[..., None]) -> None:
         def call(**values: Any) -> None:
-            function(
-                **{
-                    key: value
-                    for key, value in values.items()
-                    if value is not None and value is not False and value != ()
-                }
-            )
+            function(**{key: value for key, value in values.items() if _was_given(value)})
 
-        parameters = [*arguments, *map(_parameter, known)]
-        program.add_command(
-            click.Command(name, callback=call, params=parameters, help=f"{summary}\n\n{about}", short_help=summary)
-        )
+        parameters = [*arguments, *map(Flag, known)]
+        program.add_command(Command(name, summary=summary, about=about, callback=call, params=parameters))
 
     return add
 
@@ -88,20 +74,30 @@ def _print(chunks: Iterable[str], form: str = "table") -> None:
             sys.stdout.buffer.write(chunk.lstrip("\ufeff").encode("utf-8", "replace"))
 
 
-def _add_analysis(analysis: Analysis) -> None:
-    about = (
-        f'For: "{analysis.fieldwork}." FILE is a table, a workbook or a MARK file; - is standard input.'
-        f"\n\nSee the layout with: recapture example {analysis.example}"
+def _summary(analysis: Analysis) -> str:
+    # Translators: an analysis's title, and what it answers, such as "How many there are".
+    return _("{title}: {answers}.", title=_(analysis.title), answers=_(analysis.answers))
+
+
+def _about(analysis: Analysis) -> str:
+    return paragraphs(
+        _(
+            'For: "{fieldwork}." FILE is a table, a workbook or a MARK file; - is standard input.',
+            fieldwork=_(analysis.fieldwork),
+        ),
+        _("See the layout with: recapture example {name}", name=analysis.example),
     )
 
+
+def _add_analysis(analysis: Analysis) -> None:
     @_command(
         analysis.name,
-        f"{analysis.title}: {analysis.answers.lower()}.",
+        partial(_summary, analysis),
         [_file(False)],
         (*analysis.options, _FORMAT, _OUTPUT, _PLOT, _ALL_ROWS),
-        about,
+        partial(_about, analysis),
     )
-    def _(
+    def analyse(
         file: str | None = None,
         format: str | None = None,
         output: str | None = None,
@@ -138,9 +134,11 @@ def _deliver(frame: Any, text: str, form: str | None, output: str | None, **fiel
     """Print or save a plain table, whose readable form is `text`."""
     from recapture.reports import files, formats, frames
 
-    form = formats.format_of(output, form) if output else form or "table"
+    if output:
+        form = formats.format_of(output, form)
+    form = form or "table"
     if form not in _FORMAT.choices:
-        raise recapture.InputError("This table can be written as .csv, .json or .txt. Change the ending.")
+        raise recapture.InputError(_("This table can be written as .csv, .json or .txt. Change the ending."))
     content = text.encode() if form == "table" else frames.frame_bytes(frame, form, **fields)
     if output:
         files.write_chunks(output, [content])
@@ -148,16 +146,32 @@ def _deliver(frame: Any, text: str, form: str | None, output: str | None, **fiel
         _print([content.decode()], form)
 
 
-def _designs(inputs: Any) -> str:
-    return "\b\nDESIGN is one of:\n" + "\n".join(f"  {name:<12} {words}" for name, words in inputs)
+def _designs(flags: Mapping[str, Iterable[str]]) -> str:
+    lines = [f"  {design:<12} {' '.join(own)}" for design, own in flags.items()]
+    return unwrapped("\n".join([_("DESIGN is one of:"), *lines]))
+
+
+def _about_plans() -> str:
+    return _designs({design: map(flag_of, keys) for design, keys in designs.PLAN_INPUTS.items()})
+
+
+def _about_simulations() -> str:
+    defaults = {
+        design: [f"{flag_of(key)} {value}" for key, value in values.items()]
+        for design, values in designs.DESIGNS.items()
+    }
+    return paragraphs(
+        _("A true value may be a list, as in {setting:capture=0.2,0.4}, which makes a grid. The defaults follow."),
+        _designs(defaults),
+    )
 
 
 @_command(
     "plan",
-    "How much must I catch?",
+    lambda: _("How much must I catch?"),
     [click.Argument(["design"])],
     (*designs.PLANNING, _FORMAT, _TABLE_OUTPUT),
-    _designs((name, " ".join(f"--{value}" for value in values)) for name, values in designs.PLAN_INPUTS.items()),
+    _about_plans,
 )
 def _plan(design: str, format: str | None = None, output: str | None = None, **given: Any) -> None:
     plan = recapture.plan(design, **given)
@@ -166,14 +180,10 @@ def _plan(design: str, format: str | None = None, output: str | None = None, **g
 
 @_command(
     "simulate",
-    "Write a simulated study, or measure the methods on many.",
+    lambda: _("Write a simulated study, or measure the methods on many."),
     [click.Argument(["design"])],
     (*designs.SIMULATING, _FORMAT, _TABLE_OUTPUT),
-    "A true value may be a list, as in --capture 0.2,0.4, which makes a grid. The defaults follow.\n\n"
-    + _designs(
-        (name, " ".join(f"--{key} {value}" for key, value in values.items()))
-        for name, values in designs.DESIGNS.items()
-    ),
+    _about_simulations,
 )
 def _simulate(design: str, format: str | None = None, output: str | None = None, **given: Any) -> None:
     from recapture.reports import files, frames
@@ -192,7 +202,7 @@ def _simulate(design: str, format: str | None = None, output: str | None = None,
 
 @_command(
     "show",
-    "List a data file, how it is read and which commands suit it.",
+    lambda: _("List a data file, how it is read and which commands suit it."),
     [_file()],
     (*options.READING, *options.MARKING),
 )
@@ -202,19 +212,19 @@ def _show(file: str, **given: Any) -> None:
 
 @_command(
     "convert",
-    "Write a data file in another layout.",
+    lambda: _("Write a data file in another layout."),
     [_file(), click.Argument(["target"], required=False, metavar="[OUTPUT]")],
     (_DATA_OUTPUT, *options.CONVERTING, *options.READING, *options.MARKING),
 )
 def _convert(file: str, target: str | None = None, output: str | None = None, **given: Any) -> None:
     if bool(target) == bool(output):
-        raise recapture.InputError("Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`.")
+        raise recapture.InputError(_("Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`."))
     recapture.convert(file, target or output or "", **given)
 
 
 @_command(
     "example",
-    "List the bundled studies, or print or write one.",
+    lambda: _("List the bundled studies, or print or write one."),
     [click.Argument(["name"], required=False)],
     [_DATA_OUTPUT],
 )
@@ -224,10 +234,10 @@ def _example(name: str | None = None, output: str | None = None) -> None:
     elif name:
         _print([find_example(name).path.read_text(encoding="utf-8")], "csv")
     else:
-        _print([f"{example.name:<17}{example.command:<13}{example.about}\n" for example in EXAMPLES.values()])
-        _print(["\nWrite one out with: recapture example redon --output redon.csv\n"])
+        _print([f"{example.name:<17}{example.command:<13}{_(example.about)}\n" for example in EXAMPLES.values()])
+        _print(["\n", _("Write one out with: recapture example redon --output redon.csv"), "\n"])
 
 
-@_command("app", "Open the browser app, which needs no programming.", [], options.APP)
+@_command("app", lambda: _("Open the browser app, which needs no programming."), [], options.APP)
 def _app(**given: Any) -> None:
     recapture.app(**given)

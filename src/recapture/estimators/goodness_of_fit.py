@@ -12,6 +12,7 @@ from recapture import limits
 from recapture.arrays import Array, tally
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.findings import Check
+from recapture.messages import _
 from recapture.notes import Remark
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable
@@ -86,7 +87,9 @@ def _tests_3(study: Histories) -> list[tuple[Check, Array]]:
     history, occasion, following = study.captures
     width = study.states.shape[1]
     shape = (len(study.occasions), width, 2, width)
-    limits.require(2 * shape[0] * width**2, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Use fewer groups.")
+    limits.require(
+        2 * shape[0] * width**2, limits.ARRAY_CELLS, _("Groups x occasions x occasions"), _("Use fewer groups.")
+    )
     was_released = (following >= 0) | ~study.lost[history]
     released = np.where(was_released, study.count[history], 0)
     already_marked = (occasion > study.first[history]).astype(int)
@@ -127,7 +130,7 @@ def open_population_tests(
         remarks.append(Remark("tests_need_histories"))
     if summed:
         tests = [(over_groups(check.test, check), excess.sum(keepdims=True)) for check, excess in tests]
-    checks = [check for check, _ in tests]
+    checks = [check for check, _excess in tests]
     total = chi_square(
         "total", np.nansum([c.statistic for c in checks], axis=0), np.sum([c.df for c in checks], axis=0)
     )

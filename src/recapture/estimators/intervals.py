@@ -9,6 +9,7 @@ from recapture.arrays import Array, distinct, only
 from recapture.catalogue.parameters import SHARED
 from recapture.estimators.solving import Curve, boundary, first_integer, peak
 from recapture.findings import Check, Rows, Settings
+from recapture.messages import number
 
 DRAWS = 2000
 
@@ -95,8 +96,9 @@ def chi_square(test: str, statistic: Array, df: Array) -> Check:
 
 def p_phrases(p_value: Array) -> Array:
     """P-values as they follow "p" in a note."""
-    phrases = np.array(["< 0.001", *(f"= {step / 1000:.3f}" for step in range(1, 1001))], object)
-    return np.asarray(phrases[np.round(np.nan_to_num(p_value) * 1000).astype(int)])
+    thousandths, position = np.unique(np.round(np.nan_to_num(p_value) * 1000), return_inverse=True)
+    phrases = [f"= {number(step / 1000, '.3f')}" if step else f"< {number(0.001)}" for step in thousandths.tolist()]
+    return np.asarray(np.array(phrases, object)[position.reshape(np.shape(p_value))])
 
 
 def judge_size(rows: Rows, seen: Array, limits: tuple[Array, Array]) -> Rows:

@@ -12,6 +12,7 @@ from recapture import limits
 from recapture.arrays import Array, distinct, first_rows, rank_within, tally
 from recapture.catalogue.parameters import Parameter
 from recapture.errors import InputError, listed, quoted
+from recapture.messages import _
 from recapture.models.engine import Family, Model
 from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.rates import Rates
@@ -67,7 +68,10 @@ class Animals:
         order = np.lexsort([leaders, *(key[leaders] for key in reversed(keys))])
         cells = len(leaders) * histories.states.shape[1] * len(histories.state_names) ** 2
         limits.require(
-            cells, limits.GRID_CELLS, "Distinct covariate values x occasions x states x states", "Round the covariates."
+            cells,
+            limits.GRID_CELLS,
+            _("Distinct covariate values x occasions x states x states"),
+            _("Round the covariates."),
         )
         return cls(histories, traits, conditions, np.argsort(order)[kind], leaders[order])
 
@@ -90,7 +94,7 @@ class Animals:
         return tally((occasion, self.kind), (self.occasions, self.classes), self.histories.count * chosen)
 
     def captures(self) -> Array:
-        history, occasion, _ = self.histories.captures
+        history, occasion, _event = self.histories.captures
         return tally((occasion, self.kind[history]), (self.occasions, self.classes), self.histories.count[history])
 
     @property
@@ -168,7 +172,11 @@ class Animals:
         ]
         if numeric:
             raise InputError(
-                f"This model needs {listed(map(quoted, numeric))} for the animals that were never caught, too. {remedy}"
+                _(
+                    "This model needs {names} for the animals that were never caught, too. {remedy}",
+                    names=listed(map(quoted, numeric)),
+                    remedy=remedy,
+                )
             )
 
 

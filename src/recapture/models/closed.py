@@ -12,6 +12,7 @@ from recapture.catalogue.parameters import (
     ABUNDANCE,
     CAPTURE,
 )
+from recapture.messages import N_, _
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
@@ -20,7 +21,7 @@ from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.variables import Grid, Variable, along
 
-_USE_HUGGINS = "Use --method huggins."
+_USE_HUGGINS = N_("Use {setting:method=huggins}.")
 
 
 def _from_here_on(counts: Array) -> Array:
@@ -83,7 +84,7 @@ class FullLikelihood(_Closed):
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
-        animals.require_groups(_USE_HUGGINS)
+        animals.require_groups(_(_USE_HUGGINS))
         self.grids = [*self.grids, unseen.grid(self.seen)]
 
     def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
@@ -155,7 +156,7 @@ class Mixture(_Closed):
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
-        animals.require_groups(_USE_HUGGINS)
+        animals.require_groups(_(_USE_HUGGINS))
         histories, k = animals.histories, animals.occasions
         variables = {**self._variables(4), "mixture": Variable(along(np.arange(2), 3, 4), (1, 2))}
         self.grids = [

@@ -9,6 +9,7 @@ from recapture import progress
 from recapture.arrays import Array
 from recapture.estimators import intervals
 from recapture.findings import Settings
+from recapture.messages import _
 from recapture.models.fitting import Fit
 from recapture.models.profiles import Profiler
 from recapture.models.quantities import Quantity
@@ -100,7 +101,7 @@ def likelihood_drops(standard_errors: Array, settings: Settings) -> Array:
 def _distinct_rows(quantity: Quantity, fit: Fit, rows: Array) -> tuple[Array, Array]:
     """The rows that are different functions of the coefficients, and which of them each row is."""
     values = quantity.linked(np.stack([fit.typical, fit.typical / 2]))[:, rows].round(10)
-    _, first, same = np.unique(values[0] + 1j * values[1], return_index=True, return_inverse=True)
+    _distinct, first, same = np.unique(values[0] + 1j * values[1], return_index=True, return_inverse=True)
     return rows[first], same
 
 
@@ -112,7 +113,7 @@ def _targets(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], settings: Setti
         cuts = fit.log_likelihood - c_hat * likelihood_drops(found.standard_error[rows], settings)
         lowest, highest = found.quantity.link.ends(fit.model.family.animals)
         columns.append((np.full(len(rows), place), rows, sides, cuts, np.where(sides < 0, -lowest, highest)))
-    return Targets([Gauge(found.quantity, fit) for found, _ in wanted], *map(np.concatenate, zip(*columns)))
+    return Targets([Gauge(found.quantity, fit) for found, _rows in wanted], *map(np.concatenate, zip(*columns)))
 
 
 def _limits(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], targets: Targets, quiet: bool) -> Array:
@@ -134,7 +135,7 @@ def _limits(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], targets: Targets
         limits[block] = profiler.limits(block, thorough)
         done += len(block)
         if not quiet:
-            progress.report("Profiling", done, len(sought))
+            progress.report(_("Profiling"), done, len(sought))
     return np.asarray(targets.sides * limits).reshape(-1, 2)
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import InputError, listed, quoted
-from recapture.models.formulas import Formula, Value
+from recapture.messages import _
+from recapture.models.formulas import Formula, Value, unusable
 from recapture.models.variables import Variable, Variables
 
 # A chance near one half gives a quarter of a unit of information an animal; most give a little less.
@@ -45,7 +46,7 @@ def _independent(weighted: Array) -> list[int]:
     basis, kept = np.zeros((min(columns.shape), columns.shape[1])), list[int]()
     for position, column in enumerate(columns):
         rest, known = column, basis[: len(kept)]
-        for _ in range(2):
+        for _round in range(2):
             rest = rest - (known @ rest) @ known
         if np.linalg.norm(rest) > 1e-9 * np.linalg.norm(column) and len(kept) < len(basis):
             basis[len(kept)] = rest / np.linalg.norm(rest)
@@ -66,7 +67,7 @@ class Design:
         self._codings = self._choose_codings(rows, len(weight))
         full = self._columns(rows, len(weight))
         if not np.isfinite(full).all():
-            raise self._error("it gives a missing or infinite value, such as the log of zero. Check the covariates")
+            raise self._error(_("it gives a missing or infinite value, such as the log of zero. Check the covariates."))
         weighted = full * np.sqrt(INFORMATION * weight)[:, None]
         self._kept = _independent(weighted) if len(weight) else []
         self.to_coefficients, self._aliases = np.zeros((0, 0)), np.zeros((0, full.shape[1]))
@@ -79,27 +80,32 @@ class Design:
         self.names = [names[column] for column in self._kept]
         self.lost_terms = sorted(set(terms) - {terms[column] for column in self._kept} - {""}) if self._kept else []
 
-    def _error(self, why: str) -> InputError:
-        return InputError(f"The formula {quoted(self.formula.text)} cannot be used: {why}.")
+    def _error(self, problem: str) -> InputError:
+        return InputError(unusable(self.formula.text, problem))
 
     def _numbers(self, value: Value, rows: Variables) -> Array:
         found = None if value.kind == "text" else self._evaluate(value, rows)
         if found is None or (
             found.levels is not None and not all(isinstance(level, int | float) for level in found.levels)
         ):
-            raise self._error(f"{value} is not a number. Compare words with ==, as in I(sex == 'male')")
+            raise self._error(
+                _("{value} is not a number. Compare words with ==, as in I(sex == 'male').", value=str(value))
+            )
         return np.asarray(found.values if found.levels is None else np.array(found.levels)[found.values], float)
 
     def _compared_with_text(self, value: Value, rows: Variables) -> Array:
         other, text = sorted(value.parts, key=lambda part: part.kind == "text")
         if other.kind == "text":
-            raise self._error("it compares two texts. Leave the quotation marks off the name")
+            raise self._error(_("it compares two texts. Leave the quotation marks off the name."))
         variable = self._evaluate(other, rows)
         if (
             variable.levels is not None
             and not variable.holding(np.arange(len(variable.levels))).equals(text.word).any()
         ):
-            raise self._error(f"{other} is never {text}. Its levels are {listed(map(quoted, variable.levels))}")
+            levels = listed(map(quoted, variable.levels))
+            raise self._error(
+                _("{name} is never {text}. Its levels are {levels}.", name=str(other), text=str(text), levels=levels)
+            )
         return np.asarray(variable.equals(text.word) == (value.word == "=="))
 
     def _evaluate(self, value: Value, rows: Variables) -> Variable:
@@ -140,17 +146,24 @@ class Design:
                 if found.levels is None:
                     coding.append((value, None))
                     continue
-                used = np.unique(found.values).tolist()[frozenset(term) - {value} in present :]
+                used = np.unique(found.values).tolist()
+                if frozenset(term) - {value} in present:
+                    used = used[1:]
                 coding.append((value, [(code, found.levels[code]) for code in used]))
             codings.append(coding)
-            width += np.prod([float(len(levels)) for _, levels in coding if levels is not None])
-        remedy = "Use fewer terms, or factors with fewer levels."
-        limits.require(width, limits.COEFFICIENTS, f"Coefficients of {quoted(self.formula.text)}", remedy)
+            width += np.prod([float(len(levels)) for _value, levels in coding if levels is not None])
+        formula = quoted(self.formula.text)
+        limits.require(
+            width,
+            limits.COEFFICIENTS,
+            _("Coefficients of {formula}", formula=formula),
+            _("Use fewer terms, or factors with fewer levels."),
+        )
         limits.require(
             width * size,
             limits.DESIGN_CELLS,
-            f"Rows x coefficients of {quoted(self.formula.text)}",
-            f"{remedy} Or round the covariates.",
+            _("Rows x coefficients of {formula}", formula=formula),
+            _("Use fewer terms, or factors with fewer levels. Or round the covariates."),
         )
         return codings
 
@@ -161,7 +174,9 @@ class Design:
             for value, levels in coding:
                 values = np.broadcast_to(self._evaluate(value, rows).values, size)[:, None]
                 columns = (
-                    values if levels is None else np.where(values < 0, np.nan, values == [code for code, _ in levels])
+                    values
+                    if levels is None
+                    else np.where(values < 0, np.nan, values == [code for code, _level in levels])
                 )
                 block = (block[:, :, None] * columns[:, None, :]).reshape(size, block.shape[1] * columns.shape[1])
             blocks.append(block)
@@ -170,11 +185,11 @@ class Design:
     def _column_names(self) -> list[tuple[str, str]]:
         """Each column's term, and its own name."""
         return [
-            (":".join(str(value) for value, _ in coding), ":".join(parts) or "intercept")
+            (":".join(str(value) for value, _levels in coding), ":".join(parts) or "intercept")
             for coding in self._codings
             for parts in product(
                 *(
-                    [str(value)] if levels is None else [f"{value}[{level}]" for _, level in levels]
+                    [str(value)] if levels is None else [f"{value}[{level}]" for _code, level in levels]
                     for value, levels in coding
                 )
             )

@@ -9,6 +9,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
 from recapture.models.parts import Part, Rates
@@ -86,8 +87,8 @@ class Model:
         limits.require(
             self.size,
             limits.COEFFICIENTS,
-            "Coefficients of the model",
-            "Use fewer terms, such as trend in place of time.",
+            _("Coefficients of the model"),
+            _("Use fewer terms, such as trend in place of time."),
         )
 
     @cached_property
@@ -140,4 +141,10 @@ class Model:
         for name, part in self.parts.items():
             if part.fixes and (unmatched := part.unmatched_fixes()):
                 where = ", ".join(f"{variable}={value}" for variable, value in unmatched[0].where)
-                raise InputError(f"--fix: this model has no {name} where {where}. Check the occasion or the level.")
+                raise InputError(
+                    _(
+                        "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level.",
+                        name=name,
+                        where=where,
+                    )
+                )

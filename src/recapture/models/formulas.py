@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import NoReturn, TypeAlias
 
 from recapture.errors import InputError, listed, quoted
+from recapture.messages import _
 
 FUNCTIONS = ("I", "factor", "C", "log", "exp", "sqrt", "abs", "scale")
 _TOKEN = re.compile(
@@ -42,7 +43,9 @@ class Value:
     def __str__(self) -> str:
         if self.kind == "operator":
             return f" {self.word} ".join(f"({part})" if part.kind == "operator" else str(part) for part in self.parts)
-        return f"{self.word}({self.parts[0]})" if self.parts else repr(self.word) if self.kind == "text" else self.word
+        if self.parts:
+            return f"{self.word}({self.parts[0]})"
+        return repr(self.word) if self.kind == "text" else self.word
 
 
 # The product of some values. The empty one is the intercept.
@@ -67,25 +70,36 @@ def _union(terms: list[Term]) -> list[Term]:
     return list(first.values())
 
 
+def unusable(text: str, problem: str) -> str:
+    """The refusal of a formula. `problem` is already in the user's language."""
+    # Translators: {problem} is whole sentences, such as "it has no terms."
+    return _("The formula {formula} cannot be used: {problem}", formula=quoted(text), problem=problem)
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text, self.depth = text, 0
         if len(text) > _LONGEST:
-            self.fail(f"it is longer than {_LONGEST} characters")
+            self.fail(_("it is longer than {most} characters.", most=_LONGEST))
         body, position = text.strip().removeprefix("~").strip(), 0
         self.tokens: list[tuple[str, str]] = []
         while position < len(body):
             if not (found := _TOKEN.match(body, position)):
-                self.fail(f"{quoted(body[position:].strip()[0])} is not allowed")
+                self.fail(_("{character} is not allowed.", character=quoted(body[position:].strip()[0])))
             self.tokens.append((found.lastgroup or "", found[found.lastgroup or ""]))
             position = found.end()
         self.tokens.reverse()
 
-    def fail(self, why: str) -> NoReturn:
-        raise InputError(
-            f"The formula {quoted(self.text)} cannot be used: {why}. Join names with + * and :, as in ~sex + time;"
-            f" the functions are {listed(FUNCTIONS)}. Put a name with spaces between `backticks`."
+    def fail(self, problem: str) -> NoReturn:
+        advice = _(
+            "Join names with + * and :, as in ~sex + time; the functions are {functions}. Put a name with spaces"
+            " between `backticks`.",
+            functions=listed(FUNCTIONS),
         )
+        raise InputError(" ".join([unusable(self.text, problem), advice]))
+
+    def refuse_next_token(self) -> NoReturn:
+        self.fail(_("{token} is out of place.", token=quoted(self.tokens[-1][1])))
 
     def take(self, *signs: str) -> str:
         found = bool(self.tokens) and self.tokens[-1][0] == "sign" and self.tokens[-1][1] in signs
@@ -94,26 +108,27 @@ class _Parser:
     def enter(self) -> None:
         self.depth += 1
         if self.depth > _DEEPEST:
-            self.fail("it is nested too deeply")
+            self.fail(_("it is nested too deeply."))
 
     def leave(self) -> None:
         self.depth -= 1
+        if not self.tokens:
+            self.fail(_("a bracket is not closed."))
         if not self.take(")"):
-            self.fail(f"{quoted(self.tokens[-1][1])} is out of place" if self.tokens else "a bracket is not closed")
+            self.refuse_next_token()
 
     def sum(self, terms: list[Term]) -> list[Term]:
         sign = self.take("-") or "+"
         while sign:
             found = self.product()
-            gone = (
-                {frozenset(term) for term in found}
-                if sign == "-"
-                else {frozenset()}
-                if _NO_INTERCEPT in found
-                else set()
-            )
-            added = [term for term in found if sign == "+" and term != _NO_INTERCEPT]
-            terms = _union([term for term in (*terms, *added) if frozenset(term) not in gone])
+            gone: set[frozenset[Value]] = set()
+            if sign == "-":
+                gone = {frozenset(term) for term in found}
+            else:
+                terms = [*terms, *(term for term in found if term != _NO_INTERCEPT)]
+                if _NO_INTERCEPT in found:
+                    gone = {frozenset()}
+            terms = _union([term for term in terms if frozenset(term) not in gone])
             sign = self.take("+", "-")
         return terms
 
@@ -122,10 +137,12 @@ class _Parser:
         while self.take(sign):
             other = operand()
             if _NO_INTERCEPT in (*terms, *other):
-                self.fail("0 can only stand alone")
+                self.fail(_("0 can only stand alone."))
             if (len(terms) + 1) * (len(other) + 1) > _MOST_TERMS:
-                self.fail(f"it has more than {_MOST_TERMS} terms")
-            terms = _union([*(terms + other) * (sign == "*"), *(a + b for a in terms for b in other)])
+                self.fail(_("it has more than {most} terms.", most=_MOST_TERMS))
+            main_effects = terms + other if sign == "*" else []
+            interactions = [left + right for left in terms for right in other]
+            terms = _union(main_effects + interactions)
         return terms
 
     def product(self) -> list[Term]:
@@ -141,18 +158,18 @@ class _Parser:
         if value.kind == "number" and value.word in ("0", "1"):
             return [_NO_INTERCEPT if value.word == "0" else ()]
         if not any(value.names()):
-            self.fail(f"{value} is not a name")
+            self.fail(_("{value} is not a name.", value=str(value)))
         return [(value,)]
 
     def atom(self) -> Value:
-        if not self.tokens or self.tokens[-1][0] == "sign":
-            self.fail(
-                f"{quoted(self.tokens[-1][1])} is out of place" if self.tokens else "a name is missing at its end"
-            )
+        if not self.tokens:
+            self.fail(_("a name is missing at its end."))
+        if self.tokens[-1][0] == "sign":
+            self.refuse_next_token()
         kind, word = self.tokens.pop()
         if kind == "name" and self.take("("):
             if word not in FUNCTIONS:
-                self.fail(f"there is no function {quoted(word)}")
+                self.fail(_("there is no function {name}.", name=quoted(word)))
             return Value("call", word, (self.bracketed(),))
         return Value({"ticked": "name"}.get(kind, kind), word[1:-1] if kind == "text" else word)
 
@@ -182,9 +199,9 @@ def parse(text: str) -> Formula:
     parser = _Parser(text)
     terms = parser.sum([()])
     if parser.tokens:
-        parser.fail(f"{quoted(parser.tokens[-1][1])} is out of place")
+        parser.refuse_next_token()
     if not terms:
-        parser.fail("it has no terms")
+        parser.fail(_("it has no terms."))
     return Formula("~" + text.strip().removeprefix("~").strip(), tuple(sorted(terms, key=len)))
 
 
@@ -200,10 +217,15 @@ class Fix:
 def parse_fix(text: str) -> Fix:
     found = re.fullmatch(r"\s*(\w+)\s*(?:\[([^\[\]]*)\])?\s*=\s*([0-9]{1,12}|[0-9]{0,12}\.[0-9]+)\s*", text[:_LONGEST])
     pairs = [part.partition("=") for part in found[2].split(",")] if found and found[2] else []
-    if not found or not all(name.strip() and value.strip() for name, _, value in pairs):
+    if not found or not all(name.strip() and value.strip() for name, _equals, value in pairs):
         raise InputError(
-            f'--fix takes the form "capture[time=3]=0", with a value that is not negative; it is {quoted(text)}.'
-            " For several occasions, give --fix again."
+            _(
+                '{setting:fix} takes the form "capture[time=3]=0", with a value that is not negative; it is {text}.'
+                " For several occasions, give {setting:fix} a rule for each.",
+                text=quoted(text),
+            )
         )
-    where = tuple(({"occasion": "time"}.get(name.strip(), name.strip()), value.strip()) for name, _, value in pairs)
+    where = tuple(
+        ({"occasion": "time"}.get(name.strip(), name.strip()), value.strip()) for name, _equals, value in pairs
+    )
     return Fix(found[1], where, float(found[3]))

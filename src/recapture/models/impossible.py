@@ -19,8 +19,8 @@ class ImpossibleRecordError(InputError):
         super().__init__(_("Some of the data are impossible in this model."))
         self.record = record
 
-    def advice(self, described: str) -> str:
-        return _("This model cannot give {record}. Correct the data.", record=described)
+    def of_history(self, history: str) -> str:
+        return _("This model cannot give the history {history}. Correct the data.", history=history)
 
 
 class ImpossibleFixError(ImpossibleRecordError):
@@ -30,10 +30,20 @@ class ImpossibleFixError(ImpossibleRecordError):
         super().__init__(record)
         self.parameter = parameter
 
-    def advice(self, described: str) -> str:
-        return (
-            f"--fix makes {described} impossible, through {self.parameter}."
-            " Correct the data, or change the occasion, level or value in --fix."
+    def of_history(self, history: str) -> str:
+        return _(
+            "{setting:fix} makes the history {history} impossible, through {parameter}. Correct the data, or change"
+            " the occasion, level or value in {setting:fix}.",
+            history=history,
+            parameter=self.parameter,
+        )
+
+    def of_catches(self, catches: str) -> str:
+        return _(
+            "{setting:fix} makes the catches {catches} impossible, through {parameter}. Correct the data, or change"
+            " the occasion, level or value in {setting:fix}.",
+            catches=catches,
+            parameter=self.parameter,
         )
 
 

@@ -10,6 +10,7 @@ from recapture import limits
 from recapture.arrays import Array, broadcast, distinct, tally
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.models.animals import Animals
 from recapture.models.cjs import Recaptures
 from recapture.models.derivatives import Given, Matrix
@@ -133,7 +134,10 @@ class Multistate(HiddenMarkovFamily):
         self.names = names = animals.histories.state_names
         if len(names) < 2:
             raise InputError(
-                "The data have one state only. Name a log's zones with --column state=NAME, or use `recapture cjs`."
+                _(
+                    "The data have one state only. Name a log's zones with {setting:columns=state=NAME}, or use"
+                    " {command:cjs}."
+                )
             )
         self.releases, counts = _Releases(animals, len(names)), Recaptures(animals)
         self.durations = counts.durations[..., None]
@@ -172,14 +176,14 @@ class Multistate(HiddenMarkovFamily):
             stays, *moves = multinomial([rates["transition"].at(state, other) for other in range(len(others))])
             moves.insert(state, stays)
             rows.append([*(lives * share for share in moves), dies])
-        return [*rows, [*(0 for _ in rows), 1]]
+        return [*rows, [*(0 for _row in rows), 1]]
 
     def observation(self, rates: Given, previous: int) -> Matrix:
         states, rows = range(len(self.names)), list[list[Array | float]]()
         for state in states:
             capture = rates["capture"].at(state)
             rows.append([capture.q, *(capture.p if seen == state else 0 for seen in states)])
-        return [*rows, [1, *(0 for _ in states)]]
+        return [*rows, [1, *(0 for _state in states)]]
 
     def ruled_out(self, rates: Given) -> None:
         """Any history is possible."""

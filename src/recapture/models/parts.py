@@ -9,6 +9,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array, distinct, summed_to
 from recapture.errors import InputError, nearest, quoted
+from recapture.messages import _
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
 from recapture.models.links import link_of
@@ -58,17 +59,27 @@ class Part:
     def __init__(self, grid: Grid, formula: Formula, fixes: Sequence[Fix] = ()) -> None:
         self.grid, self.formula = grid, formula
         self.fixes = [fix for fix in fixes if fix.parameter == grid.name]
-        self.names = list(dict.fromkeys([*formula.names, *(name for fix in self.fixes for name, _ in fix.where)]))
+        self.names = list(dict.fromkeys([*formula.names, *(name for fix in self.fixes for name, _level in fix.where)]))
         for name in self.names:
             if name not in grid.variables:
                 raise InputError(
-                    f"{quoted(name)} cannot be used for {grid.name} in this model. {nearest(name, grid.variables)}"
+                    _(
+                        "{name} cannot be used for {parameter} in this model. {suggestion}",
+                        name=quoted(name),
+                        parameter=grid.name,
+                        suggestion=nearest(name, grid.variables),
+                    )
                 )
         self.index, rows, self.weight, (shift,) = _distinct_cells(grid, self.names, np.asarray(grid.shift))
         for name, variable in rows.items():
             if variable.of == "occasion" and variable.missing.any():
                 raise InputError(
-                    f"--occasions has no value of {quoted(name)} for an occasion that {grid.name} needs. Fill it in."
+                    _(
+                        "{setting:occasions} has no value of {name} for an occasion that {parameter} needs. Fill it"
+                        " in.",
+                        name=quoted(name),
+                        parameter=grid.name,
+                    )
                 )
         held = self._held(rows, len(shift))
         self.free = np.isnan(held)
@@ -93,7 +104,7 @@ class Part:
         return held
 
     def unmatched_fixes(self) -> list[Fix]:
-        _, rows, weight, _ = _distinct_cells(self.grid, self.names)
+        _index, rows, weight, _extras = _distinct_cells(self.grid, self.names)
         return [fix for fix in self.fixes if not _matches(fix, rows, len(weight)).any()]
 
     def predictor(self, theta: Array) -> Array:
@@ -139,11 +150,14 @@ class Part:
         varied = [name for name in names if name not in chosen and name not in timed]
         if timed:
             varied.append("time")
-        _, rows, weight, _ = _distinct_cells(self.grid, list(dict.fromkeys([*varied, *timed])))
+        _index, rows, weight, _extras = _distinct_cells(self.grid, list(dict.fromkeys([*varied, *timed])))
         points = np.array(list(product(*chosen.values())), float)
         size = len(weight) * len(points)
         limits.require(
-            size, _MOST_REPORTED, f"Rows of {self.grid.name}", "Use fewer levels, or predict at fewer values."
+            size,
+            _MOST_REPORTED,
+            _("Rows of {parameter}", parameter=self.grid.name),
+            _("Use fewer levels, or predict at fewer values."),
         )
         rows = {name: found.holding(np.repeat(found.values, len(points))) for name, found in rows.items()}
         for name, column in zip(chosen, points.T):

@@ -20,7 +20,7 @@ from recapture.catalogue.parameters import (
     Kind,
     Parameter,
 )
-from recapture.messages import N_
+from recapture.messages import N_, _
 from recapture.models.engine import Family
 from recapture.models.parts import Rates
 from recapture.models.variables import Grid, Variable, Variables
@@ -54,8 +54,8 @@ class PooledRemoval(Family):
         limits.require(
             k * len(leaders) * (1 + self.random * len(_NODES)),
             limits.GRID_CELLS,
-            "Passes x sites x covariate values",
-            "Pool fewer series at once.",
+            _("Passes x sites x covariate values"),
+            _("Pool fewer series at once."),
         )
         self.caught = np.stack([np.bincount(self.kind, catch, len(leaders)) for catch in catches.catch.T[:k]])[
             ..., None
@@ -94,7 +94,7 @@ class PooledRemoval(Family):
     def site_effects(self, eta: Array, site_sd: float) -> SiteEffects:
         """Each site's most probable effect, by Newton's method."""
         effect, nudge = np.zeros(self.site.max() + 1), 1e-4
-        for _ in range(40):
+        for _step in range(40):
             gradients = self._terms(eta[..., None] + effect[self.site, None] + [0, nudge])[1]
             cells = np.maximum(gradients[..., 0] - gradients[..., 1], 0) / nudge
             score, nudged = self._by_site(gradients.sum(axis=0)).T

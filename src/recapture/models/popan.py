@@ -17,6 +17,7 @@ from recapture.catalogue.parameters import (
     SURVIVAL,
     Parameter,
 )
+from recapture.messages import _
 from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
@@ -42,7 +43,7 @@ class Popan(HistoryFamily):
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
-        animals.require_groups("Cut it into a few classes, or use `recapture cjs`.")
+        animals.require_groups(_("Cut it into a few classes, or use {command:cjs}."))
         self.counts = counts = Recaptures(animals)
         self.seen, self.captures, self.sample_size = counts.first.sum(axis=0), counts.captures, counts.releases
         self.orderings = special.gammaln(counts.first + 1).sum()
@@ -81,7 +82,7 @@ class Popan(HistoryFamily):
         return log_p, log_q, phi, entry, np.maximum(waiting, 1e-300)
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
-        log_p, log_q, _, _, waiting = self._unmarked(rates)
+        log_p, log_q, *_between, waiting = self._unmarked(rates)
         first = np.log(waiting * (self.seen + np.exp(rates[unseen.NAME].eta))) + log_p
         return np.concatenate(
             [first[log_p > -CERTAIN], self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])]

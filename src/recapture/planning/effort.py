@@ -15,6 +15,7 @@ from recapture.estimators.removal.likelihood import abundance_limits
 from recapture.estimators.solving import first_integer
 from recapture.estimators.two_zone import SMALL_POPULATION
 from recapture.findings import Rows, Settings
+from recapture.messages import N_, _, ngettext
 from recapture.planning.scenario import Scenario
 from recapture.studies.catches import Catches
 from recapture.studies.recaptures import ZONE_COUNTS, RecaptureTable
@@ -36,8 +37,10 @@ class Goal:
     precision: float
     settings: Settings
 
-    def __str__(self) -> str:
-        return f"a {self.settings.level:.0%} interval of about ±{100 * self.precision:g}%"
+    @property
+    def facts(self) -> dict[str, float]:
+        """For the messages that state the goal."""
+        return {"level": self.settings.level, "percent": 100 * self.precision}
 
 
 def _precision(rows: Rows, size: float) -> Array:
@@ -53,10 +56,22 @@ def passes_needed(scenario: Scenario, goal: Goal) -> Advice:
     lower, upper = abundance_limits(Catches(catch, passes), goal.settings)
     precision = (upper - lower) / 2 / size
     enough = np.flatnonzero(precision <= goal.precision)
-    answer = f"Even {MOST_PASSES} passes would not give {goal}. Raise the chance of capture, or mark and recapture."
-    shown = len(passes)
     if len(enough):
-        answer, shown = f"Make {passes[enough[0]]} passes for {goal}.", enough[0] + 3
+        answer = ngettext(
+            "Make {count} pass for a {level:.0%} interval of about ±{percent:g}%.",
+            "Make {count} passes for a {level:.0%} interval of about ±{percent:g}%.",
+            passes[enough[0]],
+            **goal.facts,
+        )
+        shown = enough[0] + 3
+    else:
+        answer = _(
+            "Even {most} passes would not give a {level:.0%} interval of about ±{percent:g}%. Raise the chance of"
+            " capture, or mark and recapture.",
+            most=MOST_PASSES,
+            **goal.facts,
+        )
+        shown = len(passes)
     table = {
         "passes": passes,
         "total_catch": catch.sum(axis=1).round(1),
@@ -94,13 +109,16 @@ def sample_sizes(scenario: Scenario, goal: Goal, marked: int | None) -> Advice:
         first = np.unique(np.clip(choices, 1, size))
     study, precision = search(lambda recaptured: (first, np.ceil(recaptured * size / first)), first)
     best = int(np.argmin(np.abs(first - equal)))
-    answer = (
-        f"Mark {first[best]:,.0f} animals, then catch {study.caught[best]:,.0f}, for {goal}. Expect"
-        f" {study.recaptured[best]:,.0f} recaptures."
+    to_catch = ngettext(
+        "Mark {count:,} animal, then catch {caught:,.0f}, for a {level:.0%} interval of about ±{percent:g}%.",
+        "Mark {count:,} animals, then catch {caught:,.0f}, for a {level:.0%} interval of about ±{percent:g}%.",
+        int(first[best]),
+        caught=study.caught[best],
+        **goal.facts,
     )
-    return Advice(
-        answer, {"marked": first, "caught": study.caught, "recaptured": study.recaptured, "precision": precision}
-    )
+    to_expect = ngettext("Expect {count:,} recapture.", "Expect {count:,} recaptures.", round(study.recaptured[best]))
+    table = {"marked": first, "caught": study.caught, "recaptured": study.recaptured, "precision": precision}
+    return Advice(" ".join([to_catch, to_expect]), table)
 
 
 def _schnabel_precision(scenario: Scenario, p: Array, settings: Settings) -> Array:
@@ -139,6 +157,36 @@ _PRECISION = {"schnabel": _schnabel_precision, "jackson": _jackson_precision, "j
 _RATES = np.geomspace(1e-4, 0.95, 310)
 
 
+def _capture_advice(scenario: Scenario, goal: Goal, rate: float) -> str:
+    if not np.isfinite(rate):
+        return ngettext(
+            "No capture rate gives a {level:.0%} interval of about ±{percent:g}% in {count} sample. Take more"
+            " samples, or ask for less.",
+            "No capture rate gives a {level:.0%} interval of about ±{percent:g}% in {count} samples. Take more"
+            " samples, or ask for less.",
+            scenario.samples,
+            **goal.facts,
+        )
+    facts = {"share": 100 * rate, "caught": np.ceil(rate * scenario.abundance), **goal.facts}
+    if scenario.design == "jolly-seber":
+        return ngettext(
+            "Catch {share:.2g}% of the animals, about {caught:,.0f}, in {count} sample for a {level:.0%} interval of"
+            " about ±{percent:g}% on the middle occasion.",
+            "Catch {share:.2g}% of the animals, about {caught:,.0f}, in each of {count} samples for a {level:.0%}"
+            " interval of about ±{percent:g}% on the middle occasion.",
+            scenario.samples,
+            **facts,
+        )
+    return ngettext(
+        "Catch {share:.2g}% of the animals, about {caught:,.0f}, in {count} sample for a {level:.0%} interval of"
+        " about ±{percent:g}%.",
+        "Catch {share:.2g}% of the animals, about {caught:,.0f}, in each of {count} samples for a {level:.0%}"
+        " interval of about ±{percent:g}%.",
+        scenario.samples,
+        **facts,
+    )
+
+
 def capture_needed(scenario: Scenario, goal: Goal) -> Advice:
     """The capture rate for the planned number of samples, and for fewer and more."""
     fewest = 2 if scenario.design == "schnabel" else 3
@@ -155,13 +203,7 @@ def capture_needed(scenario: Scenario, goal: Goal) -> Advice:
             rates[row], reached[row] = tried[enough.argmax()], precision[enough.argmax()]
             tried = _RATES[rates[row] >= _RATES][-10:]
     rate, caught = rates[counts.index(scenario.samples)], np.ceil(rates * scenario.abundance)
-    answer = f"No capture rate gives {goal} in {scenario.samples} samples. Take more samples, or ask for less."
-    if np.isfinite(rate):
-        when = " on the middle occasion" if scenario.design == "jolly-seber" else ""
-        answer = (
-            f"Catch {100 * rate:.2g}% of the animals, about {np.ceil(rate * scenario.abundance):,.0f}, in each of"
-            f" {scenario.samples} samples for {goal}{when}."
-        )
+    answer = _capture_advice(scenario, goal, rate)
     return Advice(answer, {"samples": counts, "capture": rates, "caught_each_time": caught, "precision": reached})
 
 
@@ -176,6 +218,23 @@ def _zone_recaptures(scenario: Scenario, p: float) -> dict[str, float]:
     return {name: tables[name[1:3]]["AB".index(name[3]), "AB".index(name[4])] for name in ZONE_COUNTS if name[0] == "m"}
 
 
+# The verdicts are fixed values of the table, which programs may test.
+_SMALLEST_COUNT = {
+    "ample": N_(
+        "The smallest expected recapture count is {least:.1f}, which is ample: Arnason advises more than {enough},"
+        " and better {better}."
+    ),
+    "enough": N_(
+        "The smallest expected recapture count is {least:.1f}, which is enough: Arnason advises more than {enough},"
+        " and better {better}."
+    ),
+    "too few": N_(
+        "The smallest expected recapture count is {least:.1f}, which is too few: Arnason advises more than {enough},"
+        " and better {better}."
+    ),
+}
+
+
 def _verdict(count: float) -> str:
     if count > BETTER:
         return "ample"
@@ -185,14 +244,20 @@ def _verdict(count: float) -> str:
 def zone_counts(scenario: Scenario) -> Advice:
     counts = _zone_recaptures(scenario, scenario.capture)
     least = min(counts.values())
-    answer = (
-        f"The smallest expected recapture count is {least:.1f}, which is {_verdict(least)}: Arnason advises more than"
-        f" {ENOUGH}, and better {BETTER}."
-    )
+    sentences = [_(_SMALLEST_COUNT[_verdict(least)], least=least, enough=ENOUGH, better=BETTER)]
     if least <= BETTER:
         ample = [p for p in range(1, 100) if min(_zone_recaptures(scenario, p / 100).values()) > BETTER]
-        answer += f" Catching {ample[0]}% each time would be ample." if ample else " No capture rate would be ample."
+        if ample:
+            sentences.append(_("Catching {percent}% each time would be ample.", percent=ample[0]))
+        else:
+            sentences.append(_("No capture rate would be ample."))
     if scenario.abundance < SMALL_POPULATION:
-        answer += f" With fewer than about {SMALL_POPULATION} animals a zone, he found the study seldom worth doing."
+        sentences.append(
+            _(
+                "With fewer than about {size} animals a zone, he found the study seldom worth doing.",
+                size=SMALL_POPULATION,
+            )
+        )
     verdicts = [_verdict(count) for count in counts.values()]
-    return Advice(answer, {"count": list(counts), "expected": np.round(list(counts.values()), 1), "verdict": verdicts})
+    table = {"count": list(counts), "expected": np.round(list(counts.values()), 1), "verdict": verdicts}
+    return Advice(" ".join(sentences), table)

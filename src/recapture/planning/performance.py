@@ -9,6 +9,7 @@ import numpy as np
 from recapture.arrays import Array
 from recapture.errors import InputError, quoted
 from recapture.findings import Rows, Settings
+from recapture.messages import _, in_this_voice
 from recapture.planning.scenario import Scenario
 from recapture.planning.simulators import draw
 
@@ -28,7 +29,7 @@ def _trials(
     scenario: Scenario, methods: dict[str, Estimator], settings: Settings, place: tuple[int, int], studies: int
 ) -> Trials:
     with np.errstate(all="ignore"):
-        _, study, truth = draw(generator(settings.seed, *place), scenario, studies)
+        _saved, study, truth = draw(generator(settings.seed, *place), scenario, studies)
         found: dict[tuple[str, str], list[Array]] = {}
         for name, method in methods.items():
             for rows in method(study, settings):
@@ -64,25 +65,33 @@ def summary(trials: Array) -> dict[str, float]:
 @contextmanager
 def _workers(jobs: int, scheduler: str | None) -> Iterator[Callable[[list[Any]], Iterator[Trials]]]:
     """A way to run `_trials` on each of a list of arguments, which yields the results in order."""
+    trials = in_this_voice(_trials)
     if scheduler is None:
         from joblib import Parallel, delayed
 
-        yield lambda tasks: Parallel(jobs, return_as="generator")(delayed(_trials)(*task) for task in tasks)
+        yield lambda tasks: Parallel(jobs, return_as="generator")(delayed(trials)(*task) for task in tasks)
         return
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Install the extra, with `pip install ".[cluster]"` in the source folder.'
+            _(
+                '{setting:scheduler} needs Dask. Install the extra, with `pip install ".[cluster]"` in the source'
+                " folder."
+            )
         ) from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {quoted(scheduler)} ({error}). Check the address.") from None
+        raise InputError(
+            _(
+                "No Dask scheduler answers at {address} ({reason}). Check the address.",
+                address=quoted(scheduler),
+                reason=str(error),
+            )
+        ) from None
     with client:
-        yield lambda tasks: (
-            future.result() for future in [client.submit(_trials, *task, pure=False) for task in tasks]
-        )
+        yield lambda tasks: (future.result() for future in [client.submit(trials, *task, pure=False) for task in tasks])
 
 
 def measure(

@@ -3,17 +3,18 @@
 from recapture.catalogue import assumptions, options
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
+from recapture.messages import N_
 
 ANALYSIS = Analysis(
     name="cjs",
-    title="Survival models",
-    fieldwork="I followed marked individuals, and want to know what their survival depends on",
-    answers="How many survive",
+    title=N_("Survival models"),
+    fieldwork=N_("I followed marked individuals, and want to know what their survival depends on"),
+    answers=N_("How many survive"),
     home="analyses.likelihood",
     methods=(
         Method(
             "cjs",
-            "Cormack-Jolly-Seber",
+            N_("Cormack-Jolly-Seber"),
             "Lebreton et al. 1992",
             family="models.cjs:CormackJollySeber",
             parameters=(SURVIVAL, CAPTURE),
@@ -22,7 +23,7 @@ ANALYSIS = Analysis(
     own_options=options.MODELLING,
     assumptions=assumptions.OF_OPEN_MODELS,
     example="birds",
-    examples=(Example("birds", "cjs", "Simulated birds with sex and mass; survival near 0.7, capture 0.6"),),
+    examples=(Example("birds", "cjs", N_("Simulated birds with sex and mass; survival near 0.7, capture 0.6")),),
     place=70,
     suits=lambda data: data.histories(3),
     advanced=True,

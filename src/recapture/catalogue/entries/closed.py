@@ -9,27 +9,33 @@ MIXTURE_SHARE = Parameter("mixture_share", Kind.CHANCE, N_("Mixture share"))
 
 ANALYSIS = Analysis(
     name="closed",
-    title="Closed-population models",
-    fieldwork="I trapped marked individuals for a short while, and some may be easier to catch",
-    answers="How many there are",
+    title=N_("Closed-population models"),
+    fieldwork=N_("I trapped marked individuals for a short while, and some may be easier to catch"),
+    answers=N_("How many there are"),
     home="analyses.likelihood",
     methods=(
         Method(
-            "full", "Full likelihood", "Otis et al. 1978", family="models.closed:FullLikelihood", parameters=(CAPTURE,)
+            "full",
+            N_("Full likelihood"),
+            "Otis et al. 1978",
+            family="models.closed:FullLikelihood",
+            parameters=(CAPTURE,),
         ),
-        Method("huggins", "Huggins", "Huggins 1989", family="models.closed:Huggins", parameters=(CAPTURE,)),
-        Method("mixture", "Two-class mixture", "Pledger 2000", family="models.closed:Mixture", parameters=(CAPTURE,)),
-        Method("jackknife", "Jackknife", "Burnham and Overton 1979", "heterogeneity:jackknife"),
-        Method("chao", "Chao", "Chao 1987", "heterogeneity:chao"),
+        Method("huggins", N_("Huggins"), "Huggins 1989", family="models.closed:Huggins", parameters=(CAPTURE,)),
+        Method(
+            "mixture", N_("Two-class mixture"), "Pledger 2000", family="models.closed:Mixture", parameters=(CAPTURE,)
+        ),
+        Method("jackknife", N_("Jackknife"), "Burnham and Overton 1979", "heterogeneity:jackknife"),
+        Method("chao", N_("Chao"), "Chao 1987", "heterogeneity:chao"),
     ),
     own_options=options.MODELLING,
     assumptions=(
         assumptions.CLOSED,
-        "Capture varied only in the ways that the method and its formula allow.",
-        "Marks were not lost or overlooked.",
+        N_("Capture varied only in the ways that the method and its formula allow."),
+        N_("Marks were not lost or overlooked."),
     ),
     example="mice",
-    examples=(Example("mice", "closed", "A simulated 150 mice on six nights; the heavier are easier to catch"),),
+    examples=(Example("mice", "closed", N_("A simulated 150 mice on six nights; the heavier are easier to catch")),),
     place=100,
     suits=lambda data: data.histories(2),
     advanced=True,

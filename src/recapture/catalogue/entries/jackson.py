@@ -2,25 +2,26 @@
 
 from recapture.catalogue import assumptions, options
 from recapture.catalogue.entry import Analysis, Example, Form, Method, numbered_rows
+from recapture.messages import N_
 
 ANALYSIS = Analysis(
     name="jackson",
-    title="One release",
-    fieldwork="I marked animals once, then sampled several times without marking more",
-    answers="How many there were at the release",
+    title=N_("One release"),
+    fieldwork=N_("I marked animals once, then sampled several times without marking more"),
+    answers=N_("How many there were at the release"),
     home="analyses.classical",
-    methods=(Method("positive", "Jackson's positive method", "Jackson 1939", "jackson:positive"),),
+    methods=(Method("positive", N_("Jackson's positive method"), "Jackson 1939", "jackson:positive"),),
     own_options=options.ESTIMATING,
     assumptions=(
-        "Unmarked animals joined the population at a steady rate.",
+        N_("Unmarked animals joined the population at a steady rate."),
         assumptions.EQUAL_CAPTURE,
         assumptions.MARKS_KEPT,
         assumptions.MIXED,
     ),
     example="single-release",
     examples=(
-        Example("single-release", "jackson", "One release of 200 animals, a lecture exercise"),
-        Example("large-release", "jackson", "One release of 1,558 animals, a lecture exercise"),
+        Example("single-release", "jackson", N_("One release of 200 animals, a lecture exercise")),
+        Example("large-release", "jackson", N_("One release of 1,558 animals, a lecture exercise")),
     ),
     place=40,
     suits=lambda data: data.kind == "SingleRelease" or data.histories(3),
@@ -29,9 +30,9 @@ ANALYSIS = Analysis(
     form=Form(
         ("occasion", "released", "caught", "recaptured"),
         numbered_rows(0, 4),
-        "The first row is the release. For each sample, give the time since then.",
+        N_("The first row is the release. For each sample, give the time since then."),
         "occasion",
-        titles={"occasion": "Time since release"},
+        titles={"occasion": N_("Time since release")},
         starts_with_release=True,
     ),
     compact=True,

@@ -3,17 +3,18 @@
 from recapture.catalogue import assumptions, options
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
+from recapture.messages import N_
 
 ANALYSIS = Analysis(
     name="multistate",
-    title="Movement models",
-    fieldwork="I followed marked individuals among several areas or states",
-    answers="How many survive and where they move",
+    title=N_("Movement models"),
+    fieldwork=N_("I followed marked individuals among several areas or states"),
+    answers=N_("How many survive and where they move"),
     home="analyses.likelihood",
     methods=(
         Method(
             "multistate",
-            "Arnason-Schwarz",
+            N_("Arnason-Schwarz"),
             "Schwarz et al. 1993",
             family="models.multistate:Multistate",
             parameters=(SURVIVAL, CAPTURE, TRANSITION),
@@ -22,11 +23,13 @@ ANALYSIS = Analysis(
     own_options=options.MODELLING,
     assumptions=(
         *assumptions.OF_OPEN_MODELS,
-        "Each state was recorded rightly, and a move depended on the present state alone.",
+        N_("Each state was recorded rightly, and a move depended on the present state alone."),
     ),
     example="three-ponds",
     examples=(
-        Example("three-ponds", "multistate", "Simulated newts; survival 0.8, capture 0.5, 0.1 move to each other pond"),
+        Example(
+            "three-ponds", "multistate", N_("Simulated newts; survival 0.8, capture 0.5, 0.1 move to each other pond")
+        ),
     ),
     place=90,
     suits=lambda data: data.histories(3) and data.states > 1,

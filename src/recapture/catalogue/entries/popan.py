@@ -15,14 +15,14 @@ ENTRY = Parameter(
 
 ANALYSIS = Analysis(
     name="popan",
-    title="Open-population models",
-    fieldwork="I followed marked individuals, and want the number that were ever there",
-    answers="How many there are, how many join and how many in all",
+    title=N_("Open-population models"),
+    fieldwork=N_("I followed marked individuals, and want the number that were ever there"),
+    answers=N_("How many there are, how many join and how many in all"),
     home="analyses.likelihood",
     methods=(
         Method(
             "popan",
-            "POPAN",
+            N_("POPAN"),
             "Schwarz and Arnason 1996",
             family="models.popan:Popan",
             parameters=(SURVIVAL, CAPTURE, ENTRY),
@@ -31,7 +31,7 @@ ANALYSIS = Analysis(
     own_options=options.MODELLING,
     assumptions=(
         *assumptions.OF_OPEN_MODELS,
-        "Unmarked animals were as easy to catch as marked ones, in a study area that did not change.",
+        N_("Unmarked animals were as easy to catch as marked ones, in a study area that did not change."),
     ),
     example="birds",
     place=80,
