@@ -8,33 +8,13 @@ import re
 import pytest
 
 import recapture as rc
+from recapture.analyses.public import _papers
+from recapture.analyses.shared_keywords import SHARED_KEYWORDS
 
-# Names whose docstrings and signatures are not in this form yet.
-NOT_YET = (
-    "Estimate",
-    "Listing",
-    "Result",
-    "app",
-    "cjs",
-    "closed",
-    "convert",
-    "example",
-    "gof",
-    "jackson",
-    "jolly_seber",
-    "multistate",
-    "popan",
-    "removal",
-    "schnabel",
-    "show",
-    "two_sample",
-    "two_zone",
-)
 # These rest on no published method.
 WITHOUT_REFERENCES = ("app", "convert", "example", "show")
 
 PUBLIC = [name for name in rc.__all__ if not name.startswith("_")]
-NAMES = [name for name in PUBLIC if name not in NOT_YET]
 
 
 def sections(documented):
@@ -68,10 +48,10 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
         runner.run(examples)
     assert runner.failures == 0
     # The app would run until it is stopped.
-    assert runner.tries > 0 or name in (*NOT_YET, "app")
+    assert runner.tries > 0 or name == "app"
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_every_parameter_is_documented_and_no_other(name):
     found = getattr(rc, name)
     for function in callables(name):
@@ -83,7 +63,7 @@ def test_every_parameter_is_documented_and_no_other(name):
         assert entries(sections(found)["Parameters"]) == set(parameters(found))
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name.islower()])
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name.islower()])
 def test_a_function_shows_every_keyword_and_has_every_section(name):
     function = getattr(rc, name)
     assert [key for key, found in parameters(function).items() if found.kind == found.VAR_KEYWORD] == []
@@ -93,3 +73,36 @@ def test_a_function_shows_every_keyword_and_has_every_section(name):
     if name not in WITHOUT_REFERENCES:
         wanted.add("References")
     assert wanted <= set(sections(function))
+
+
+FUNCTIONS = [name for name in PUBLIC if name.islower()]
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in WITHOUT_REFERENCES])
+def test_references_are_papers_of_the_catalogue_in_full(name):
+    assert set(sections(getattr(rc, name))["References"].strip().split("\n\n")) <= set(_papers().values())
+
+
+@pytest.mark.parametrize("name", [name for name in vars(rc.Result) if not name.startswith("_")])
+def test_each_member_of_a_result_has_an_example_and_says_what_it_returns(name):
+    wanted = {"Examples"} if name == "save" else {"Examples", "Returns"}
+    assert wanted <= set(sections(getattr(rc.Result, name)))
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in ("plan", "simulate")])
+def test_a_shared_keyword_is_not_given_by_default(name):
+    for key, found in parameters(getattr(rc, name)).items():
+        if key in entries(SHARED_KEYWORDS) - {"data"}:
+            assert found.default is None or found.default is False, key
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "app"])
+def test_an_unknown_keyword_is_refused_with_a_suggestion(name):
+    function = getattr(rc, name)
+    keyword = list(parameters(function))[-1]
+    with pytest.raises(rc.InputError, match=f"no option '{keyword}x' here. Did you mean '{keyword}'"):
+        function("data.csv", **{f"{keyword}x": 1})
+
+
+def test_a_keyword_of_another_analysis_may_be_off():
+    assert rc.removal([40, 18, 7], pool=None, insist=False).get("abundance").estimate == 69

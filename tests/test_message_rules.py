@@ -22,9 +22,6 @@ PACKAGE = ROOT / "src" / "recapture"
 
 # Places whose text does not all go through `messages` yet. No rule is checked under them.
 NOT_YET = (
-    "analyses/data.py",
-    "analyses/likelihood.py",
-    "analyses/result.py",
     "browser/",
     "studies/",
 )

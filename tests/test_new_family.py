@@ -71,6 +71,22 @@ print(json.dumps([keywords, "transients" in dir(rc), rc.show("study.csv").comman
         assert row["lower"] < TRUTH[row["parameter"]] < row["upper"] < row["lower"] + 0.1
 
 
+def test_its_docstring_is_completed_and_its_example_runs(folder):
+    script = """
+import doctest, inspect, re, recapture as rc
+from recapture.catalogue.analyses import ANALYSES
+from recapture.families import transients
+assert doctest.testmod(transients) == (0, 2)
+keywords = list(inspect.signature(rc.transients).parameters)
+assert keywords == re.findall(r"^(\\w+) : ", rc.transients.__doc__, re.MULTILINE)
+options = {option.name for option in ANALYSES["transients"].options}
+assert set(keywords) == {"data", *options}
+print(rc.transients.__doc__)
+"""
+    shown = python(folder, "-c", script)
+    assert "The sheet of a workbook" in shown and "Biometrics 53" in shown
+
+
 def test_the_command_line_and_the_report(folder):
     assert "What the share of transients depends on" in python(folder, "-m", "recapture", "transients", "--help")
     options = ["--fix", "transience=0.25", "--output", "report.html"]

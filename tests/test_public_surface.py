@@ -4,7 +4,6 @@ import ast
 import dataclasses
 import inspect
 import json
-import typing
 from pathlib import Path
 
 import pytest
@@ -62,14 +61,13 @@ def test_names():
 
 @pytest.mark.parametrize(("command", "keywords"), KEYWORDS.items())
 def test_keywords_and_flags(command, keywords):
-    found = set()
-    for name, parameter in inspect.signature(getattr(rc, command.replace("-", "_"))).parameters.items():
-        packed = parameter.kind == parameter.VAR_KEYWORD
-        found |= set(typing.get_args(parameter.annotation)[0].__annotations__) if packed else {name}
+    found = set(inspect.signature(getattr(rc, command.replace("-", "_"))).parameters)
     assert found - {"data", "design", "name"} == set(keywords.split())
-    output = (
-        "format output plot all_rows" if command in ANALYSES else "format output" * (command in ("plan", "simulate"))
-    )
+    output = ""
+    if command in ANALYSES:
+        output = "format output plot all_rows"
+    elif command in ("plan", "simulate"):
+        output = "format output"
     flags = {"--" + name.replace("_", "-").replace("columns", "column") for name in f"{keywords} {output}".split()}
     assert {
         flag for option in program.commands[command].params for flag in option.opts if flag.startswith("--")

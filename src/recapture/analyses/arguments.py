@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias
 
 from recapture.catalogue import options as known
 from recapture.catalogue.analyses import Analysis, Method
@@ -18,51 +18,19 @@ from recapture.readers.options import ReadOptions
 Names: TypeAlias = str | Sequence[str]
 Numbers: TypeAlias = str | Iterable[float]
 PathLike: TypeAlias = str | os.PathLike[str]
+Columns: TypeAlias = Mapping[str, Names | None] | Names
+Groups: TypeAlias = Mapping[str, Names] | Names
+Predictions: TypeAlias = Mapping[str, Numbers] | Names
+Codes: TypeAlias = Names | float | Sequence[float]
+DecimalMark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
+Period: TypeAlias = Literal["day", "week", "month", "year"]
+Interval: TypeAlias = Literal["recommended", "classic", "manly"]
+Overdispersion: TypeAlias = float | Literal["gof"]
 
 
-class TableOptions(TypedDict, total=False):
-    """The keywords that say how to read the data."""
-
-    by: Names | None
-    columns: Mapping[str, Names | None] | Names | None
-    sheet: str | int | None
-    header: int | str | None
-    encoding: str | None
-    decimal: Literal["point", "comma"] | None
-    missing: Names | float | Sequence[float] | None
-    dates: Literal["day-first", "month-first"] | None
-    year_starts: str | None
-
-
-class FileOptions(TableOptions, total=False):
-    """The same, with the keywords for data on marked animals."""
-
-    pool: Literal["day", "week", "month", "year"] | None
-    groups: Mapping[str, Names] | Names | None
-    covariates: Names | None
-    intervals: Numbers | None
-    insist: bool
-
-
-class EstimateOptions(TypedDict, total=False):
-    """The keywords that every estimate takes."""
-
-    level: float
-    interval: Literal["recommended", "classic", "manly"]
-    legacy: bool
-    seed: int
-
-
-class Options(FileOptions, EstimateOptions):
-    """For the mark-recapture analyses."""
-
-
-class CatchOptions(TableOptions, EstimateOptions):
-    """For the removal analysis."""
-
-
-def flag(name: str) -> str:
-    return setting(name)
+def was_given(value: Any) -> bool:
+    return value is not None and value is not False
 
 
 def items(value: Any) -> list[Any]:
@@ -169,13 +137,17 @@ def assignments(value: Any, name: str, example: str) -> list[tuple[str, list[str
     return pairs
 
 
+def unknown_keyword(name: str, known_names: Iterable[str]) -> InputError:
+    return InputError(
+        _("There is no option {name} here. {suggestion}", name=quoted(name), suggestion=nearest(name, known_names))
+    )
+
+
 def check_keywords(given: Mapping[str, Any], allowed: Iterable[Option]) -> None:
     options = {option.name: option for option in allowed}
     for name, value in given.items():
         if name not in options:
-            raise InputError(
-                _("There is no option {name} here. {suggestion}", name=quoted(name), suggestion=nearest(name, options))
-            )
+            raise unknown_keyword(name, options)
         if options[name].choices and value is not None:
             choice(value, name, options[name].choices)
 
@@ -195,7 +167,7 @@ def _month_and_day(value: Any) -> tuple[int, int] | None:
     return month, day
 
 
-def _grouping_columns(value: Any) -> list[str] | None:
+def grouping_columns(value: Any) -> list[str] | None:
     if value is None:
         return None
     return [] if value == "none" else names(value)
@@ -213,7 +185,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
     for role, found in assignments(given.get("columns"), "columns", "ROLE=NAME"):
         columns.setdefault({"zone": "state", "freq": "frequency"}.get(role, role).replace("-", "_"), []).extend(found)
     return ReadOptions(
-        by=_grouping_columns(given.get("by")),
+        by=grouping_columns(given.get("by")),
         columns=columns,
         sheet=None if sheet is None else str(sheet),
         encoding=given.get("encoding"),

@@ -1,21 +1,33 @@
 """Looking at data files, converting them, and the bundled examples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from recapture.analyses import arguments, unheeded
-from recapture.analyses.arguments import FileOptions, PathLike
+from recapture.analyses.arguments import (
+    Codes,
+    Columns,
+    DateOrder,
+    DecimalMark,
+    Groups,
+    Names,
+    Numbers,
+    PathLike,
+    Period,
+)
 from recapture.analyses.conversion import converted, target_layout
+from recapture.analyses.public import public
 from recapture.catalogue import options as known
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import Outline
 from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
-from recapture.readers.cells.table import Table
+from recapture.messages import _
 from recapture.readers.layouts import kinds
 from recapture.readers.layouts.record import Record
 from recapture.readers.options import ReadOptions
@@ -31,7 +43,25 @@ from recapture.studies.recaptures import RecaptureTable, ZoneTable
 
 @dataclass(frozen=True)
 class Listing:
-    """How a file was understood. `columns` maps each role to its columns; `commands` are those that suit the data."""
+    """How a file was understood. Printing it shows `text`.
+
+    Attributes
+    ----------
+    layout : str
+        The kind of table that it was read as.
+    columns : dict of str to list of str
+        The columns that play each role.
+    commands : tuple of str
+        The commands that suit the data, best first. There are none if the data could not be read.
+    text : str
+        The data and all of the above, as the command line prints them.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> rc.show(rc.example("redon")).columns["catch"]
+    ['pass1', 'pass2', 'pass3']
+    """
 
     layout: str
     columns: dict[str, list[str]]
@@ -42,10 +72,14 @@ class Listing:
         return self.text.rstrip()
 
 
-def _open(data: Any, options: FileOptions) -> tuple[Table, ReadOptions]:
-    arguments.check_keywords(options, (*known.READING, *known.MARKING))
-    read_options = arguments.read_options(options)
-    return load(data, read_options), read_options
+def _reading_keywords(call: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a call's arguments that say how to read the data, checked."""
+    options = (*known.READING, *known.MARKING)
+    given = {option.name: call[option.name] for option in options if call[option.name] is not None}
+    if not given.get("insist"):
+        given.pop("insist", None)
+    arguments.check_keywords(given, options)
+    return given
 
 
 def _outline(study: Any) -> Outline:
@@ -66,13 +100,14 @@ def suitable_commands(study: Any) -> tuple[str, ...]:
     return tuple(analysis.name for analysis in preferred if analysis.suits(outline))
 
 
-def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
-    """List a data file, and say how it was understood and which commands suit it."""
-    table, read_options = _open(data, options)
+def _listing(data: Any, options: Mapping[str, Any]) -> Listing:
+    read_options = arguments.read_options(options)
+    table = load(data, read_options)
     table, read_options = prepared(table, read_options)
     reading: Record
     try:
-        (reading, study), problem = read_study(table, read_options, kinds.as_held(), ANALYSES["multistate"]), ""
+        reading, study = read_study(table, read_options, kinds.as_held(), ANALYSES["multistate"])
+        problem = ""
         reading = replace(reading, remarks=(*reading.remarks, *unheeded.of_reading(options, reading)))
     except InputError as error:
         reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, str(error)
@@ -82,6 +117,57 @@ def show(data: Any, **options: Unpack[FileOptions]) -> Listing:
     return Listing(reading.roles.title, columns, commands, text)
 
 
+def _write_converted(
+    data: Any, options: ReadOptions, output: PathLike, to: str | None, allow_loss: bool, passes: int | str | None
+) -> None:
+    layout = target_layout(Path(output), to)
+    table = load(data, options)
+    with np.errstate(all="ignore"):
+        content = converted(table, options, layout, allow_loss, passes)
+    write_chunks(output, [content], [table.path] if table.path else [])
+
+
+@public
+def show(
+    data: Any,
+    *,
+    by: Names | None = None,
+    columns: Columns | None = None,
+    sheet: str | int | None = None,
+    header: int | str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    missing: Codes | None = None,
+    dates: DateOrder | None = None,
+    year_starts: str | None = None,
+    pool: Period | None = None,
+    groups: Groups | None = None,
+    covariates: Names | None = None,
+    intervals: Numbers | None = None,
+    insist: bool = False,
+) -> Listing:
+    """List a data file, and say how it was understood and which commands suit it.
+
+    Parameters
+    ----------
+    data : path, file or DataFrame
+        The data, in any layout that an analysis reads.
+
+    Returns
+    -------
+    Listing
+        The layout, the role of each column and the commands that suit.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> rc.show(rc.example("redon")).commands
+    ('removal',)
+    """
+    return _listing(data, _reading_keywords(locals()))
+
+
+@public
 def convert(
     data: Any,
     output: PathLike,
@@ -89,25 +175,78 @@ def convert(
     to: str | None = None,
     allow_loss: bool = False,
     passes: int | str | None = None,
-    **options: Unpack[FileOptions],
+    by: Names | None = None,
+    columns: Columns | None = None,
+    sheet: str | int | None = None,
+    header: int | str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    missing: Codes | None = None,
+    dates: DateOrder | None = None,
+    year_starts: str | None = None,
+    pool: Period | None = None,
+    groups: Groups | None = None,
+    covariates: Names | None = None,
+    intervals: Numbers | None = None,
+    insist: bool = False,
 ) -> None:
-    """Write the data in another layout, which the ending of `output` or else `to` names.
+    """Write the data in another layout.
 
     A conversion that would lose information is refused, unless `allow_loss` is set.
+
+    Parameters
+    ----------
+    data : path, file or DataFrame
+        The data, in any layout that an analysis reads.
+    output : path
+        The file to write. Its ending is .csv, .JOL, .MIG or .inp.
+    to : str, optional
+        The layout of a .csv file: "removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber",
+        "two-zone" or "histories". By default, the data's own.
+    allow_loss : bool, default False
+        Write the file even where the new layout cannot hold everything.
+    passes : int or str, optional
+        The number of removal passes made, or the name of its column.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> rc.convert(rc.example("capsids"), "capsids.JOL")
+    >>> round(rc.jolly_seber("capsids.JOL").get("abundance", occasion=3).estimate)
+    779
     """
-    layout = target_layout(Path(output), to)
-    table, read_options = _open(data, options)
-    with np.errstate(all="ignore"):
-        content = converted(table, read_options, layout, allow_loss, arguments.number_or_column(passes, "passes"))
-    write_chunks(output, [content], [table.path] if table.path else [])
+    read_options = arguments.read_options(_reading_keywords(locals()))
+    _write_converted(data, read_options, output, to, allow_loss, arguments.number_or_column(passes, "passes"))
 
 
+@public
 def example(name: str | None = None, *, output: PathLike | None = None) -> pd.DataFrame:
-    """A bundled study as a DataFrame, or with no name the list of them. `output` also writes it to a file."""
+    """A bundled study, or the list of them.
+
+    Parameters
+    ----------
+    name : str, optional
+        The study, such as "redon". With no name, the studies are listed.
+    output : path, optional
+        Also write the study to this file: .csv, .JOL, .MIG or .inp.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The study; or the `name` of each, the `command` that suits it and what it is `about`.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> rc.example("redon")["pass1"].tolist()
+    [101, 40]
+    >>> "birds" in rc.example()["name"].tolist()
+    True
+    """
     if name is None:
         if output is not None:
-            raise InputError("Name the example to write, as in `recapture example redon --output redon.csv`.")
-        return pd.DataFrame(map(vars, EXAMPLES.values()))
+            raise InputError(_("Name the example to write to {setting:output}, such as redon."))
+        return pd.DataFrame([{**vars(found), "about": _(found.about)} for found in EXAMPLES.values()])
     path = find_example(name).path
     if output is not None and Path(output).suffix.lower() == ".csv":
         write_chunks(output, [path.read_bytes()], [str(path)])

@@ -12,6 +12,7 @@ import pandas as pd
 from recapture import limits, progress
 from recapture.analyses import arguments
 from recapture.analyses.arguments import Names, Numbers
+from recapture.analyses.public import public
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.designs import DESIGNS, PLAN_INPUTS, PRECISION
 from recapture.catalogue.entry import implementation
@@ -111,6 +112,7 @@ def _check_design(design: str) -> None:
         )
 
 
+@public
 def plan(
     design: str,
     *,
@@ -161,8 +163,7 @@ def plan(
 
     References
     ----------
-    Arnason, A.N. (1972). Parameter estimates from mark-recapture experiments on two populations subject to migration
-    and death. Researches on Population Ecology 13, 97-113.
+    Arnason 1972
 
     Examples
     --------
@@ -295,6 +296,7 @@ def _performance(
     return pd.DataFrame(records)
 
 
+@public
 def simulate(
     design: str,
     *,
@@ -375,8 +377,7 @@ def simulate(
 
     References
     ----------
-    Carle, F.L. and Strub, M.R. (1978). A new method for estimating population size from removal data. Biometrics 34,
-    621-630.
+    Carle and Strub 1978
 
     Examples
     --------

@@ -2,18 +2,27 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from recapture.analyses import arguments
-from recapture.analyses.arguments import CatchOptions, Names, Numbers
+from recapture.analyses.arguments import (
+    Codes,
+    Columns,
+    DateOrder,
+    DecimalMark,
+    Interval,
+    Names,
+    Numbers,
+)
+from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
-from recapture.catalogue.entry import implementation
+from recapture.catalogue.entry import LABEL_COLUMNS, implementation
 from recapture.catalogue.options import POOLING
 from recapture.errors import InputError, listed, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
@@ -76,7 +85,7 @@ def _removal_options(run: Run) -> RemovalOptions:
         area=values["area"][0] if "area" in values else None,
         reach_length=values["reach_length"][0] if "reach_length" in values else None,
         effort=values.get("effort", ()),
-        visit=None if "visit" not in given else [] if given["visit"] == "none" else arguments.names(given["visit"]),
+        visit=arguments.grouping_columns(given.get("visit")),
         passes=arguments.number_or_column(given.get("passes"), "passes"),
         size_classes=bounds,
         by_weight=run.asked is None or all(method.takes_weights for method in run.asked),
@@ -133,6 +142,30 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
     return findings
 
 
+def _estimate(run: Run, data: Any) -> Result:
+    catches = run.given.get("catches")
+    labels = {name: run.given.get(name) for name in LABEL_COLUMNS}
+    if catches is not None and data is not None:
+        raise InputError(_("Give either a file or {setting:catches}, not both."))
+    if isinstance(data, pd.Series) and any(data.index.names):
+        # Counts from value_counts or groupby carry their passes and sites in the index.
+        data = data.rename("catch").reset_index()
+    if catches is not None or _is_numbers(data):
+        data = _typed_catches(data if catches is None else catches, labels)
+    elif any(labels.values()):
+        raise InputError(
+            _(
+                "{setting:site}, {setting:date} and {setting:species} label the numbers of {setting:catches}. With"
+                " a file, use its columns and {setting:by}."
+            )
+        )
+    removal_options = _removal_options(run)
+    with np.errstate(all="ignore"):
+        study = run.read(data, kinds.catches(removal_options))
+        return run.result(_findings(run, study), study)
+
+
+@public
 def removal(
     data: Any = None,
     *,
@@ -154,34 +187,90 @@ def removal(
     average: bool = False,
     c_hat: float | None = None,
     fix: Names | None = None,
-    **options: Unpack[CatchOptions],
+    level: float | None = None,
+    interval: Interval | None = None,
+    legacy: bool = False,
+    seed: int | None = None,
+    by: Names | None = None,
+    columns: Columns | None = None,
+    sheet: str | int | None = None,
+    header: int | str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    missing: Codes | None = None,
+    dates: DateOrder | None = None,
+    year_starts: str | None = None,
 ) -> Result:
     """Abundance, density and biomass from catches that fall as animals are removed.
 
-    `data` is a file, a DataFrame, or the catch of each pass. `area`, `reach_length`, `effort` and `passes` are numbers
-    or the names of columns. `alpha` and `beta` set Carle and Strub's prior, 1 and 1 by default.
-    For the pooled method, `capture` is a formula and `random` the column of sites.
+    Parameters
+    ----------
+    data : path, file, DataFrame or list of numbers, optional
+        A table with a column for each pass, a row for each pass or a row for each animal; or the catch of each pass.
+    catches : list of numbers or str, optional
+        The catch of each pass, in place of `data`.
+    method : str or list of str, default "carle-strub"
+        One or more of "carle-strub", "zippin", "leslie", "delury", "delury-effort", "seber-le-cren", "robson-regier",
+        "burnham", "moran", "schnute" and "pooled"; or "all".
+    area : float or str, optional
+        The area fished, or the name of its column. It gives density.
+    reach_length : float or str, optional
+        The length of the reach, or the name of its column. It gives density along the reach.
+    effort : list of float or list of str, optional
+        The effort of each pass, or the names of its columns.
+    visit : str or list of str, optional
+        The columns that make one site visit. By default, `by` less the species.
+    passes : int or str, optional
+        The number of passes made, or the name of its column.
+    size_classes : list of float, optional
+        Estimate by length class, with these bounds.
+    site : str, optional
+        A site to show with `catches`.
+    date : str, optional
+        A date to show with `catches`.
+    species : str, optional
+        A species to show with `catches`.
+    alpha : float, default 1
+        The first parameter of Carle and Strub's prior for the chance of capture.
+    beta : float, default 1
+        The second parameter of that prior.
+    capture : str or list of str, default "~1"
+        For the pooled method: what capture depends on, such as "~species + pass". Give several to compare them.
+    random : str, optional
+        For the pooled method: the column of sites, each with a random effect on capture.
+    average : bool, default False
+        For the pooled method: average the estimates of all the models, by their AICc weights.
+    c_hat : float, default 1
+        For the pooled method: overdispersion, which widens the intervals and ranks the models by QAICc.
+    fix : str or list of str, optional
+        For the pooled method: hold capture at a value, as in `"capture[pass=1]=0.5"`.
+
+    Returns
+    -------
+    Result
+        Abundance, capture and the total catch of each series; and density and biomass, where the data allow.
+
+    References
+    ----------
+    Carle and Strub 1978
+    DeLury 1947
+    Huggins 1989
+    Leslie and Davis 1939
+    Moran 1951
+    Robson and Regier 1968
+    Schnute 1983
+    Seber and Le Cren 1967
+    Van Deventer and Platts 1983
+    Zippin 1956
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> result = rc.removal([40, 18, 7], area=200)
+    >>> found = result.get("abundance")
+    >>> found.estimate, found.lower, found.upper
+    (69.0, 65.0, 83.0)
+    >>> round(result.get("density").estimate, 3)
+    0.345
     """
-    labels = {"site": site, "date": date, "species": species}
-    measures = {"area": area, "reach_length": reach_length, "effort": effort, "size_classes": size_classes}
-    own = {"catches": catches, "method": method, "visit": visit, "passes": passes, "alpha": alpha, "beta": beta}
-    pooling = {"capture": capture, "random": random, "average": average, "c_hat": c_hat, "fix": fix}
-    run = Run("removal", {**own, **pooling, **measures, **labels, **options})
-    if catches is not None and data is not None:
-        raise InputError(_("Give either a file or {setting:catches}, not both."))
-    if isinstance(data, pd.Series) and any(data.index.names):
-        # Counts from value_counts or groupby carry their passes and sites in the index.
-        data = data.rename("catch").reset_index()
-    if catches is not None or _is_numbers(data):
-        data = _typed_catches(data if catches is None else catches, labels)
-    elif any(labels.values()):
-        raise InputError(
-            _(
-                "{setting:site}, {setting:date} and {setting:species} label the numbers of {setting:catches}. With"
-                " a file, use its columns and {setting:by}."
-            )
-        )
-    removal_options = _removal_options(run)
-    with np.errstate(all="ignore"):
-        study = run.read(data, kinds.catches(removal_options))
-        return run.result(_findings(run, study), study)
+    return _estimate(Run("removal", locals()), data)

@@ -23,11 +23,14 @@ from recapture.readers.tables.source import load
 
 
 class Run:
-    """One call of an analysis. `given` holds all its keywords; those that are None were not given."""
+    """One call of an analysis. `given` holds its arguments, as `locals()` gives them at the top of its function.
+
+    Those that are None or False were not given, and the data are left for `read`.
+    """
 
     def __init__(self, command: str, given: Mapping[str, Any]) -> None:
         self.analysis = ANALYSES[command]
-        self.given = {name: value for name, value in given.items() if value is not None and value is not False}
+        self.given = {name: value for name, value in given.items() if name != "data" and arguments.was_given(value)}
         arguments.check_keywords(self.given, self.analysis.options)
         self.settings = arguments.settings(self.given)
         self.read_options = arguments.read_options(self.given)

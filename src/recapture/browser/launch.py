@@ -31,7 +31,22 @@ def _listen(port: int | None) -> socket.socket:
 
 
 def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike | None = None) -> None:
-    """Run the browser app until Ctrl-C. Typed data are kept in `folder`, by default the user's own."""
+    """Run the browser app, on this machine only, until Ctrl-C is pressed.
+
+    Parameters
+    ----------
+    port : int, optional
+        The port to listen on. By default 8987 or, if that is in use, any that is free.
+    no_browser : bool, default False
+        Print the address, and do not open a browser.
+    folder : path, optional
+        Where typed data are kept. By default, among your own application data.
+
+    Examples
+    --------
+    >>> import recapture as rc
+    >>> rc.app(no_browser=True)  # doctest: +SKIP
+    """
     store = Store(Path(folder or platformdirs.user_data_dir("recapture", appauthor=False)).expanduser())
     with _listen(None if port is None else arguments.whole(port, "port", 0, 65535)) as listener:
         number = listener.getsockname()[1]
