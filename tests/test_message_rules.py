@@ -283,7 +283,7 @@ def test_the_documented_command_writes_the_template(tmp_path, monkeypatch):
     for note in wordings().values():
         assert note.written_brief in template and (note.one or note.text) in template
     places = {Path(path).name for message in template for path, line in message.locations}
-    assert "references.toml" in places
+    assert {"options.py", "methods.py"} <= places
     assert not any("Biometrika" in str(message.id) for message in template)
 
 

@@ -61,10 +61,6 @@ def listed_with_more(shown: Iterable[object], more: int) -> str:
     return ngettext("{items} and {count:,} more", "{items} and {count:,} more", more, items=", ".join(map(str, shown)))
 
 
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known name of which the word may be a misspelling."""
     names = {name.casefold(): name for name in known}

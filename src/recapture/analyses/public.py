@@ -2,16 +2,14 @@
 
 import inspect
 import re
-import tomllib
 from collections.abc import Callable, Iterable
 from functools import cache, wraps
-from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from recapture import catalogue
 from recapture.analyses.arguments import unknown_keyword, was_given
 from recapture.analyses.shared_keywords import SHARED_KEYWORDS
 from recapture.catalogue.analyses import ANALYSES
+from recapture.reports.methods import papers
 
 _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")
@@ -26,11 +24,10 @@ def _entries(section: str) -> dict[str, str]:
 
 @cache
 def _papers() -> dict[str, str]:
-    literature = tomllib.loads((Path(catalogue.__file__).parent / "references.toml").read_text("utf-8"))
-    papers: dict[str, str] = literature["papers"]
+    known = dict(papers())
     for analysis in ANALYSES.values():
-        papers.update(analysis.papers)
-    return papers
+        known.update(analysis.papers)
+    return known
 
 
 def _all_parameters(section: str, names: Iterable[str]) -> str:
