@@ -12,6 +12,7 @@ from recapture.readers.accounting.sessions import find_sessions
 from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.studies.histories import Histories
+from recapture.studies.live_dead import DEAD
 
 # A pattern that live captures would give less often than this is taken for another kind of data.
 _UNLIKELY = 0.005
@@ -95,6 +96,9 @@ def _sessions(study: Histories, options: ReadOptions, analysis: Analysis) -> Ite
 def concerns(reading: Reading, analysis: Analysis) -> Iterator[Concern]:
     study, options = reading.histories, reading.roles.options
     if study is None or options.insist or not len(study.count):
+        return
+    # These were read as what they are.
+    if DEAD in study.other_events:
         return
     if reading.meaning.kind == "history":
         if _holds_live_dead_pairs(study):

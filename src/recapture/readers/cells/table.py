@@ -94,7 +94,8 @@ class Table:
     `source` and `form` say, in the user's language, where the table came from and what kind of file it was; `form` is
     empty if there was no file. `row_noun` is a fixed key, never shown, for what `lines` count: rows, occasions, or
     nothing where a few plain numbers were given. `path` is the file that must never be written over. `heeded` names
-    the options that went into making the table.
+    the options that went into making the table. `pairs_for` is the command that a file's own statements point to,
+    where they say that its histories are live-dead pairs.
     """
 
     source: str
@@ -108,6 +109,7 @@ class Table:
     row_noun: Literal["row", "occasion", ""] = "row"
     path: str | None = None
     heeded: frozenset[str] = frozenset()
+    pairs_for: str = ""
 
     @classmethod
     def of(cls, source: str, cells: dict[str, Sequence[str]], **details: Any) -> "Table":

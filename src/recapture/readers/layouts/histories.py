@@ -55,7 +55,7 @@ def _claim(search: Search) -> None:
     animals.claim_fates(search)
 
 
-def _frequencies(roles: Roles, collector: Collector) -> Array:
+def frequencies(roles: Roles, collector: Collector) -> Array:
     """The animals of each row, negative for those not released."""
     count = np.ones(len(roles.table))
     if column := roles.get("frequency"):
@@ -85,7 +85,7 @@ def _pooled(roles: Roles, collector: Collector, points: Array) -> tuple[Array, H
     return joined, HeaderTimes(np.bincount(occasion, found.time) / np.bincount(occasion), found.unit)
 
 
-def _occasions(collector: Collector, column: Column, lengths: Array) -> Array:
+def common_lengths(collector: Collector, column: Column, lengths: Array) -> Array:
     """Each group's number of occasions, which is the length of its first history."""
     occasions = lengths[first_rows(collector.group, collector.groups.size)]
     expected = occasions[collector.group]
@@ -117,11 +117,11 @@ def _states(roles: Roles, points: Array) -> tuple[Array, tuple[str, ...]]:
 def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     group_rows(roles, collector)
     points, lengths = code_points(roles, collector)
-    captures, count, header = np.count_nonzero(points, axis=1), _frequencies(roles, collector), roles.header_times
+    captures, count, header = np.count_nonzero(points, axis=1), frequencies(roles, collector), roles.header_times
     if roles.options.pool:
         points, header = _pooled(roles, collector, points)
         lengths = np.full(len(points), points.shape[1])
-    occasions = _occasions(collector, roles["history"], lengths)
+    occasions = common_lengths(collector, roles["history"], lengths)
     states, names = _states(roles, points)
     ever_caught = states.any(axis=1)
     if len(empty := np.flatnonzero(~ever_caught & (count != 0) & (lengths > 0))):
