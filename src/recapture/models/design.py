@@ -12,6 +12,7 @@ from recapture.arrays import Array
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import _
 from recapture.models.formulas import Formula, Value, unusable
+from recapture.models.polynomials import Polynomials
 from recapture.models.variables import Variable, Variables
 
 # A chance near one half gives a quarter of a unit of information an animal; most give a little less.
@@ -58,7 +59,7 @@ class Design:
     """A formula's columns, as R's treatment contrasts give them, less those that the data make redundant.
 
     The optimiser works on `to_coefficients`' input, in which the likelihood curves about equally in all directions.
-    Levels and scales are settled by the rows that the design is made from, and stay for any rows it is later given.
+    Levels, scales and polynomials are settled by the rows that the design is made from, and stay for any later rows.
     """
 
     def __init__(self, formula: Formula, rows: Variables, weight: Array) -> None:
@@ -135,6 +136,26 @@ class Design:
             return Variable((parts[0] - mean) / deviation)
         return Variable(_FUNCTIONS[value.word if value.word in _FUNCTIONS else "I"](parts[0]))
 
+    def _polynomial(self, value: Value, rows: Variables, size: int) -> Array:
+        """Its columns, which are orthonormal over the distinct values that the design was made from."""
+        numbers = np.broadcast_to(self._numbers(value.parts[0], rows), size)
+        if not len(self._weight) or (value not in self._settled and not np.isfinite(numbers).all()):
+            return np.full((size, value.degree), np.nan)
+        if value not in self._settled:
+            points = np.unique(numbers)
+            if len(points) <= value.degree:
+                raise self._error(
+                    _(
+                        "{polynomial} needs at least {needed} different values, and the data have {found}. Lower the"
+                        " degree, or leave the term out.",
+                        polynomial=str(value),
+                        needed=value.degree + 1,
+                        found=len(points),
+                    )
+                )
+            self._settled[value] = Polynomials.over(points, value.degree)
+        return np.asarray(self._settled[value].at(numbers))
+
     def _choose_codings(self, rows: Variables, size: int) -> list[list[tuple[Value, list[tuple[int, Any]] | None]]]:
         """For each term's values, the levels that get a column. The first has none if a simpler term covers it."""
         present = {frozenset(term) for term in self.formula.terms}
@@ -142,6 +163,9 @@ class Design:
         for term in self.formula.terms:
             coding: list[tuple[Value, list[tuple[int, Any]] | None]] = []
             for value in term:
+                if value.degree:
+                    coding.append((value, list(enumerate(range(1, value.degree + 1)))))
+                    continue
                 found = self._evaluate(value, rows)
                 if found.levels is None:
                     coding.append((value, None))
@@ -167,17 +191,20 @@ class Design:
         )
         return codings
 
+    def _own_columns(self, value: Value, levels: list[tuple[int, Any]] | None, rows: Variables, size: int) -> Array:
+        if value.degree:
+            return self._polynomial(value, rows, size)
+        values = np.broadcast_to(self._evaluate(value, rows).values, size)[:, None]
+        if levels is None:
+            return values
+        return np.where(values < 0, np.nan, values == [code for code, _level in levels])
+
     def _columns(self, rows: Variables, size: int) -> Array:
         blocks = []
         for coding in self._codings:
             block = np.ones((size, 1))
             for value, levels in coding:
-                values = np.broadcast_to(self._evaluate(value, rows).values, size)[:, None]
-                columns = (
-                    values
-                    if levels is None
-                    else np.where(values < 0, np.nan, values == [code for code, _level in levels])
-                )
+                columns = self._own_columns(value, levels, rows, size)
                 block = (block[:, :, None] * columns[:, None, :]).reshape(size, block.shape[1] * columns.shape[1])
             blocks.append(block)
         return np.hstack(blocks)

@@ -3,8 +3,9 @@
 formula  = ["~"] sum
 sum      = ["-"] product {("+" | "-") product}
 product  = joint {"*" joint}
-joint    = unit {":" unit}
-unit     = "0" | "1" | name | function "(" value ")" | "(" sum ")"
+joint    = power {":" power}
+power    = unit ["^" order]
+unit     = "0" | "1" | name | function "(" value ")" | "poly(" value ["," ["degree="] order] ")" | "(" sum ")"
 value    = arithmetic with + - * / ^, comparisons, & and |, over names, numbers, quoted text and functions
 """
 
@@ -16,14 +17,15 @@ from typing import NoReturn, TypeAlias
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import _
 
-FUNCTIONS = ("I", "factor", "C", "log", "exp", "sqrt", "abs", "scale")
+FUNCTIONS = ("I", "factor", "C", "log", "exp", "sqrt", "abs", "scale", "poly")
 _TOKEN = re.compile(
-    r"""\s*(?:(?P<number>[0-9]+\.?[0-9]*|\.[0-9]+)|(?P<name>[^\W\d][\w.]*)|`(?P<ticked>[^`]+)`"""
+    r"""\s*(?:(?P<comma>,(?:\s*degree\s*=)?)"""
+    r"""|(?P<number>[0-9]+\.?[0-9]*|\.[0-9]+)|(?P<name>[^\W\d][\w.]*)|`(?P<ticked>[^`]+)`"""
     r"""|(?P<text>"[^"]*"|'[^']*')|(?P<sign>[=!<>]=|\*\*|[-+*/^:()<>&|]))"""
 )
 # From the loosest to the tightest.
 _OPERATORS = (("|",), ("&",), ("==", "!=", "<", "<=", ">", ">="), ("+", "-"), ("*", "/"))
-_LONGEST, _DEEPEST, _MOST_TERMS = 400, 12, 200
+_LONGEST, _DEEPEST, _MOST_TERMS, _HIGHEST_ORDER = 400, 12, 200, 10
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,16 @@ class Value:
         for part in self.parts:
             yield from part.names()
 
+    @property
+    def degree(self) -> int:
+        """Of a polynomial; 0 for any other value."""
+        return int(self.parts[1].word) if (self.kind, self.word) == ("call", "poly") else 0
+
     def __str__(self) -> str:
         if self.kind == "operator":
             return f" {self.word} ".join(f"({part})" if part.kind == "operator" else str(part) for part in self.parts)
         if self.parts:
-            return f"{self.word}({self.parts[0]})"
+            return f"{self.word}({', '.join(map(str, self.parts))})"
         return repr(self.word) if self.kind == "text" else self.word
 
 
@@ -86,7 +93,8 @@ class _Parser:
         while position < len(body):
             if not (found := _TOKEN.match(body, position)):
                 self.fail(_("{character} is not allowed.", character=quoted(body[position:].strip()[0])))
-            self.tokens.append((found.lastgroup or "", found[found.lastgroup or ""]))
+            kind = found.lastgroup or ""
+            self.tokens.append(("sign", ",") if kind == "comma" else (kind, found[kind]))
             position = found.end()
         self.tokens.reverse()
 
@@ -136,17 +144,45 @@ class _Parser:
         terms = operand()
         while self.take(sign):
             other = operand()
-            if _NO_INTERCEPT in (*terms, *other):
-                self.fail(_("0 can only stand alone."))
-            if (len(terms) + 1) * (len(other) + 1) > _MOST_TERMS:
-                self.fail(_("it has more than {most} terms.", most=_MOST_TERMS))
             main_effects = terms + other if sign == "*" else []
-            interactions = [left + right for left in terms for right in other]
-            terms = _union(main_effects + interactions)
+            terms = _union(main_effects + self._interactions(terms, other))
         return terms
 
+    def _interactions(self, terms: list[Term], others: list[Term]) -> list[Term]:
+        if _NO_INTERCEPT in (*terms, *others):
+            self.fail(_("0 can only stand alone."))
+        if (len(terms) + 1) * (len(others) + 1) > _MOST_TERMS:
+            self.fail(_("it has more than {most} terms.", most=_MOST_TERMS))
+        return [left + right for left in terms for right in others]
+
     def product(self) -> list[Term]:
-        return self._crossed("*", lambda: self._crossed(":", self.unit))
+        return self._crossed("*", lambda: self._crossed(":", self.power))
+
+    def order(self) -> int:
+        kind, word = self.tokens.pop() if self.tokens else ("", "")
+        if kind != "number" or not word.isdigit() or not 1 <= int(word) <= _HIGHEST_ORDER:
+            self.fail(_("a power or a degree must be a whole number from 1 to {most}.", most=_HIGHEST_ORDER))
+        return int(word)
+
+    def power(self) -> list[Term]:
+        """(a + b + c)^2 is the terms, and their interactions two at a time."""
+        terms = base = self.unit()
+        if not self.take("^", "**"):
+            return terms
+        if len(base) < 2:
+            # R reads mass^2 as mass, which is never what was meant.
+            self.fail(_("^ crosses the terms of a sum, as in (sex + time)^2. For a square, write I(mass^2)."))
+        for _crossing in range(self.order() - 1):
+            terms = _union(terms + self._interactions(base, terms))
+        return terms
+
+    def polynomial(self) -> Value:
+        """After its opening bracket."""
+        self.enter()
+        variable = self.value(0)
+        degree = self.order() if self.take(",") else 1
+        self.leave()
+        return Value("call", "poly", (variable, Value("number", str(degree))))
 
     def unit(self) -> list[Term]:
         if self.take("("):
@@ -154,7 +190,11 @@ class _Parser:
             terms = self.sum([])
             self.leave()
             return terms
-        value = self.atom()
+        if self.tokens[-2:] == [("sign", "("), ("name", "poly")]:
+            del self.tokens[-2:]
+            value = self.polynomial()
+        else:
+            value = self.atom()
         if value.kind == "number" and value.word in ("0", "1"):
             return [_NO_INTERCEPT if value.word == "0" else ()]
         if not any(value.names()):
@@ -170,6 +210,8 @@ class _Parser:
         if kind == "name" and self.take("("):
             if word not in FUNCTIONS:
                 self.fail(_("there is no function {name}.", name=quoted(word)))
+            if word == "poly":
+                self.fail(_("poly gives several columns, so it cannot stand inside another function."))
             return Value("call", word, (self.bracketed(),))
         return Value({"ticked": "name"}.get(kind, kind), word[1:-1] if kind == "text" else word)
 
