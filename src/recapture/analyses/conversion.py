@@ -17,6 +17,8 @@ from recapture.messages import N_, _, ngettext
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.layouts import covariates, kinds
 from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.known import presentation_of
+from recapture.readers.layouts.presentation import Presentation
 from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles.names import quoted_names
@@ -141,13 +143,13 @@ def _fits_a_mark_file(name: str, values: Array) -> bool:
     return storable and all(word and not set(word) & set(",=*") for word in words)
 
 
-def _inp(reading: Reading, study: Histories, losses: list[str]) -> bytes:
+def _inp(reading: Reading, study: Histories, histories: list[str], losses: list[str]) -> bytes:
     """Columns of words become MARK's groups, and columns of numbers its covariates."""
     if len(set(study.occasions.tolist())) > 1:
         raise InputError(
             _("A MARK file needs the same occasions in every group, and these differ. Convert one group at a time.")
         )
-    if study.occasions.max() > data_files.INP_LINE:
+    if max(map(len, histories), default=0) > data_files.INP_LINE:
         losses.append(
             _(
                 "It would lose the file's use in MARK, which reads no history of over {most} occasions.",
@@ -180,7 +182,7 @@ def _inp(reading: Reading, study: Histories, losses: list[str]) -> bytes:
                 most=_MOST_INP_GROUPS,
             )
         )
-    return data_files.inp_bytes(study, factors, numeric)
+    return data_files.inp_bytes(study, histories, factors, numeric)
 
 
 def _plain(reading: Reading, study: Any, layout: str) -> bytes:
@@ -218,7 +220,9 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
             )
         )
         study = replace(study, state_names=tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZabcd"[: len(study.state_names)]))
-    return _inp(reading, study, losses) if layout == "inp" else _plain(reading, study, layout)
+    if layout == "inp":
+        return _inp(reading, study, data_files.history_strings(study), losses)
+    return _plain(reading, study, layout)
 
 
 def _cannot_fill(table: Table, start: str, layout: str) -> InputError:
@@ -235,11 +239,35 @@ def _cannot_fill(table: Table, start: str, layout: str) -> InputError:
     return table.error(_(message, layout=quoted(layout), start=quoted(start)))
 
 
-def converted(
-    table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
+def _as_declared(
+    reading: Reading, study: Any, presentation: Presentation, layout: str | None, losses: list[str]
 ) -> bytes:
-    table, options = prepared(table, options)
-    reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
+    """A study whose layout says how it is written."""
+    target = layout or ("own" if presentation.lines else "histories")
+    if target != "own" and not (target in ("histories", "inp") and presentation.histories):
+        raise _cannot_fill(reading.table, _(reading.roles.title), target)
+    if reading.faults:
+        raise reading.faults[min(reading.faults)]
+    losses += presentation.losses(study, target)
+    if isinstance(study, Histories):
+        if _has_uneven_intervals(study) and not (target == "own" and presentation.keeps_times):
+            losses.append(_("It would lose the uneven time between occasions."))
+        study = _with_columns_of_animals(reading, study, losses)
+    else:
+        reading = _with_columns_of_groups(reading, losses)
+    if target == "own" and presentation.lines:
+        return csv_bytes(data_files.plain_rows(presentation.lines(study), reading.groups))
+    assert presentation.histories
+    histories = presentation.histories(study)
+    if target == "inp":
+        return _inp(reading, study, histories, losses)
+    return csv_bytes(data_files.plain_rows(data_files.history_lines(study, histories), reading.groups))
+
+
+def _as_summarised(
+    table: Table, options: ReadOptions, reading: Reading, own: Any, layout: str | None, losses: list[str]
+) -> bytes:
+    """A study of one of the classical kinds, in its own layout or in one that it can fill."""
     study = own
     start = _OWN_LAYOUT[type(own)]
     layout = layout or start
@@ -254,14 +282,26 @@ def converted(
         # A series that was not fished keeps its row, with no passes.
         unfished = [group for group, key in reading.absences.items() if key == "not_fished"]
         study = replace(study, passes=np.where(np.isin(np.arange(len(study.passes)), unfished), 0, study.passes))
-    losses = list(_losses_of_summary(own, study, layout))
+    losses += _losses_of_summary(own, study, layout)
     if layout == "removal-long" and reading.absences:
         losses.append(_("It would lose the series that were not fished."))
     if isinstance(study, Histories):
         study = _with_columns_of_animals(reading, study, losses)
     else:
         reading = _with_columns_of_groups(reading, losses)
-    content = _content(reading, study, layout, losses)
+    return _content(reading, study, layout, losses)
+
+
+def converted(
+    table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
+) -> bytes:
+    table, options = prepared(table, options)
+    reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
+    losses: list[str] = []
+    if presentation := presentation_of(reading.roles.title):
+        content = _as_declared(reading, own, presentation, layout, losses)
+    else:
+        content = _as_summarised(table, options, reading, own, layout, losses)
     if losses and not allow_loss:
         problem = _("this conversion cannot keep everything.")
         remedy = _("Choose another layout, or give {setting:allow_loss=True} to write it anyway.")

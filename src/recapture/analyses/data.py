@@ -29,6 +29,7 @@ from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.errors import InputError
 from recapture.messages import _
 from recapture.readers.layouts import kinds
+from recapture.readers.layouts.known import presentation_of
 from recapture.readers.layouts.record import Record
 from recapture.readers.options import ReadOptions
 from recapture.readers.study import as_far_as_it_goes, prepared, read_study
@@ -94,7 +95,9 @@ def _outline(study: Any) -> Outline:
     return Outline(kind)
 
 
-def suitable_commands(study: Any) -> tuple[str, ...]:
+def suitable_commands(study: Any, layout: str) -> tuple[str, ...]:
+    if presentation := presentation_of(layout):
+        return tuple(name for name in presentation.commands(study) if name in ANALYSES)
     outline = _outline(study)
     preferred = sorted(ANALYSES.values(), key=lambda analysis: analysis.preference)
     return tuple(analysis.name for analysis in preferred if analysis.suits(outline))
@@ -111,7 +114,7 @@ def _listing(data: Any, options: Mapping[str, Any]) -> Listing:
         reading = replace(reading, remarks=(*reading.remarks, *unheeded.of_reading(options, reading)))
     except InputError as error:
         reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, str(error)
-    commands = () if study is None else suitable_commands(study)
+    commands = () if study is None else suitable_commands(study, reading.roles.title)
     text = page_text(listing_blocks(reading, study, commands, problem))
     columns = {role: list(names) for role, names in reading.roles.sources().items()}
     return Listing(reading.roles.title, columns, commands, text)

@@ -1,7 +1,6 @@
 """Studies written out as data: the plain CSV layouts, .JOL, .MIG and MARK's .inp."""
 
 import textwrap
-from collections.abc import Iterator
 from functools import singledispatch
 from itertools import product
 from typing import Any
@@ -10,13 +9,12 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.groups import Groups
+from recapture.readers.layouts.presentation import Lines
 from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import ZONE_COUNTS, RecaptureTable, ZoneTable
 from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
-# A row's group, and its cells by column.
-Lines = Iterator[tuple[int, dict[str, Any]]]
 # The longest line that MARK reads.
 INP_LINE = 240
 
@@ -116,7 +114,7 @@ def _(study: ZoneTable) -> Lines:
 
 
 def history_strings(study: Histories) -> list[str]:
-    letters = np.array([ord(name) for name in ("0", *study.state_names)], np.uint32)
+    letters = np.array([ord(event.code) for event in study.alphabet], np.uint32)
     padded = np.ascontiguousarray(letters[study.states]).view(f"U{study.states.shape[1]}").ravel().tolist()
     return [text[:length] for text, length in zip(padded, study.occasions[study.study].tolist())]
 
@@ -127,7 +125,11 @@ def _frequencies(study: Histories) -> Array:
 
 @lines.register
 def _(study: Histories) -> Lines:
-    for i, (text, count) in enumerate(zip(history_strings(study), _frequencies(study))):
+    return history_lines(study, history_strings(study))
+
+
+def history_lines(study: Histories, written: list[str]) -> Lines:
+    for i, (text, count) in enumerate(zip(written, _frequencies(study))):
         yield (
             int(study.study[i]),
             {"ch": text, "freq": count, **{name: values[i] for name, values in study.covariates.items()}},
@@ -178,7 +180,7 @@ def _record_lines(record: str) -> list[str]:
     return textwrap.wrap(record, INP_LINE, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
 
 
-def inp_bytes(study: Histories, factors: dict[str, Array], covariates: dict[str, Array]) -> bytes:
+def inp_bytes(study: Histories, histories: list[str], factors: dict[str, Array], covariates: dict[str, Array]) -> bytes:
     """A frequency column for each combination of the factors' levels. The opening comment names the columns."""
     levels = {name: sorted(set(values.tolist())) for name, values in factors.items()}
     combinations = list(product(*levels.values()))
@@ -186,7 +188,7 @@ def inp_bytes(study: Histories, factors: dict[str, Array], covariates: dict[str,
     if covariates:
         naming.append(f"covariates: {','.join(covariates)}")
     written = [line for words in naming for line in _comment_lines(words)]
-    for i, (text, count) in enumerate(zip(history_strings(study), _frequencies(study))):
+    for i, (text, count) in enumerate(zip(histories, _frequencies(study))):
         own = tuple(values[i] for values in factors.values())
         counts = [f"{count:.0f}" if combination == own else "0" for combination in combinations]
         numbers = [*counts, *(cell_text(values[i]) for values in covariates.values())]

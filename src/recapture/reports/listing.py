@@ -11,6 +11,8 @@ from recapture.errors import listed
 from recapture.groups import Groups
 from recapture.messages import N_, _, ngettext, number
 from recapture.notes import wordings
+from recapture.readers.layouts import known
+from recapture.readers.layouts.presentation import Presentation, Tally
 from recapture.readers.layouts.record import Record
 from recapture.reports import data_files
 from recapture.reports.grids import Grid, Heading
@@ -112,9 +114,35 @@ def _plain_counts(study: Any, groups: Groups, most_rows: int) -> Iterator[str | 
         )
 
 
-def count_blocks(
-    study: Any, groups: Groups, most_rows: int = _MOST_ROWS, most_groups: int = _MOST_GROUPS
+def _tally(tally: Tally, most_rows: int) -> Iterator[str | Grid]:
+    rows = [[data_files.cell_text(_readable(cell)) for cell in row] for row in tally.rows[:most_rows]]
+    yield from _grids(tally.title, [tally.header, *rows], fixed=1)
+    if (more := len(tally.rows) - most_rows) > 0:
+        yield ngettext("{count:,} more row is not shown.", "{count:,} more rows are not shown.", more)
+
+
+def _declared_counts(
+    presentation: Presentation, study: Any, groups: Groups, most_rows: int, most_groups: int
 ) -> Iterator[str | Grid]:
+    for group in range(min(groups.size, most_groups)):
+        if groups.size > 1:
+            yield Heading(groups.label(group))
+        for part in presentation.summary(study.take(np.array([group]))):
+            if isinstance(part, Tally):
+                yield from _tally(part, most_rows)
+            else:
+                yield part
+    if groups.size > most_groups:
+        yield first_groups_shown(most_groups, groups.size)
+
+
+def count_blocks(
+    study: Any, groups: Groups, most_rows: int = _MOST_ROWS, most_groups: int = _MOST_GROUPS, layout: str = ""
+) -> Iterator[str | Grid]:
+    """`layout` is the English title of the layout that the study was read from."""
+    if presentation := known.presentation_of(layout):
+        yield from _declared_counts(presentation, study, groups, most_rows, most_groups)
+        return
     if isinstance(study, Histories):
         yield _animals(study)
         study = study.take(np.arange(min(groups.size, most_groups))).recapture_table()
@@ -183,7 +211,7 @@ def listing_blocks(reading: Record, study: Any, commands: Sequence[str], problem
     if reading.table.row_noun == "row":
         yield from _columns(reading)
     if study is not None:
-        yield from count_blocks(study, reading.groups)
+        yield from count_blocks(study, reading.groups, layout=reading.roles.title)
     for remark in reading.remarks:
         yield _("Note: {note}", note=wordings()[remark.key].say(**remark.facts))
     for doubt in reading.doubts:

@@ -59,7 +59,9 @@ def report_html(outcome: Outcome) -> str:
     parts: dict[str, Any] = {
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
         "figures": [figure_address(outcome, group) for group in (None, *alone) if group not in outcome.unfished],
-        "data": list(count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20)),
+        "data": list(
+            count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20, outcome.provenance.layout)
+        ),
         "assumptions": analysis.assumptions,
         "paragraph": paragraph,
         "references": references,

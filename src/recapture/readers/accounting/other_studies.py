@@ -4,52 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from recapture.arrays import Array
 from recapture.catalogue.entry import Analysis
 from recapture.errors import listed, quoted
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.sessions import find_sessions
+from recapture.readers.layouts.endings import UNLIKELY, chance_that_none_return, ends_histories, holds_live_dead_pairs
 from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import DEAD
 
-# A pattern that live captures would give less often than this is taken for another kind of data.
-_UNLIKELY = 0.005
 # A code with less than this share of the captures is likelier to be a slip than a state.
 _RARE_CODE = 0.1
 # More histories with no capture than this are no slips.
 _MANY_EMPTY = 0.2
-_LEAST_PAIRS = 2
-
-
-def _chance_that_none_return(study: Histories, marked: Array) -> float:
-    """That no animal is seen after any of the `marked` captures, were they like the others with as long to go."""
-    history, occasion, following = study.captures
-    count, early = study.count[history], occasion < study.occasions[study.study[history]] - 1
-    others = early & ~marked
-    returned = (count * (following >= 0))[others].sum() / (count[others].sum() + 2)
-    # Half that rate allows for the shorter time that the later captures have left.
-    return float((1 - returned / 2) ** count[early & marked].sum())
-
-
-def _ends_histories(study: Histories, marked: Array) -> bool:
-    following = study.captures[2]
-    return bool(marked.any() and (following[marked] < 0).all())
-
-
-def _holds_live_dead_pairs(study: Histories) -> bool:
-    """In LDLD..., each history starts in an odd place, and a 1 in an even place ends it."""
-    width, dead = study.states.shape[1], study.captures[1] % 2 == 1
-    in_pairs = width >= 2 * _LEAST_PAIRS and width % 2 == 0 and (study.occasions == width).all()
-    if not in_pairs or (study.first % 2).any() or not _ends_histories(study, dead):
-        return False
-    # Among live captures, as many later animals would start in an even place as in an odd one.
-    start_in_odd_places = 0.5 ** study.count[study.first > 0].sum()
-    # Ring recoveries and one cohort of collars show it by the odd places instead: all missed, or none.
-    alive = study.caught[:, 2::2] & (np.arange(2, width, 2) > study.first[:, None])
-    ringed_once = 0.5 ** study.count[study.final > study.first].sum() if not alive.any() else 1.0
-    return bool(start_in_odd_places * ringed_once * _chance_that_none_return(study, dead) < _UNLIKELY)
 
 
 def _odd_codes(study: Histories, with_states: bool) -> Iterator[Concern]:
@@ -67,7 +35,7 @@ def _odd_codes(study: Histories, with_states: bool) -> Iterator[Concern]:
         if name == "1" or not marked.any():
             continue
         facts, rows = {"code": quoted(name)}, study.rows[history[marked]]
-        if _ends_histories(study, marked) and (alone_among_ones or _chance_that_none_return(study, marked) < _UNLIKELY):
+        if ends_histories(study, marked) and (alone_among_ones or chance_that_none_return(study, marked) < UNLIKELY):
             yield Concern("ask", "other_data-ending_code", facts, rows)
         if alone_among_ones and shares[own] < _RARE_CODE:
             yield Concern("ask", "other_data-rare_code", facts, rows)
@@ -101,7 +69,7 @@ def concerns(reading: Reading, analysis: Analysis) -> Iterator[Concern]:
     if DEAD in study.other_events:
         return
     if reading.meaning.kind == "history":
-        if _holds_live_dead_pairs(study):
+        if holds_live_dead_pairs(study):
             yield Concern("ask", "other_data-pairs", {})
         yield from _odd_codes(study, analysis.with_states)
         empty = reading.meaning.caught == 0

@@ -3,12 +3,14 @@
 from recapture.readers.layouts import (
     batch_marks,
     histories,
+    live_dead,
     logs,
     recapture_tables,
     removal_long,
     removal_wide,
     sample_tables,
 )
+from recapture.readers.layouts.presentation import Presentation
 
 LAYOUTS = (
     recapture_tables.TWO_ZONES,
@@ -16,6 +18,7 @@ LAYOUTS = (
     sample_tables.SINGLE_RELEASE,
     sample_tables.TWO_SAMPLES,
     sample_tables.SAMPLES,
+    live_dead.PAIRS,
     histories.HISTORIES,
     logs.LOG,
     batch_marks.SAMPLES,
@@ -24,3 +27,8 @@ LAYOUTS = (
     removal_long.BY_PASS,
     removal_long.BY_FISH,
 )
+
+
+def presentation_of(title: str) -> Presentation | None:
+    """What the layout of this English title declares, if anything."""
+    return next((layout.presentation for layout in LAYOUTS if layout.title == title), None)

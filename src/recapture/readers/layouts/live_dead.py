@@ -1,20 +1,26 @@
 """Live-dead pairs (LDLD...): for each period, whether an animal was seen alive at its start and found dead in it."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from recapture.arrays import Array
-from recapture.errors import quoted
-from recapture.messages import N_, _
+from recapture.errors import InputError, quoted
+from recapture.messages import N_, _, ngettext
 from recapture.readers.layouts import histories
 from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.endings import holds_live_dead_pairs
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.history_codes import code_points
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.occasions import even_times, given_times
+from recapture.readers.layouts.presentation import Presentation, Tally
 from recapture.readers.layouts.record import RowMeaning
+from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
-from recapture.studies.live_dead import DEAD, events_of_pairs
+from recapture.studies.live_dead import DEAD, events_of_pairs, pairs_of, written_pairs
 
 _ODD_LENGTH = N_(
     "{history} has an odd number of codes, so it is not made of live-dead pairs. Give two codes for each period: 1 or"
@@ -86,12 +92,50 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     return study, RowMeaning("history", last_capture, alive.sum(axis=1))
 
 
+def _likely(roles: Roles) -> bool:
+    """Whether the same codes, read as live captures, would be too odd to be that."""
+    if roles.options.insist or roles.options.pool or not histories.unlike_catches(roles):
+        return False
+    search = Search(replace(roles, options=replace(roles.options, intervals=None)))
+    try:
+        histories.HISTORIES.claim(search)
+        as_live, _meaning = histories.HISTORIES.read(search.roles, Collector(search.roles))
+    except InputError:
+        return False
+    return as_live.state_names == ("1",) and len(as_live.count) > 0 and holds_live_dead_pairs(as_live)
+
+
+def _commands(study: Histories) -> tuple[str, ...]:
+    """A collared animal is followed in the period of its death, and seldom drops out to come back."""
+    alive, dead = pairs_of(study)
+    if (dead & ~alive).any():
+        return ("recovery",)
+    return ("known-fate", "recovery")
+
+
+def _summary(study: Histories) -> Iterator[str | Tally]:
+    alive, dead = pairs_of(study)
+    marked = np.bincount(study.first, study.count, alive.shape[1])
+    counts = np.column_stack([marked, study.count @ alive, study.count @ dead])
+    animals, deaths = round(study.count.sum()), round(counts[:, 2].sum())
+    yield " ".join(
+        [
+            ngettext("{count:,} animal.", "{count:,} animals.", animals),
+            ngettext("{count:,} was found dead.", "{count:,} were found dead.", deaths),
+        ]
+    )
+    header = [_("Period"), _("Newly marked"), _("Seen alive at its start"), _("Found dead in it")]
+    yield Tally(_("Counts"), header, [[period, *row] for period, row in enumerate(counts.tolist(), 1)])
+
+
 PAIRS = Layout(
     key="live-dead",
     title=N_("live-dead pairs"),
     fits=histories.HISTORIES.fits,
+    likely=_likely,
     claim=histories.HISTORIES.claim,
     gives=Histories,
     read=_read,
     on_request=True,
+    presentation=Presentation(commands=_commands, summary=_summary, histories=written_pairs),
 )
