@@ -120,9 +120,10 @@ class Part:
     ) -> Shown:
         """One row for each occasion, state and level among `names`, with animals' numeric covariates `at` given values.
 
+        Rows are sorted by the `names` in turn, so that parts given the same names have the same rows.
         With `merge`, ages that the formula does not tell apart stand once, under the youngest.
         """
-        rows, keys, size = self._reported_rows(list(dict.fromkeys([*self.names, *names])), at)
+        rows, keys, size = self._reported_rows(list(dict.fromkeys([*names, *self.names])), at)
         inner = ("time", "state", "age", *at)
         keys.sort(key=lambda name: (name == fastest, name in inner))
         order = np.lexsort([np.zeros(size), *(rows[name].values for name in reversed(keys))])

@@ -58,8 +58,9 @@ class Reporting:
     def rows(self, model: Model, parameter: str, *always: str) -> Shown:
         """The last of the variables that are `always` shown varies fastest."""
         fastest = always[-1] if always else "time"
-        return model.parts[parameter].shown(
-            [*self.names(parameter), *always], self.at, fastest, merge=not (always or self.shared)
+        part = model.parts[parameter]
+        return part.shown(
+            [*self.names(parameter), *part.names, *always], self.at, fastest, merge=not (always or self.shared)
         )
 
 
