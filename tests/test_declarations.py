@@ -18,7 +18,7 @@ NAMED = [
     for reference in (analysis.headline, analysis.tables, analysis.figure, *(own.family for own in analysis.methods))
 ]
 # Plans and simulations have true values of the same names, and a file has columns of the same names.
-OTHER_MEANINGS = ["analyses.design", "analyses.conversion"]
+OTHER_MEANINGS = ["analyses.design", "analyses.simulation", "analyses.conversion"]
 SHARED = [
     path
     for pattern in ("analyses/*.py", "models/*.py", "reports/**/*.py", "browser/*.py", "cli/*.py", "*/intervals.py")

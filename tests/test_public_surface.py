@@ -15,12 +15,12 @@ from recapture.cli.commands import program
 READING = "by columns sheet header encoding decimal missing dates year_starts"
 MARKING = f"{READING} pool groups covariates intervals insist"
 ESTIMATING = "level interval legacy seed"
-MODELLING = f"{MARKING} {ESTIMATING} occasions fix average c_hat predict"
+MODELLING = f"{MARKING} {ESTIMATING} occasions fix average c_hat predict replicates jobs scheduler"
 TRUE_VALUES = "abundance capture samples survival movement level"
 KEYWORDS = {
     "removal": f"{READING} {ESTIMATING} method catches area reach_length effort visit"
     " passes size_classes site date species"
-    " alpha beta capture random average c_hat fix",
+    " alpha beta capture random average c_hat fix replicates jobs scheduler",
     "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured",
     "schnabel": f"{MARKING} {ESTIMATING} method",
     "jackson": f"{MARKING} {ESTIMATING} method",

@@ -14,10 +14,11 @@ from recapture.errors import InputError
 if TYPE_CHECKING:
     from recapture.analyses.classical import gof, jackson, jolly_seber, schnabel, two_sample, two_zone
     from recapture.analyses.data import Listing, convert, example, show
-    from recapture.analyses.design import Plan, plan, simulate
+    from recapture.analyses.design import Plan, plan
     from recapture.analyses.likelihood import cjs, closed, multistate, popan
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
+    from recapture.analyses.simulation import simulate
     from recapture.browser.launch import app
     from recapture.notes import Note
 
@@ -50,7 +51,8 @@ __all__ = [
 
 # Each name is loaded on first use, so that `recapture --help` need not wait for pandas.
 _HOMES = {
-    "analyses.design": ("Plan", "plan", "simulate"),
+    "analyses.design": ("Plan", "plan"),
+    "analyses.simulation": ("simulate",),
     "analyses.data": ("Listing", "convert", "example", "show"),
     "analyses.result": ("Estimate", "Result"),
     "browser.launch": ("app",),

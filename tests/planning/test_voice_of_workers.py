@@ -3,7 +3,7 @@ from distributed import LocalCluster
 from support import refusal
 
 import recapture as rc
-from recapture.analyses import design
+from recapture.analyses import simulation
 from recapture.cli.front import CommandLine
 from recapture.messages import _, speaking
 from recapture.planning import performance
@@ -14,7 +14,7 @@ def refusing_method(monkeypatch):
     def refuse(study, settings):
         raise rc.InputError(_("Give {setting:tag_loss} below {most:.1f}.", most=0.5))
 
-    monkeypatch.setattr(design, "implementation", lambda method: refuse)
+    monkeypatch.setattr(simulation, "implementation", lambda method: refuse)
 
 
 def refusal_in_greek_on_the_command_line(**where):
@@ -35,5 +35,5 @@ def test_a_simulator_in_another_process_speaks_as_the_caller_does(monkeypatch):
     def refuse_to_simulate(*task):
         raise rc.InputError(_("Give {setting:tag_loss} below {most:.1f}.", most=0.5))
 
-    monkeypatch.setattr(performance, "_trials", refuse_to_simulate)
+    monkeypatch.setattr(performance, "classical_trials", refuse_to_simulate)
     assert refusal_in_greek_on_the_command_line(jobs=2) == "Give --tag-loss below 0,5."

@@ -14,6 +14,7 @@ from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
 from recapture.messages import N_, _, command, setting
 from recapture.readers.options import ReadOptions
+from recapture.workers import Workers
 
 Names: TypeAlias = str | Sequence[str]
 Numbers: TypeAlias = str | Iterable[float]
@@ -26,7 +27,7 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 Period: TypeAlias = Literal["day", "week", "month", "year"]
 Interval: TypeAlias = Literal["recommended", "classic", "manly"]
-Overdispersion: TypeAlias = float | Literal["gof"]
+Overdispersion: TypeAlias = float | Literal["gof", "bootstrap"]
 
 
 def was_given(value: Any) -> bool:
@@ -226,6 +227,11 @@ def settings(given: Mapping[str, Any]) -> Settings:
             )
         )
     return found
+
+
+def workers(given: Mapping[str, Any]) -> Workers:
+    jobs = 1 if given.get("jobs") is None else given["jobs"]
+    return Workers(-1 if str(jobs) == "-1" else whole(jobs, "jobs", most=1024), given.get("scheduler"))
 
 
 def methods(value: Any, analysis: Analysis) -> list[Method] | None:

@@ -185,7 +185,10 @@ def removal(
     capture: Names | None = None,
     random: str | None = None,
     average: bool = False,
-    c_hat: float | None = None,
+    c_hat: arguments.Overdispersion | None = None,
+    replicates: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     fix: Names | None = None,
     level: float | None = None,
     interval: Interval | None = None,
@@ -240,8 +243,9 @@ def removal(
         For the pooled method: the column of sites, each with a random effect on capture.
     average : bool, default False
         For the pooled method: average the estimates of all the models, by their AICc weights.
-    c_hat : float, default 1
-        For the pooled method: overdispersion, which widens the intervals and ranks the models by QAICc.
+    c_hat : float or "bootstrap", default 1
+        For the pooled method: overdispersion, which widens the intervals and ranks the models by QAICc. "bootstrap"
+        tests the fit of the most general model and estimates it by simulation.
     fix : str or list of str, optional
         For the pooled method: hold capture at a value, as in `"capture[pass=1]=0.5"`.
 

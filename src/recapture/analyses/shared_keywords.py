@@ -9,9 +9,15 @@ capture : str or list of str, default "~1"
     What capture depends on, as a formula such as "~sex + time". Give several to compare them.
 average : bool, default False
     Average the estimates of all the models, by their AICc weights.
-c_hat : float or "gof", default 1
-    Overdispersion, which widens the intervals and ranks the models by QAICc. "gof" estimates it, for open
-    populations with live recaptures.
+c_hat : float, "gof" or "bootstrap", default 1
+    Overdispersion, which widens the intervals and ranks the models by QAICc. "bootstrap" tests the fit of the most
+    general model and estimates it by simulation; "gof" takes it from the tests for live recaptures in open populations.
+replicates : int, default 200
+    For `c_hat="bootstrap"`: the number of studies to simulate and refit.
+jobs : int, default 1
+    For `c_hat="bootstrap"`: the number of processes to use; -1 for all cores.
+scheduler : str, optional
+    For `c_hat="bootstrap"`: the address of a Dask cluster on which to run.
 fix : str or list of str, optional
     Hold a parameter at a value, as in `"capture[time=3]=0"`.
 occasions : path or DataFrame, optional

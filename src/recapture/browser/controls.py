@@ -23,10 +23,13 @@ _IN_THE_TABLE = (
     "by",
     "columns",
 )
+# The app works in its own process, and connects to nothing.
+_OF_WORKERS = ("jobs", "scheduler")
 
 
 def offered(command: str) -> list[Option]:
-    return [option for option in ANALYSES[command].options if option.name not in (*_OPENING, *_IN_THE_TABLE)]
+    withheld = (*_OPENING, *_IN_THE_TABLE, *_OF_WORKERS)
+    return [option for option in ANALYSES[command].options if option.name not in withheld]
 
 
 def typed_values(options: list[Option] | tuple[Option, ...], typed: dict[str, str]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from typing import Any
 from recapture.catalogue import options
 from recapture.catalogue.options import Option
 from recapture.catalogue.parameters import ABUNDANCE, SHARED, Parameter
+from recapture.catalogue.simulation import Simulation
 from recapture.messages import N_
 
 
@@ -149,6 +150,8 @@ class Analysis:
     # The tests of `gof` apply, and can give its c-hat.
     tested_by_gof: bool = False
     form: Form = HISTORIES
+    # How `simulate` draws a study of a likelihood family.
+    simulation: Simulation | None = None
     # The layout of the 1987 programs in which the app can save its data.
     old_layout: str = ""
     # What the 1987 programs got wrong here, for the note on `legacy`.

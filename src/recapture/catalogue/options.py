@@ -108,12 +108,22 @@ REMOVAL = (
 
 AVERAGE = Option("average", "", N_("Average the estimates of all the models, by their AICc weights."))
 C_HAT = Option(
-    "c_hat", "NUMBER|gof", N_("Overdispersion: widens the intervals and ranks by QAICc. 'gof' estimates it.")
+    "c_hat",
+    "NUMBER|gof|bootstrap",
+    N_("Overdispersion: widens the intervals and ranks by QAICc. 'gof' or 'bootstrap' tests the fit and estimates it."),
+)
+JOBS = Option("jobs", "N", N_("The number of processes to use; -1 for all cores."))
+SCHEDULER = Option("scheduler", "ADDRESS", N_("Run on the Dask cluster at this address."))
+BOOTSTRAPPING = (
+    Option("replicates", "200", N_("For {setting:c_hat=bootstrap}: the number of studies to simulate and refit.")),
+    JOBS,
+    SCHEDULER,
 )
 FIX = Option("fix", "RULE", N_('Hold a parameter at a value, as in "capture[time=3]=0". Repeatable.'), repeats=True)
 MODELLING = (
     AVERAGE,
     C_HAT,
+    *BOOTSTRAPPING,
     FIX,
     Option("occasions", "FILE", N_("A table of covariates, with one row an occasion.")),
     Option(
@@ -138,6 +148,7 @@ POOLING = (
     ),
     AVERAGE,
     C_HAT,
+    *BOOTSTRAPPING,
     FIX,
 )
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")

@@ -158,7 +158,7 @@ def _about_plans() -> str:
 def _about_simulations() -> str:
     defaults = {
         design: [f"{flag_of(key)} {value}" for key, value in values.items()]
-        for design, values in designs.DESIGNS.items()
+        for design, values in designs.SIMULATED.items()
     }
     return paragraphs(
         _("A true value may be a list, as in {setting:capture=0.2,0.4}, which makes a grid. The defaults follow."),

@@ -257,6 +257,15 @@ class HistoryFamily(Family):
         """The same family with data drawn at these rates, given what its likelihood is conditional on."""
         raise NotImplementedError(f"{type(self).__name__} cannot simulate")
 
+    def history_log_chances(self, rates: Mapping[str, Rates]) -> Array:
+        """Of each history, among the animals seen of its class and its cohort. A loss on capture is taken as given."""
+        raise NotImplementedError(f"{type(self).__name__} has no chances of histories")
+
+    def cohorts(self, rates: Mapping[str, Rates]) -> Array:
+        """A number for each history, which is the same for those that the likelihood takes to start alike."""
+        histories = self.sorted.histories
+        return histories.first if self.from_first_capture else np.zeros(self.records, np.intp)
+
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         """What to report of a model of this family, whose best coefficients are `theta`."""
         return [fitted(model, part.grid.parameter, reporting) for part in model.parts.values()]

@@ -1,31 +1,28 @@
 """How methods perform over many simulated studies."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from recapture import progress
 from recapture.arrays import Array
-from recapture.errors import InputError, quoted
 from recapture.findings import Rows, Settings
-from recapture.messages import _, in_this_voice
+from recapture.messages import _
 from recapture.planning.scenario import Scenario
 from recapture.planning.simulators import draw
+from recapture.workers import Workers
 
 Estimator = Callable[[Any, Settings], list[Rows]]
 # For each method and parameter: the truth, estimate, lower and upper limit of every estimate made.
 Trials = dict[tuple[str, str], Array]
-
-# Work is cut into pieces of this many studies, each with its own seed, so that workers cannot change the numbers.
-PIECE = 100
 
 
 def generator(seed: int, setting: int, piece: int = 0) -> np.random.Generator:
     return np.random.default_rng([seed, setting, piece])
 
 
-def _trials(
+def classical_trials(
     scenario: Scenario, methods: dict[str, Estimator], settings: Settings, place: tuple[int, int], studies: int
 ) -> Trials:
     with np.errstate(all="ignore"):
@@ -62,57 +59,20 @@ def summary(trials: Array) -> dict[str, float]:
     }
 
 
-@contextmanager
-def _workers(jobs: int, scheduler: str | None) -> Iterator[Callable[[list[Any]], Iterator[Trials]]]:
-    """A way to run `_trials` on each of a list of arguments, which yields the results in order."""
-    trials = in_this_voice(_trials)
-    if scheduler is None:
-        from joblib import Parallel, delayed
-
-        yield lambda tasks: Parallel(jobs, return_as="generator")(delayed(trials)(*task) for task in tasks)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            _(
-                '{setting:scheduler} needs Dask. Install the extra, with `pip install ".[cluster]"` in the source'
-                " folder."
-            )
-        ) from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(
-            _(
-                "No Dask scheduler answers at {address} ({reason}). Check the address.",
-                address=quoted(scheduler),
-                reason=str(error),
-            )
-        ) from None
-    with client:
-        yield lambda tasks: (future.result() for future in [client.submit(trials, *task, pure=False) for task in tasks])
-
-
 def measure(
-    plan: Sequence[tuple[Scenario, dict[str, Estimator]]],
-    settings: Settings,
-    replicates: int,
-    jobs: int,
-    scheduler: str | None,
-    progress: Callable[[int, int], None],
-) -> Iterator[tuple[Scenario, Trials]]:
-    sizes = [min(PIECE, replicates - start) for start in range(0, replicates, PIECE)]
-    tasks = [
-        (scenario, methods, settings, (i, j), size)
-        for i, (scenario, methods) in enumerate(plan)
-        for j, size in enumerate(sizes)
-    ]
-    with _workers(jobs, scheduler) as run:
-        pieces: list[Trials] = []
-        for done, (piece, task) in enumerate(zip(run(tasks), tasks), 1):
-            pieces.append(piece)
-            progress(done, len(tasks))
-            if len(pieces) == len(sizes):
-                yield task[0], {key: np.concatenate([part[key] for part in pieces], axis=1) for key in piece}
-                pieces = []
+    trials: Callable[..., Trials], grid: Sequence[Sequence[Any]], replicates: int, piece: int, workers: Workers
+) -> Iterator[Trials]:
+    """For each setting of the grid. `trials` takes the setting's arguments, a piece's place and its size.
+
+    Work is cut into pieces of so many studies, each with its own seed, so that workers cannot change the numbers.
+    """
+    sizes = [min(piece, replicates - start) for start in range(0, replicates, piece)]
+    tasks = [(*own, (i, j), size) for i, own in enumerate(grid) for j, size in enumerate(sizes)]
+    pieces: list[Trials] = []
+    for done, found in enumerate(workers.results(trials, tasks), 1):
+        pieces.append(found)
+        progress.report(_("Simulating"), done, len(tasks))
+        if len(pieces) == len(sizes):
+            keys = dict.fromkeys(key for part in pieces for key in part)
+            yield {key: np.concatenate([part[key] for part in pieces if key in part], axis=1) for key in keys}
+            pieces = []
