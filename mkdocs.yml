@@ -40,6 +40,7 @@ nav:
       - models.md
       - cjs.md
       - popan.md
+      - pradel.md
       - multistate.md
       - closed.md
       - intervals.md

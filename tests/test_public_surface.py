@@ -28,6 +28,7 @@ KEYWORDS = {
     "two-zone": f"{MARKING} {ESTIMATING} method",
     "cjs": f"{MODELLING} survival capture",
     "popan": f"{MODELLING} survival capture entry",
+    "pradel": f"{MODELLING} survival capture recruitment growth",
     "multistate": f"{MODELLING} survival capture transition",
     "closed": f"{MODELLING} method capture",
     "gof": MARKING,
@@ -84,7 +85,7 @@ def test_methods():
         "jolly-seber": "jolly bias-corrected",
         "two-zone": "general partial restricted",
         "closed": "full huggins mixture jackknife chao",
-        **{name: name for name in ("cjs", "popan", "multistate", "gof")},
+        **{name: name for name in ("cjs", "popan", "pradel", "multistate", "gof")},
     }
 
 

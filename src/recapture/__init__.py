@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from recapture.analyses.classical import gof, jackson, jolly_seber, schnabel, two_sample, two_zone
     from recapture.analyses.data import Listing, convert, example, show
     from recapture.analyses.design import Plan, plan
+    from recapture.analyses.growth import pradel
     from recapture.analyses.likelihood import cjs, closed, multistate, popan
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
@@ -41,6 +42,7 @@ __all__ = [
     "multistate",
     "plan",
     "popan",
+    "pradel",
     "removal",
     "schnabel",
     "show",

@@ -218,6 +218,7 @@ class _Group:
         c_hat = self._c_hat()
         rows_of = partial(self._rows, reporting=self._reporting(), c_hat=c_hat)
         selection.conclude(self.found, self._fits(), rows_of, self.run.settings, c_hat, self.models.average)
+        self.family.review(self.found.rows, self.run.settings)
         recaptures = self.family.later_encounters(self.study)
         overdispersed = self.models.c_hat is None and c_hat > SERIOUS_OVERDISPERSION
         for rows in self.found.rows:

@@ -12,6 +12,7 @@ from recapture import limits
 from recapture.arrays import Array, distinct, first_rows, rank_within, tally
 from recapture.catalogue.parameters import Parameter
 from recapture.errors import InputError, listed, quoted
+from recapture.findings import Rows, Settings
 from recapture.messages import _
 from recapture.models.engine import Family, Model
 from recapture.models.quantities import Quantity, Reporting, fitted
@@ -163,14 +164,18 @@ class Animals:
             if names is None or name in names
         }
 
-    def require_groups(self, remedy: str) -> None:
-        """A model that counts the animals never seen cannot know their measurements."""
-        numeric = [
+    @property
+    def measurements(self) -> list[str]:
+        """The traits that change, or that take too many values to sort the animals into groups."""
+        return [
             name
             for name, trait in self.traits.items()
             if trait.values.ndim == 2 or (trait.levels is None and len(np.unique(trait.values)) > _MOST_NUMERIC_LEVELS)
         ]
-        if numeric:
+
+    def require_groups(self, remedy: str) -> None:
+        """A model that counts the animals never seen cannot know their measurements."""
+        if numeric := self.measurements:
             raise InputError(
                 _(
                     "This model needs {names} for the animals that were never caught, too. {remedy}",
@@ -206,6 +211,10 @@ class HistoryFamily(Family):
     def later_encounters(cls, histories: Histories) -> float | None:
         """The later encounters on which the estimates rest; None where having few is no reason for a warning."""
         return float(histories.count @ (np.count_nonzero(histories.states, axis=1) - 1))
+
+    @classmethod
+    def review(cls, estimates: Sequence[Rows], settings: Settings) -> None:
+        """Add the family's own notes to the final estimates, whether of one model or an average."""
 
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals

@@ -75,12 +75,16 @@ class Assessed:
         profiled = np.zeros(len(value), bool)
         return cls(quantity, value, error, at_boundary, runaway, confounded, value - half, value + half, profiled)
 
+    @property
+    def imprecision(self) -> Array:
+        return np.asarray(self.standard_error * self.quantity.leverage)
+
     def wanting_profiles(self, every: bool) -> Array:
         """The imprecise rows, or `every` one. A profile knows nothing of `scatter`, so there it is the last resort."""
         if np.any(self.quantity.scatter):
             wanting = self.at_boundary | self.runaway
         else:
-            wanting = self.standard_error > (0 if every else _WALD_LIMIT)
+            wanting = self.imprecision > (0 if every else _WALD_LIMIT)
         return np.flatnonzero(wanting & ~self.confounded)
 
 
@@ -110,7 +114,7 @@ def _targets(fit: Fit, wanted: Sequence[tuple[Assessed, Array]], settings: Setti
     columns = []
     for place, (found, rows) in enumerate(wanted):
         rows, sides = np.repeat(rows, 2), np.tile([-1, 1], len(rows))
-        cuts = fit.log_likelihood - c_hat * likelihood_drops(found.standard_error[rows], settings)
+        cuts = fit.log_likelihood - c_hat * likelihood_drops(found.imprecision[rows], settings)
         lowest, highest = found.quantity.link.ends(fit.model.family.animals)
         columns.append((np.full(len(rows), place), rows, sides, cuts, np.where(sides < 0, -lowest, highest)))
     return Targets([Gauge(found.quantity, fit) for found, _rows in wanted], *map(np.concatenate, zip(*columns)))

@@ -121,7 +121,8 @@ class Model:
 
     def reach(self, step: Array) -> float:
         return max(
-            float(np.abs(part.matrix @ step[self.slices[name]]).max(initial=0)) for name, part in self.parts.items()
+            part.grid.leverage * float(np.abs(part.matrix @ step[self.slices[name]]).max(initial=0))
+            for name, part in self.parts.items()
         )
 
     def nearest_to(self, departures: Mapping[str, Array]) -> Array:

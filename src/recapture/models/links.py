@@ -72,7 +72,7 @@ class Logit(Link):
 class Log(Link):
     """For a positive number, sought between `floor` and `ceiling`. Below `vanishing` it stands for zero."""
 
-    wald_name, most = "lognormal", np.inf
+    wald_name, most = "log-wald", np.inf
 
     def __init__(self, floor: float, vanishing: float, ceiling: float) -> None:
         self.floor, self.vanishing, self.ceiling = floor, vanishing, ceiling
@@ -98,6 +98,8 @@ class Log(Link):
 
 class LogOfAnimals(Log):
     """For the animals beyond those seen. Its `ceiling` is relative to the number seen."""
+
+    wald_name = "lognormal"
 
     def ends(self, animals: float) -> tuple[float, float]:
         return self.floor, self.ceiling + float(np.log(animals))

@@ -19,7 +19,8 @@ class Quantity:
     A count is `seen` plus the exponential, and is at least `least`. `scatter` is variance that the coefficients do
     not carry. `process_variance` is the variance of the real number about the expected one, which only the recommended
     interval takes in. `gradient` is given where `linked` is linear. The design can speak of the `known` rows.
-    `caution` is the code of a note that every estimate carries.
+    `caution` is the code of a note that every estimate carries. Its precision is judged by `leverage` times its
+    standard error, so that a rate's interval does not depend on the unit of time.
     """
 
     parameter: Parameter
@@ -33,6 +34,7 @@ class Quantity:
     known: Array | bool = True
     fixed: Array | bool = False
     caution: str = ""
+    leverage: Array | float = 1.0
 
     @property
     def link(self) -> Link:

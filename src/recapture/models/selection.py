@@ -71,6 +71,9 @@ def _set_classic_limits(rows: Rows, settings: Settings) -> None:
     if np.any(rows.interval == "lognormal"):
         factor = intervals.lognormal_factor((se / mean) ** 2, settings)
         rows.bound("lognormal", mean / factor, mean * factor)
+    elif np.any(rows.interval == "log-wald"):
+        ends = [mean * np.exp(side * intervals.normal_quantile(settings) * se / mean) for side in (-1, 1)]
+        rows.bound("log-wald", np.minimum(*ends), np.maximum(*ends))
     else:
         centre, half = special.logit(mean), intervals.normal_quantile(settings) * se / (mean * (1 - mean))
         rows.bound("logit-wald", special.expit(centre - half), special.expit(centre + half))

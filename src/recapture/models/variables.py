@@ -70,7 +70,8 @@ class Grid:
     """The cells of one parameter. `weight` is roughly the animals that inform each, and 0 for a cell that is not used.
 
     Every variable broadcasts to its shape. `shift` is added to the linear predictor, to make a good start of zero.
-    The first axis runs over these `occasions` of the study.
+    The first axis runs over these `occasions` of the study. A step in the predictor counts `leverage` times, as one
+    in a daily rate does over a long interval.
     """
 
     parameter: Parameter
@@ -78,6 +79,7 @@ class Grid:
     weight: Array
     shift: Array | float = 0.0
     occasions: Array | slice = field(default_factory=lambda: np.s_[:])
+    leverage: float = 1.0
 
     @property
     def name(self) -> str:

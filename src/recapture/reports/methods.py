@@ -44,6 +44,7 @@ INTERVALS = {
     ),
     "manly": N_("The {level} intervals of {parameters} come from transformed estimates ({cite:Manly 1984})."),
     "logit-wald": N_("The {level} intervals of {parameters} are symmetric on the scale of the log-odds."),
+    "log-wald": N_("The {level} intervals of {parameters} are symmetric on a log scale."),
     "lognormal": N_(
         "The {level} intervals of {parameters} are symmetric on the log scale of the animals never caught, or of a"
         " derived number ({cite:Chao 1987})."
