@@ -8,6 +8,7 @@ import pytest
 
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, Kind, Parameter
 from recapture.findings import Settings
+from recapture.models import stacks
 from recapture.models.animals import Animals, When
 from recapture.models.cjs import CormackJollySeber
 from recapture.models.closed import Huggins
@@ -337,3 +338,31 @@ def test_samples_within_sessions():
     assert found["capture"].covariates["sample"].tolist() == [1, 2, 3]
     assert_covers(found["survival"], [0.8, 0.6])
     assert_covers(found["capture"], [0.5, 0.3, 0.7])
+
+
+@pytest.mark.parametrize("points", [3, 9, 40])
+@pytest.mark.parametrize(
+    ("family", "formulas"),
+    [
+        (Responding, {"survival": "~1", "capture": "~1"}),
+        (Responding, {"survival": "~time + mass", "capture": "~caught_last*sex + age"}),
+        (WithTerms, {"survival": "~1", "capture": "~sex", "growth": "~sex"}),
+        (Closed, {"capture": "~sex + time"}),
+        (DirectHuggins, {"capture": "~mass + time + caught_before"}),
+    ],
+)
+def test_copies_side_by_side_give_what_each_point_gives_alone(family, formulas, points):
+    model = model_of(family, **formulas)
+    assert model.family.stacked(points) is not None
+    thetas = np.random.default_rng(1).standard_normal((points, model.size))
+    for together, alone in zip(stacks.objectives(model, thetas), zip(*map(model.objective, thetas))):
+        np.testing.assert_allclose(together, alone, rtol=1e-10, atol=1e-9)
+
+
+def test_a_family_that_copies_would_change_is_not_stacked():
+    class Shared(DirectHuggins):
+        def terms(self, rates):
+            return super().terms(rates) / self.animals
+
+    assert model_of(DirectTotal, capture="~sex").family.stacked(4) is None
+    assert model_of(Shared, capture="~sex").family.stacked(4) is None

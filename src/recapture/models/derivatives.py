@@ -83,8 +83,8 @@ def _of_a_total(total: Callable[[Given], Array], rates: Given, name: str) -> Arr
     return by_cell
 
 
-def with_gradient(terms: Callable[[Given], Array], rates: Given) -> tuple[float, dict[str, Array]]:
-    """A log-likelihood and its derivatives. Cells that share a row of the design have their sum in the first of them.
+def with_gradient(terms: Callable[[Given], Array], rates: Given) -> tuple[Array, dict[str, Array]]:
+    """The terms, and the derivatives of their sum. Cells that share a row of the design have theirs in the first one.
 
     `terms` gives a term for each class, which depends on that class's rates alone. Or it gives one total, which is
     slower where covariates take many values.
@@ -96,4 +96,4 @@ def with_gradient(terms: Callable[[Given], Array], rates: Given) -> tuple[float,
         name: differentiated(terms, rates, name) if name in watched.used else np.zeros(rates[name].index.shape)
         for name in rates
     }
-    return float(np.sum(values)), gradients
+    return values, gradients

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
 from recapture.models.parts import Part, Rates
 from recapture.models.variables import Grid
+
+
+class Stack(Protocol):
+    """A log-likelihood whose rates and results have a last axis of points. `cells` is for one point."""
+
+    @property
+    def cells(self) -> int: ...
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[float | Array, dict[str, Array]]: ...
 
 
 class Family(ABC):
@@ -45,7 +55,12 @@ class Family(ABC):
     def reweighted(self, weights: Array) -> "Family":
         """The same family, with each record's animals multiplied by its weight."""
 
-    def stacked(self, size: int) -> "Family | None":
+    @property
+    def cells(self) -> int:
+        """The size of the largest arrays that the likelihood works on."""
+        return max(grid.weight.size for grid in self.grids)
+
+    def stacked(self, size: int) -> Stack | None:
         """The same family for so many points at once, if it can be: rates and results then have a last axis of points.
 
         This is only for speed. A small study's time goes into calling NumPy, and its profiles need thousands of points.

@@ -9,22 +9,23 @@ import numpy as np
 
 from recapture.arrays import Array, distinct
 from recapture.models import markov
-from recapture.models.animals import Animals, HistoryFamily
+from recapture.models.animals import Animals
 from recapture.models.derivatives import Given, Matrix, Watched, through_matrix, with_gradient
 from recapture.models.rates import Rates
+from recapture.models.side_by_side import ByClass
 
 # Rounds of drawing again the animals that were never seen, before the model is taken to see none.
 _MOST_REDRAWS = 100_000
 
 
-class DirectFamily(HistoryFamily):
+class DirectFamily(ByClass):
     """A family that gives its `grids`, its `sample_size` and its log-likelihood."""
 
     @abstractmethod
     def terms(self, rates: Given) -> Array:
         """The log-likelihood of each class, in arithmetic that `derivatives` can follow."""
 
-    def log_likelihood(self, rates: Given) -> tuple[float | Array, dict[str, Array]]:
+    def by_class(self, rates: Given) -> tuple[Array, dict[str, Array]]:
         return with_gradient(self.terms, rates)
 
 
@@ -39,7 +40,7 @@ def _dense(matrix: Matrix) -> Array:
     return dense
 
 
-class HiddenMarkovFamily(HistoryFamily):
+class HiddenMarkovFamily(ByClass):
     """A family that gives its `grids` and three matrices, whose rows are the hidden states.
 
     The matrices get rates as (occasion, class) with a row for every occasion, whatever rows their grids have. An entry
@@ -120,23 +121,27 @@ class HiddenMarkovFamily(HistoryFamily):
             kind, last = np.r_[kind, np.arange(classes)], np.pad(last, (0, classes), constant_values=end)
         return markov.Paths.of(events, kind, first, last, self.memory), np.argsort(order)[same]
 
-    def _log_chances(self, forward: markov.Pass) -> tuple[Array, Array]:
-        """Each history's log chance, and each path's weight in the derivative of the log-likelihood."""
+    @cached_property
+    def _path_counts(self) -> Array:
         paths, place = self._paths
-        weights = np.bincount(place, self.histories.count, len(paths.kind))
+        return np.bincount(place, self.histories.count, len(paths.kind))
+
+    def _log_chances(self, forward: markov.Pass) -> tuple[Array, Array]:
+        """Each path's log chance, and its weight in the derivative of the log-likelihood."""
         if self.from_first_capture:
-            return forward.log_chance[place], weights
-        kind, empty = self.sorted.kind, np.s_[-self.sorted.classes :]
+            return forward.log_chance, self._path_counts
+        kind, empty, weights = self._paths[0].kind, np.s_[-self.sorted.classes :], self._path_counts.copy()
         log_missed = forward.log_chance[empty]
-        weights[empty] = np.bincount(kind, self.histories.count) / np.expm1(-log_missed)
-        return forward.log_chance[place] - np.log(-np.expm1(log_missed))[kind], weights
+        weights[empty] = np.bincount(kind, self._path_counts) / np.expm1(-log_missed)
+        return forward.log_chance - np.log(-np.expm1(log_missed))[kind], weights
 
     def history_log_chances(self, rates: Given) -> Array:
         """Of each history, given what the likelihood is conditional on, and less any `added_terms`."""
-        return self._log_chances(markov.Pass(self._paths[0], self._matrices(rates)))[0]
+        paths, place = self._paths
+        return np.asarray(self._log_chances(markov.Pass(paths, self._matrices(rates)))[0][place])
 
-    def log_likelihood(self, rates: Given) -> tuple[float | Array, dict[str, Array]]:
-        value, gradients = with_gradient(self.added_terms, rates)
+    def by_class(self, rates: Given) -> tuple[Array, dict[str, Array]]:
+        added, gradients = with_gradient(self.added_terms, rates)
         by_occasion = self._by_occasion(rates)
         watched = [Watched(by_occasion) for _ in self._statements]
         matrices = markov.Matrices(*(_dense(statement(own)) for statement, own in zip(self._statements, watched)))
@@ -147,7 +152,12 @@ class HiddenMarkovFamily(HistoryFamily):
                 by_cell = through_matrix(statement, by_occasion, name, by_entry)
                 for row, values in zip(self._grid_rows[name], by_cell):
                     gradients[name][row] += values
-        return value + float(self.histories.count @ log_chances), gradients
+        values = np.bincount(self._paths[0].kind, self._path_counts * log_chances, self.sorted.classes)
+        return added + (values if np.ndim(added) else values.sum()), gradients
+
+    @property
+    def cells_by_class(self) -> int:
+        return max(self.cells, self._paths[0].columns.size)
 
     def exhaustive_summary(self, rates: Given) -> Array | None:
         """The histories that were seen stand for all: what changes none of their chances, these data cannot show."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from recapture.arrays import Array, broadcast
-from recapture.models.engine import Family, Model
+from recapture.models.engine import Model, Stack
 from recapture.models.parts import Part, Rates
 
 # Arrays of about this many values stay in the processor's cache.
@@ -12,20 +12,18 @@ _CELLS_AT_ONCE = 30_000
 _FEWEST = 3
 
 
-def _cells(model: Model) -> int:
-    return max(part.grid.weight.size for part in model.parts.values())
-
-
 def _points_at_once(model: Model) -> int:
-    points = _CELLS_AT_ONCE // _cells(model)
-    return points if points >= _FEWEST and model.family.stacked(1) else 1
+    if _CELLS_AT_ONCE // model.family.cells < _FEWEST or not (stack := model.family.stacked(1)):
+        return 1
+    return _CELLS_AT_ONCE // stack.cells
 
 
 def cost(model: Model) -> int:
     """Roughly how much arithmetic each point of a large stack takes, in the units of `Model.cost`."""
-    if _points_at_once(model) == 1:
+    if _points_at_once(model) == 1 or not (stack := model.family.stacked(1)):
         return model.cost
-    return sum(3 * part.grid.weight.size + part.matrix.size // 200 for part in model.parts.values())
+    of_parts = sum(3 * part.grid.weight.size + part.matrix.size // 200 for part in model.parts.values())
+    return of_parts + 3 * (stack.cells - model.family.cells)
 
 
 def _by_coefficient(part: Part, by_cell: Array) -> Array:
@@ -38,7 +36,7 @@ def _by_coefficient(part: Part, by_cell: Array) -> Array:
     return np.asarray(by_row.T @ part.matrix)
 
 
-def _together(model: Model, family: Family, thetas: Array) -> tuple[Array, Array]:
+def _together(model: Model, family: Stack, thetas: Array) -> tuple[Array, Array]:
     rates = {name: Rates(rows.T, model.parts[name].index) for name, rows in model.predictors(thetas).items()}
     values, by_cell = family.log_likelihood(rates)
     return np.asarray(values), np.hstack([_by_coefficient(part, by_cell[name]) for name, part in model.parts.items()])

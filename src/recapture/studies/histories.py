@@ -88,8 +88,7 @@ class Histories:
         Losses on capture are part of the design. Each capture ends in one as often as those of its occasion did,
         among first captures or among later ones.
         """
-        drawn = self._keep(source, self.study[source], np.array([0]))
-        drawn = replace(drawn, states=events, count=np.ones(len(source)))
+        drawn = replace(self.chosen(source), states=events, count=np.ones(len(source)))
         occasions = np.arange(events.shape[1])
         history, occasion, following = self.captures
         cells, shape = ((occasion > self.first[history]).astype(int), occasion), (2, len(occasions))
@@ -98,6 +97,10 @@ class Histories:
         later = occasions > drawn.first[:, None]
         ends = drawn.caught & (rng.random(events.shape) < np.where(later, risk[1], risk[0]))
         return replace(drawn, states=events * (before(ends) == 0), lost=ends.any(axis=1))
+
+    def chosen(self, source: Array) -> "Histories":
+        """These of one study's histories, each as often as it is named."""
+        return self._keep(source, self.study[source], np.array([0]))
 
     def _keep(self, chosen: Array, study: Array, index: Array) -> "Histories":
         width = int(self.occasions[index].max(initial=1))
