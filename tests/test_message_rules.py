@@ -21,10 +21,7 @@ ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "recapture"
 
 # Places whose text does not all go through `messages` yet. No rule is checked under them.
-NOT_YET = (
-    "browser/",
-    "studies/",
-)
+NOT_YET = ("studies/",)
 
 # The command line's own help and usage examples may quote its flags.
 COMMAND_LINE_HELP = ("cli/commands.py",)

@@ -14,7 +14,13 @@ from support import refusal, text
 
 import recapture as rc
 from recapture import messages
+from recapture.analyses.result import Result
+from recapture.browser import pages
+from recapture.browser.actions import Desk
+from recapture.browser.analysis import analyse
+from recapture.browser.store import Store
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.notes import wordings
 from recapture.reports.methods import papers
@@ -68,6 +74,8 @@ def fixed_names(result, folder):
     """The fields of JSON and CSV, and the values that programs test."""
     result.save(folder / "results.json")
     names = keys_of(json.loads((folder / "results.json").read_text("utf-8")))
+    # A workbook has a sheet for notes, with their fields, even where there are none.
+    names += ["code", "message"]
     for table in (result.estimates, result.tests, result.models, result.coefficients):
         names += [*table.columns, *table.select_dtypes(exclude="number").to_numpy().ravel()]
     return words(" ".join(map(str, [*names, *(note.code for note in result.notes)])))
@@ -80,12 +88,16 @@ def without_citations(content):
     return content
 
 
+def page_text(page):
+    """What is read or spoken of some HTML, without what is there to be typed."""
+    page = re.sub(r"<(style|script|code|pre)\b.*?</\1>", " ", page, flags=re.DOTALL)
+    spoken = re.findall(r'\b(?:alt|title|aria-label|placeholder|data-too-large)="([^"]*)"', page)
+    return html.unescape(" ".join([re.sub(r"<[^>]*>", " ", page), *spoken]))
+
+
 def report_text(result, folder):
     result.save(folder / "report.html")
-    page = (folder / "report.html").read_text("utf-8")
-    page = re.sub(r"<(style|script|code|pre)\b.*?</\1>", " ", page, flags=re.DOTALL)
-    spoken = re.findall(r'\b(?:alt|title|aria-label)="([^"]*)"', page)
-    return html.unescape(" ".join([re.sub(r"<[^>]*>", " ", page), *spoken]))
+    return page_text((folder / "report.html").read_text("utf-8"))
 
 
 def workbook_text(result, folder):
@@ -101,7 +113,6 @@ def figure_text(result):
     return labels.replace("\\mathdefault", "")
 
 
-@not_yet
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
 def test_no_english_is_left_in_results(example, tmp_path):
     result = getattr(rc, ANALYSES[example.command].function)(example.path)
@@ -131,9 +142,9 @@ def test_no_english_is_left_in_results(example, tmp_path):
         (rc.jolly_seber, "5000 0", "a.jol", {}),
         (rc.jolly_seber, "3 0 1", "a.jol", {}),
         (rc.cjs, "101 1 2;\n110 3 4;\n", "a.inp", {}),
-        pytest.param(rc.removal, "p1,p2\n9,-3\n", "a.csv", {}, marks=not_yet),
-        pytest.param(rc.removal, "p1,p2\n9,3\n", "a.csv", {"by": "x"}, marks=not_yet),
-        pytest.param(rc.two_sample, "marked,caught,recaptured\n5,9,7\n", "a.csv", {}, marks=not_yet),
+        (rc.removal, "p1,p2\n9,-3\n", "a.csv", {}),
+        (rc.removal, "p1,p2\n9,3\n", "a.csv", {"by": "x"}),
+        (rc.two_sample, "marked,caught,recaptured\n5,9,7\n", "a.csv", {}),
         pytest.param(rc.cjs, "ch\n101\n110\n", "a.csv", {"survival": "~("}, marks=not_yet),
     ],
 )
@@ -148,3 +159,45 @@ def test_no_english_is_left_in_briefs_or_a_tables_remarks():
         assert not words(note.brief)
     note = rc.removal(text("site,p1,p2\nA,9,3\nB,8,2\nTotal,17,5\n")).notes[0]
     assert note.code == "totals_row_skipped" and not words(note.message)
+
+
+def english_in(*parts):
+    """An option of a menu with no `value` is a setting's own value, which is not translated."""
+    page = re.sub(r"<option(?: selected| )?>[^<]*</option>", " ", " ".join(parts))
+    return words(without_citations(page_text(page))) - {"recapture"}
+
+
+def test_no_english_is_left_on_the_apps_first_page(tmp_path):
+    shell = pages.render("shell.html")
+    scripts_messages = re.findall(r'data-\w+="([^"]*)"', shell)
+    assert scripts_messages
+    assert not english_in(shell, *scripts_messages, pages.page(Desk(Store(tmp_path))))
+
+
+@not_yet
+@pytest.mark.parametrize("command", ANALYSES)
+def test_no_english_is_left_on_a_studys_page(command, tmp_path):
+    desk = Desk(Store(tmp_path / "drafts"), command)
+    blank = [pages.page(desk), *pages.slots(analyse(desk.draft)).values()]
+    assert not english_in(*blank)
+
+    desk.act({"kind": "example", "to": command})
+    found, example = analyse(desk.draft), EXAMPLES[ANALYSES[command].example].path
+    allowed = words(f"{example.name} {example.read_text('utf-8')}") | words(" ".join(desk.draft.header))
+    allowed |= fixed_names(Result(found.outcome), tmp_path)
+    assert not english_in(pages.page(desk), *pages.slots(found).values()) - allowed
+
+
+@not_yet
+@pytest.mark.parametrize("design", DESIGNS)
+def test_no_english_is_left_on_the_planning_page(design, tmp_path):
+    desk = Desk(Store(tmp_path), "plan")
+    desk.act({"kind": "plan", "name": "design", "value": design})
+    assert not english_in(pages.page(desk), pages.plan_answer(desk.plan))
+
+
+def test_results_take_the_languages_decimal_mark(tmp_path):
+    result = rc.removal({"pass1": [40], "pass2": [18], "pass3": [7], "area": [120.5]})
+    for content in (repr(result), report_text(result, tmp_path).replace(rc.__version__, "")):
+        assert re.search(r"0,\d{3}", content)
+        assert not re.search(r"\d\.\d", without_citations(content))

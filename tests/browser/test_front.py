@@ -1,8 +1,16 @@
 """Messages name settings by their labels in the app."""
 
+import base64
+import io
+
+import openpyxl
 import pytest
 
+import recapture as rc
+from recapture.browser.actions import Desk
+from recapture.browser.analysis import download
 from recapture.browser.front import Pages
+from recapture.browser.store import Store
 from recapture.messages import _, speaking
 
 
@@ -14,10 +22,37 @@ from recapture.messages import _, speaking
         ("{setting:groups=sex=male,female}", "the setting “Groups” sex=male,female"),
         ("{setting:columns=newly_marked=New}", "the role “newly marked” to New"),
         ("{setting:by=site}", "“group by this” for site"),
-        ("{setting:method=leslie}", "the method “leslie”"),
+        ("{setting:method=leslie}", "the method “Leslie”"),
+        ("{setting:columns=length=FL}", "the role “fish length” to FL"),
         ("{command:cjs}", "the page “Survival models”"),
     ],
 )
 def test_labels(message, shown):
     with speaking(front=Pages()):
         assert _(message) == shown
+
+
+def desk_with(content, folder):
+    desk = Desk(Store(folder), "removal")
+    desk.act({"kind": "upload", "name": "a.csv", "content": base64.b64encode(content)})
+    return desk
+
+
+def test_a_saved_file_names_settings_as_its_front_does(tmp_path):
+    draft = desk_with(b"site,pass1,pass2\nAsh,40,18\nElm,9,\n", tmp_path).draft
+    with speaking(front=Pages()):
+        report, workbook = (download(draft, kind, None)[1] for kind in ("html", "xlsx"))
+        label = _("{setting:method=pooled}")
+    assert label in report.decode()
+    assert any(label in row[-1] for row in openpyxl.load_workbook(io.BytesIO(workbook))["Notes"].values)
+    rc.removal(draft.table()).save(tmp_path / "report.html")
+    assert "method=&#34;pooled&#34;" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_file_that_does_not_open_calls_up_the_settings_for_opening_it(tmp_path):
+    desk = desk_with(b"pass1,pass2\n40,18\n", tmp_path)
+    assert not desk.could_not_open
+    desk.act({"kind": "reopen", "name": "encoding", "value": "x"})
+    assert desk.could_not_open
+    desk.act({"kind": "find-row", "value": "x"})
+    assert desk.message and not desk.could_not_open

@@ -60,7 +60,7 @@ def test_arnasons_18_counts(page, tmp_path):
     page.get_by_label("All caught in zone A in the first sample").focus()
     type_in(page, [193, 228, 85, 31, 7, 176, 8, 64, 84, 9, 18, 12, 11, 144, 9, 9, 33, 42])
     expect(page.locator("#results")).to_contain_text("0.348")
-    expect(page.locator("#verdict")).to_contain_text("421 animals in zone A and about 565")
+    expect(page.locator("#verdict")).to_contain_text("421 animals at the start. Zone B held about 565")
     saved = save(page, "mig", tmp_path)
     assert values(rc.two_zone(saved)) == values(rc.two_zone(rc.example("two-zones")))
     page.click("#clear")

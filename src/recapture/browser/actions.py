@@ -17,6 +17,7 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.readers.cells import vocabulary
 from recapture.readers.options import ReadOptions
 from recapture.readers.tables.source import load, table_from_bytes
@@ -46,6 +47,8 @@ class Desk:
     redraws: int = 0
     focus: str = ""
     message: str = ""
+    # The last action was to open a file, and failed. The settings for opening it may be the remedy.
+    could_not_open: bool = False
     upload: tuple[str, bytes] | None = None
     opening: dict[str, str] = field(default_factory=dict)
     plan: dict[str, str] = field(default_factory=lambda: {"design": "removal", "abundance": "100"})
@@ -58,14 +61,14 @@ class Desk:
 
     def act(self, action: dict[str, Any]) -> None:
         kind = action["kind"]
-        self.message = ""
+        self.message, self.could_not_open = "", False
         try:
             if kind in ("go", "example", "plan"):
                 getattr(self, f"_{kind}")(action)
             elif kind in _ON_A_STUDY and self.page in ANALYSES:
                 _ON_A_STUDY[kind](self, action)
         except InputError as error:
-            self.message = str(error)
+            self.message, self.could_not_open = str(error), kind in ("upload", "reopen")
 
     def _show(self, draft: Draft, replacing: bool = False, row: int | None = None) -> None:
         """Save a draft whose layout has changed, and turn to the page of one of its rows."""
@@ -97,7 +100,9 @@ class Desk:
 
     def _upload(self, action: dict[str, Any]) -> None:
         content = base64.b64decode(action["content"])
-        limits.require(len(content), UPLOAD_BYTES, "Bytes in the file", "Use the command line for a file this large.")
+        limits.require(
+            len(content), UPLOAD_BYTES, _("Bytes in the file"), _("Use the command line for a file this large.")
+        )
         # The name is only a label, and its ending a hint at the format. No file is opened by it.
         self.upload, self.opening = (PureWindowsPath(str(action["name"])).name[-100:], content), {}
         self.redraws, self.edited = self.redraws + 1, False
@@ -108,7 +113,7 @@ class Desk:
         if self.upload:
             self._open(*self.upload)
             if self.edited:
-                self.message = (
+                self.message = _(
                     "The file was opened afresh, without your corrections. 'Bring back the earlier data' restores them."
                 )
             self.edited = False
@@ -129,10 +134,10 @@ class Desk:
             and sum(map(vocabulary.is_header_word, block[0])) > 1
             and not any(map(str.isdecimal, block[0]))
         ):
-            self._open("pasted cells", str(action["text"]).encode("utf-8", "replace"))
+            self._open(_("pasted cells"), str(action["text"]).encode("utf-8", "replace"))
             return
         limits.require(
-            top + len(block), len(draft.rows) + _MOST_PASTED_ROWS, "Rows pasted", "Use 'Paste a whole table'."
+            top + len(block), len(draft.rows) + _MOST_PASTED_ROWS, _("Rows pasted"), _("Use 'Paste a whole table'.")
         )
         form = form_for(draft.command)
         while top + len(block) > len(draft.rows) and (draft.source or form.row_word):
@@ -148,17 +153,19 @@ class Desk:
                 or (not draft.source and text.strip() != "0" and is_blocked(draft.command, draft.header[column], row))
             ):
                 raise InputError(
-                    "The pasted cells do not fit this table from here. Start further left, or use 'Paste a whole"
-                    " table'."
+                    _(
+                        "The pasted cells do not fit this table from here. Start further left, or use 'Paste a whole"
+                        " table'."
+                    )
                 )
         self._show(draft.with_cells(cells), replacing=True)
 
-    def _add_row(self, _: dict[str, Any]) -> None:
+    def _add_row(self, action: dict[str, Any]) -> None:
         draft = self.draft.with_row()
         self.focus = f"cell-{len(draft.rows) - 1}-{int(bool(draft.rows[-1][0]))}"
         self._show(draft, row=len(draft.rows) - 1)
 
-    def _add_pass(self, _: dict[str, Any]) -> None:
+    def _add_pass(self, action: dict[str, Any]) -> None:
         self._show(self.draft.with_pass())
 
     def _remove_row(self, action: dict[str, Any]) -> None:
@@ -174,11 +181,11 @@ class Desk:
         line = arguments.whole(action["value"], "row")
         self._turn({"row": sum(other < line for other in self.draft.lines), "column": 0})
 
-    def _clear(self, _: dict[str, Any]) -> None:
+    def _clear(self, action: dict[str, Any]) -> None:
         self.upload = None
         self._show(Draft.blank(self.page), replacing=True, row=0)
 
-    def _bring_back(self, _: dict[str, Any]) -> None:
+    def _bring_back(self, action: dict[str, Any]) -> None:
         if earlier := self.store.earlier(self.page):
             self.upload = None
             self._show(earlier, replacing=True)
@@ -193,7 +200,7 @@ class Desk:
             self.group = None
             self.store.save(self.draft.with_role(name, role, self.analysed.columns, self.analysed.by))
 
-    def _reset_roles(self, _: dict[str, Any]) -> None:
+    def _reset_roles(self, action: dict[str, Any]) -> None:
         self.store.save(replace(self.draft, columns={}, by=None))
 
     def _draw(self, action: dict[str, Any]) -> None:

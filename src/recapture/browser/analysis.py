@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import recapture
 from recapture.analyses import arguments
@@ -13,22 +13,29 @@ from recapture.browser import controls
 from recapture.browser.draft import Draft
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError
+from recapture.messages import N_, _
 from recapture.outcome import Outcome
 from recapture.reports import formats, page, recipe
 from recapture.reports.estimate_grids import methods_compared
 from recapture.reports.grids import Grid
 from recapture.reports.views import View, view
 
-# What can be saved: the button's words, the end of the file's name, and whether it needs results.
+
+class Download(NamedTuple):
+    button: str
+    ending: str
+    needs_results: bool
+
+
 DOWNLOADS = {
-    "data": ("Data as shown (CSV)", ".csv", False),
-    "plain": ("Data in the plain layout (CSV)", "-plain.csv", False),
-    "jol": ("Data as .JOL", ".JOL", False),
-    "mig": ("Data as .MIG", ".MIG", False),
-    "csv": ("Results (CSV)", "-results.csv", True),
-    "xlsx": ("Results (Excel workbook)", "-results.xlsx", True),
-    "html": ("Report to print (HTML)", "-report.html", True),
-    "png": ("Figure (PNG)", "-figure.png", True),
+    "data": Download(N_("Data as shown (CSV)"), ".csv", False),
+    "plain": Download(N_("Data in the plain layout (CSV)"), "-plain.csv", False),
+    "jol": Download(N_("Data as .JOL"), ".JOL", False),
+    "mig": Download(N_("Data as .MIG"), ".MIG", False),
+    "csv": Download(N_("Results (CSV)"), "-results.csv", True),
+    "xlsx": Download(N_("Results (Excel workbook)"), "-results.xlsx", True),
+    "html": Download(N_("Report to print (HTML)"), "-report.html", True),
+    "png": Download(N_("Figure (PNG)"), "-figure.png", True),
 }
 
 
@@ -100,7 +107,7 @@ def downloads_for(draft: Draft) -> list[str]:
     kinds = ["data", "plain"] if draft.source else ["data"]
     if old_layout := ANALYSES[draft.command].old_layout:
         kinds.append(old_layout)
-    return kinds + [kind for kind, (_, _, results) in DOWNLOADS.items() if results]
+    return kinds + [kind for kind, offer in DOWNLOADS.items() if offer.needs_results]
 
 
 def _data_file(draft: Draft, layout: str | None) -> bytes:
@@ -110,8 +117,8 @@ def _data_file(draft: Draft, layout: str | None) -> bytes:
 def download(draft: Draft, kind: str, group: int | None) -> tuple[str, bytes]:
     """A file's name and content."""
     if draft.is_empty:
-        raise InputError("There is nothing to save yet. Type or open some data first.")
-    name = file_stem(draft) + DOWNLOADS[kind][1]
+        raise InputError(_("There is nothing to save yet. Type or open some data first."))
+    name = file_stem(draft) + DOWNLOADS[kind].ending
     if kind == "data":
         return name, draft.csv()
     if kind in ("plain", "jol", "mig"):

@@ -32,16 +32,23 @@ def offered(command: str) -> list[Option]:
     return [option for option in ANALYSES[command].options if option.name not in withheld]
 
 
+def _value(option: Option, text: str) -> Any:
+    if not option.value:
+        return True
+    if option.value == "FILE":
+        # The browser gives a table's text, and never a path.
+        return io.StringIO(text)
+    if option.repeats:
+        return [part.strip() for part in text.replace(";", "\n").splitlines() if part.strip()]
+    return text
+
+
 def typed_values(options: list[Option] | tuple[Option, ...], typed: dict[str, str]) -> dict[str, Any]:
     """Options from their fields. One that can be repeated has a value on each line, or between semicolons."""
     values: dict[str, Any] = {}
     for option in options:
         if text := str(typed.get(option.name, "")).strip():
-            parts = [part.strip() for part in text.replace(";", "\n").splitlines() if part.strip()]
-            values[option.name] = True if not option.value else parts if option.repeats else text
-            if option.value == "FILE":
-                # The browser gives a table's text, and never a path.
-                values[option.name] = io.StringIO(text)
+            values[option.name] = _value(option, text)
     return values
 
 

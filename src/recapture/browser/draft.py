@@ -7,6 +7,7 @@ import numpy as np
 
 from recapture.browser.forms import form_for, is_blocked
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.notes import Remark
 from recapture.readers.cells.table import Table
 from recapture.reports.text import csv_bytes
@@ -44,7 +45,11 @@ class Draft:
     def of(cls, command: str, table: Table) -> "Draft":
         if len(table) * len(table.columns) > MOST_CELLS:
             raise InputError(
-                f"{table.source} has more than {MOST_CELLS:,} cells, too many to edit here. Use the command line."
+                _(
+                    "{source} has more than {most:,} cells, too many to edit here. Use the command line.",
+                    source=table.source,
+                    most=MOST_CELLS,
+                )
             )
         rows = np.column_stack([column.cells for column in table.columns]).tolist()
         lines = (
@@ -153,7 +158,7 @@ class Draft:
         remarks = tuple(Remark(*remark) for remark in self.remarks)
         lines = np.array([self.lines[i] for i in rows])
         return Table.of(
-            self.source or "Your data",
+            self.source or _("Your data"),
             dict(cells),
             lines=lines,
             point=self.point,

@@ -2,17 +2,19 @@
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import Form
+from recapture.messages import N_, _
 from recapture.reports.listing import zone_count_words
+from recapture.reports.terms import heading
 from recapture.studies.recaptures import ZONE_COUNTS
 
 _TITLES = {
-    "area": "Area (m²)",
-    "marked": "Marked in the first sample",
-    "caught": "Caught, marked or not",
-    "recaptured": "Of those, already marked",
-    "initial_size": "Initial size, if known",
-    "ch": "History",
-    "freq": "Number of animals",
+    "area": N_("Area (m²)"),
+    "marked": N_("Marked in the first sample"),
+    "caught": N_("Caught, marked or not"),
+    "recaptured": N_("Of those, already marked"),
+    "initial_size": N_("Initial size, if known"),
+    "ch": N_("History"),
+    "freq": N_("Number of animals"),
 }
 
 
@@ -22,9 +24,13 @@ def form_for(command: str) -> Form:
 
 def column_title(command: str, name: str) -> str:
     if name.startswith("last_"):
-        return f"Last caught at {name[5:]}"
+        return _("Last caught at {occasion}", occasion=name.removeprefix("last_"))
     titles = {**_TITLES, **form_for(command).titles}
-    return titles.get(name, name.replace("pass", "pass ").replace("_", " ").capitalize())
+    if name in titles:
+        return _(titles[name])
+    if (number := name.removeprefix("pass")).isdecimal():
+        return _("Pass {number}", number=number)
+    return heading(name)
 
 
 def is_blocked(command: str, name: str, row: int) -> bool:
@@ -45,4 +51,7 @@ def zone_questions(form: Form) -> list[tuple[str, list[tuple[str, str, int, int]
             (tuple(name[1:]), "caught") if name[0] == "n" else ((name[2], name[4]), f"last_{name[1]}_{name[3]}")
         )
         questions[sample].append((name, zone_count_words(name), samples.index(sample), header.index(column)))
-    return [(f"Sample {occasion}, zone {zone}", found) for (occasion, zone), found in questions.items()]
+    return [
+        (_("Sample {occasion}, zone {zone}", occasion=occasion, zone=zone), found)
+        for (occasion, zone), found in questions.items()
+    ]

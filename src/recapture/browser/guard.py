@@ -4,6 +4,8 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from recapture.messages import _
+
 _POLICY = "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'none'; form-action 'none'"
 
 
@@ -39,4 +41,4 @@ class OwnOriginOnly:
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})
         else:
-            await PlainTextResponse("This app answers only its own pages.", 403)(scope, receive, send)
+            await PlainTextResponse(_("This app answers only its own pages."), 403)(scope, receive, send)

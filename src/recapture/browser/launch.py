@@ -18,6 +18,7 @@ from recapture.browser.guard import OwnOriginOnly
 from recapture.browser.server import create_app
 from recapture.browser.store import Store
 from recapture.errors import InputError
+from recapture.messages import _, in_this_voice
 
 _USUAL_PORT = 8987
 
@@ -27,7 +28,9 @@ def _listen(port: int | None) -> socket.socket:
     for number in (_USUAL_PORT, 0) if port is None else (port,):
         with suppress(OSError):
             return socket.create_server(("127.0.0.1", number))
-    raise InputError(f"Port {port} is in use or not allowed. Choose another with --port, or leave that out.")
+    raise InputError(
+        _("Port {port} is in use or not allowed. Choose another with {setting:port}, or leave that out.", port=port)
+    )
 
 
 def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike | None = None) -> None:
@@ -59,8 +62,10 @@ def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike |
             timeout_graceful_shutdown=1,
         )
         print(
-            f"recapture is running at {address}\nTyped data are kept in {os.fspath(store.folder)}\nPress Ctrl-C to"
-            " stop.",
+            _("recapture is running at {address}", address=address),
+            _("Typed data are kept in {folder}", folder=os.fspath(store.folder)),
+            _("Press Ctrl-C to stop."),
+            sep="\n",
             file=sys.stderr,
             flush=True,
         )
@@ -68,7 +73,7 @@ def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike |
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         # A notebook already runs an event loop on the main thread, so the server gets a thread of its own.
         server = uvicorn.Server(config)
-        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread = threading.Thread(target=in_this_voice(server.run), args=([listener],), daemon=True)
         thread.start()
         with suppress(KeyboardInterrupt):
             while thread.is_alive():

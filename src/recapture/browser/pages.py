@@ -1,16 +1,20 @@
 """The app's HTML, from a desk's state."""
 
-import re
+from functools import cache
 from typing import Any
+
+from jinja2 import Environment
 
 import recapture
 from recapture.browser import controls, forms
 from recapture.browser.actions import ROWS_A_PAGE, UPLOAD_BYTES, Desk
 from recapture.browser.analysis import DOWNLOADS, Analysed, downloads_for
+from recapture.browser.front import label, role_label
 from recapture.catalogue import designs
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.examples import EXAMPLES
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.reports.frames import frame_grid
 from recapture.reports.page import templates
 
@@ -47,31 +51,15 @@ _MARKING_ROLES = (
 )
 
 
-def _role_in_page_words(found: re.Match[str]) -> str:
-    role, names = found[1] or found[3], found[2] or found[4]
-    comma = "," if names.endswith(",") else ""
-    return f"the role “{role.replace('_', ' ')}” to {names.removesuffix(',')}{comma}"
-
-
-def in_page_words(text: str) -> str:
-    """Messages name flags and commands, which here are settings and pages."""
-    titles = {name: analysis.title for name, analysis in ANALYSES.items()} | {"plan": "Plan a study"}
-    text = re.sub(
-        r"`recapture ([a-z-]+)`",
-        lambda found: f"the page “{titles[found[1]]}”" if found[1] in titles else found[0],
-        text,
-    )
-    text = re.sub(r'--column (?:"(\w+)=([^"]+)"|(\w+)=([\w,:/+-]+(?:\.\w+)*))', _role_in_page_words, text)
-    text = re.sub(r"--method ([a-z-]+)", r"the method “\1”", text).replace("--by", "“group by this”")
-    return re.sub(
-        r"(?<![\w-])--(?!column)([a-z][a-z-]+)",
-        lambda found: f"the setting “{found[1].replace('-', ' ').capitalize()}”",
-        text,
-    )
+@cache
+def _templates() -> Environment:
+    environment = templates("recapture.browser")
+    environment.globals.update(label=label, role_label=role_label)
+    return environment
 
 
 def render(name: str, **values: Any) -> str:
-    return templates("recapture.browser").get_template(name).render(values, reworded=in_page_words)
+    return _templates().get_template(name).render(values)
 
 
 def _study(desk: Desk) -> str:
@@ -83,6 +71,10 @@ def _study(desk: Desk) -> str:
         "study.html",
         analysis=analysis,
         draft=draft,
+        methods=[
+            *((method.name, _(method.title)) for method in analysis.methods),
+            ("all", _("All that suit the data")),
+        ],
         form=forms.form_for(desk.page),
         titles=[forms.column_title(desk.page, name) if typed else name for name in draft.header],
         blocked=lambda row, name: typed and forms.is_blocked(desk.page, name, row),
@@ -94,7 +86,7 @@ def _study(desk: Desk) -> str:
         opening=[(option, desk.opening.get(option.name, "")) for option in controls.OPENING],
         prominent=[option for option in options if option.prominent],
         further=[option for option in options if not option.prominent],
-        downloads=[(kind, DOWNLOADS[kind][0]) for kind in downloads_for(draft)],
+        downloads=[(kind, _(DOWNLOADS[kind].button)) for kind in downloads_for(draft)],
         most_bytes=UPLOAD_BYTES,
     )
 
@@ -131,7 +123,7 @@ def flagged_cells(found: Analysed) -> list[dict[str, Any]]:
         {
             "row": rows[fault.row],
             "column": draft.header.index(fault.column) if fault.column in draft.header else -1,
-            "text": in_page_words(str(fault)),
+            "text": str(fault),
         }
         for fault in found.faults
         if fault.row in rows
@@ -151,6 +143,8 @@ def slots(found: Analysed) -> dict[str, str]:
         "verdict": render(
             "verdict.html", found=found, cells=cells[:_MOST_LISTED_FAULTS], more=len(cells) - _MOST_LISTED_FAULTS
         ),
-        "roles": render("roles.html", found=found, roles=roles, labels=labels, offered=offered) * (not draft.is_empty),
+        "roles": ""
+        if draft.is_empty
+        else render("roles.html", found=found, roles=roles, labels=labels, offered=offered),
         "results": render("results.html", found=found, groups=groups, assumptions=ANALYSES[draft.command].assumptions),
     }

@@ -17,9 +17,9 @@ from recapture.browser.front import Pages
 from recapture.browser.store import Store
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError
-from recapture.messages import speaking
+from recapture.messages import N_, _, speaking, voice
 
-_UNEXPECTED = (
+_UNEXPECTED = N_(
     "Something went wrong inside recapture. Your data are kept. The window that started the app has the details."
 )
 _log = logging.getLogger("recapture.browser")
@@ -54,8 +54,9 @@ class _Tab:
             await self.send(slots={"page": pages.page(desk)}, page=desk.page, focus=desk.focus)
             desk.focus = ""
         await self.send(
-            message=" ".join([pages.in_page_words(desk.message), *desk.store.warnings]).strip(),
+            message=" ".join([desk.message, *desk.store.warnings]).strip(),
             busy=desk.page != "start",
+            could_not_open=desk.could_not_open,
         )
         desk.store.warnings.clear()
         self.changes += 1
@@ -67,13 +68,13 @@ class _Tab:
             name, content = await asyncio.to_thread(download, self.desk.draft, kind, self.desk.group)
             await self.send(file={"name": name, "content": base64.b64encode(content).decode()}, message="")
         except InputError as error:
-            await self.send(message=pages.in_page_words(str(error)))
+            await self.send(message=str(error))
         except Exception:
             await self.fail()
 
     async def fail(self) -> None:
         _log.exception("Unexpected error")
-        await self.send(message=_UNEXPECTED, busy=False)
+        await self.send(message=_(_UNEXPECTED), busy=False)
 
     def _job(self) -> Callable[[], dict[str, Any]]:
         """The work that the present state needs, which gives the message to send."""
@@ -98,7 +99,8 @@ class _Tab:
             def listen(task: str, step: int, steps: int, wanted: int = done) -> None:
                 if wanted != self.changes:
                     raise _Outdated
-                asyncio.run_coroutine_threadsafe(self.send(progress=f"{task}: {step} of {steps}"), loop)
+                words = _("{task}: {step:,} of {steps:,}", task=task, step=step, steps=steps)
+                asyncio.run_coroutine_threadsafe(self.send(progress=words), loop)
 
             try:
                 with progress.listening(listen):
@@ -119,7 +121,7 @@ def create_app(store: Store) -> App:
 
         @reactive.effect
         @reactive.event(inputs.actions)
-        async def _() -> None:
+        async def _act() -> None:
             try:
                 # The tasks and threads that start here inherit the front.
                 with speaking(front=Pages()):
@@ -138,5 +140,5 @@ def create_app(store: Store) -> App:
         ui.tags.link(rel="icon", href="data:,"),
         ui.tags.script(src="static/app.js"),
     )
-    shell = ui.page_bootstrap(head, ui.HTML(pages.render("shell.html")), title="recapture", lang="en")
+    shell = ui.page_bootstrap(head, ui.HTML(pages.render("shell.html")), title="recapture", lang=voice().language)
     return App(shell, server, static_assets={"/static": Path(__file__).with_name("static")})

@@ -12,6 +12,7 @@ from pathlib import Path
 from recapture.browser.draft import Draft
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError
+from recapture.messages import _
 from recapture.reports.files import write_chunks
 
 _VERSION = 1
@@ -25,7 +26,11 @@ class Store:
             folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         except OSError as error:
             raise InputError(
-                f"The folder {folder} cannot hold typed data: {error.strerror}. Name another with --folder."
+                _(
+                    "The folder {folder} cannot hold typed data: {cause}. Name another with {setting:folder}.",
+                    folder=folder,
+                    cause=error.strerror,
+                )
             ) from None
         self.folder = folder
         self.warnings: list[str] = []
@@ -46,7 +51,7 @@ class Store:
         aside = path.with_name(f"{name}.unreadable-{time.time_ns()}.json")
         with suppress(OSError):
             path.rename(aside)
-        self.warnings.append(f"Your earlier data could not be read. The file was kept as {aside}.")
+        self.warnings.append(_("Your earlier data could not be read. The file was kept as {path}.", path=aside))
         return None
 
     def _get(self, name: str) -> Draft | None:

@@ -3,6 +3,7 @@
 
 const TYPING_PAUSE = 250;
 const byId = (id) => document.getElementById(id);
+const words = (key) => byId("words").dataset[key];
 const edits = new Map();
 const shown = new Map();
 let flags = [];
@@ -16,7 +17,7 @@ function say(text) {
 
 function setBusy(busy) {
   document.body.classList.toggle("is-busy", busy);
-  byId("busy").textContent = busy ? "Working…" : "";
+  byId("busy").textContent = busy ? words("working") : "";
 }
 
 function actionOf(control) {
@@ -84,18 +85,18 @@ function receive(message) {
   flags = message.flags ?? flags;
   if (message.slots) showFlags();
   if ("message" in message) say(message.message);
-  if (/“(Sheet|Groups|Header|Encoding)”/.test(message.message) && byId("opening")) byId("opening").open = true;
+  if (message.could_not_open && byId("opening")) byId("opening").open = true;
   if ("busy" in message) setBusy(message.busy || edits.size > 0);
   if (message.progress && document.body.classList.contains("is-busy")) byId("busy").textContent = message.progress;
   if (message.file) saveFile(message.file);
 }
 
 function upload(name, file) {
-  const most = Number(byId("upload").dataset.most);
-  if (file.size > most) return say(`That is more than ${most / 1e6} MB. Use the command line for data this large.`);
+  const { most, tooLarge } = byId("upload").dataset;
+  if (file.size > Number(most)) return say(tooLarge);
   const reader = new FileReader();
   reader.onload = () => send({ kind: "upload", name, content: reader.result.split(",")[1] ?? "" });
-  reader.onerror = () => say("The file could not be read. Close it in other programs, and try again.");
+  reader.onerror = () => say(words("unreadable"));
   reader.readAsDataURL(file);
 }
 
@@ -123,7 +124,7 @@ document.addEventListener("change", ({ target }) => {
 
 document.addEventListener("click", ({ target }) => {
   if (target.matches("button[data-kind]")) send({ ...target.dataset });
-  if (target.id === "use-pasted") upload("pasted cells", new Blob([byId("pasted").value]));
+  if (target.id === "use-pasted") upload(words("pasted"), new Blob([byId("pasted").value]));
   if (target.id === "show-paste") {
     byId("paste").hidden = !byId("paste").hidden;
     target.setAttribute("aria-expanded", !byId("paste").hidden);
@@ -162,7 +163,7 @@ document.addEventListener("DOMContentLoaded", () => {
   Shiny.addCustomMessageHandler("recapture", receive);
   jQuery(document).on("shiny:sessioninitialized", () => setTimeout(go));
   jQuery(document).on("shiny:disconnected", () => {
-    say("The app has stopped. What you typed before is kept. Start it again with: recapture app");
+    say(words("stopped"));
     byId("page").inert = true;
   });
 });
