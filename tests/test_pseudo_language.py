@@ -29,8 +29,6 @@ GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
 LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())
 FIELD_OR_MARKUP = re.compile(r"(\{(?:[^{}]|\{[^{}]*\})*\}|<[^<>]*>|&\w+;)")
 
-not_yet = pytest.mark.xfail(raises=AssertionError, reason="Some places are still in NOT_YET, in test_message_rules.py.")
-
 
 class Pseudo(gettext.NullTranslations):
     def gettext(self, message):
@@ -83,7 +81,8 @@ def fixed_names(result, folder):
 
 def without_citations(content):
     content = " ".join(content.split())
-    for citation in (*papers().values(), *papers()):
+    known = papers() | {key: paper for analysis in ANALYSES.values() for key, paper in analysis.papers.items()}
+    for citation in (*known.values(), *known):
         content = content.replace(citation, " ")
     return content
 
@@ -145,13 +144,18 @@ def test_no_english_is_left_in_results(example, tmp_path):
         (rc.removal, "p1,p2\n9,-3\n", "a.csv", {}),
         (rc.removal, "p1,p2\n9,3\n", "a.csv", {"by": "x"}),
         (rc.two_sample, "marked,caught,recaptured\n5,9,7\n", "a.csv", {}),
-        pytest.param(rc.cjs, "ch\n101\n110\n", "a.csv", {"survival": "~("}, marks=not_yet),
     ],
 )
 def test_no_english_is_left_in_refusals(function, content, name, options):
     message = refusal(function, text(content, name), **options)
     assert not message.isascii()
     assert words(message) <= words(f"{name} {content}"), message
+
+
+def test_a_refused_formula_keeps_only_the_names_of_functions():
+    message = refusal(rc.cjs, text("ch\n101\n110\n"), survival="~(")
+    assert not message.isascii()
+    assert words(message) <= {"factor", "log", "exp", "sqrt", "abs", "scale", "poly"}, message
 
 
 def test_no_english_is_left_in_briefs_or_a_tables_remarks():
@@ -174,21 +178,20 @@ def test_no_english_is_left_on_the_apps_first_page(tmp_path):
     assert not english_in(shell, *scripts_messages, pages.page(Desk(Store(tmp_path))))
 
 
-@not_yet
 @pytest.mark.parametrize("command", ANALYSES)
 def test_no_english_is_left_on_a_studys_page(command, tmp_path):
     desk = Desk(Store(tmp_path / "drafts"), command)
     blank = [pages.page(desk), *pages.slots(analyse(desk.draft)).values()]
-    assert not english_in(*blank)
+    formulas = words(" ".join(parameter.default for parameter in ANALYSES[command].modelled.values()))
+    assert not english_in(*blank) - formulas
 
     desk.act({"kind": "example", "to": command})
     found, example = analyse(desk.draft), EXAMPLES[ANALYSES[command].example].path
     allowed = words(f"{example.name} {example.read_text('utf-8')}") | words(" ".join(desk.draft.header))
-    allowed |= fixed_names(Result(found.outcome), tmp_path)
+    allowed |= formulas | fixed_names(Result(found.outcome), tmp_path)
     assert not english_in(pages.page(desk), *pages.slots(found).values()) - allowed
 
 
-@not_yet
 @pytest.mark.parametrize("design", DESIGNS)
 def test_no_english_is_left_on_the_planning_page(design, tmp_path):
     desk = Desk(Store(tmp_path), "plan")

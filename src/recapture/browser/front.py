@@ -39,6 +39,7 @@ _LABELS = {
     "predict": N_("Predict"),
     "random": N_("Random"),
     "reach_length": N_("Reach length"),
+    "replicates": N_("Replicates"),
     "samples": N_("Samples"),
     "seed": N_("Seed"),
     "sheet": N_("Sheet"),

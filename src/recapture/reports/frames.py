@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from recapture.messages import _, number
+from recapture.messages import N_, _, number
 from recapture.reports.data_files import cell_text
 from recapture.reports.grids import Column, Grid
 from recapture.reports.terminal import page_text
@@ -14,9 +14,13 @@ from recapture.reports.text import csv_bytes
 from recapture.reports.tidy import json_text
 
 _SHARES = {"bias", "median_bias", "error", "coverage", "width", "no_upper_limit", "no_estimate"}
+# Translators: said of the number of recaptures that a plan expects.
+_VERDICTS = {"ample": N_("ample"), "enough": N_("enough"), "too few": N_("too few")}
 
 
 def _cell(name: str, value: Any) -> str:
+    if name == "verdict":
+        return _(_VERDICTS.get(value, value))
     if isinstance(value, str):
         return value
     if pd.isna(value):
