@@ -39,6 +39,14 @@ def popan(rng, size, survival, capture, formula):
     return rc.popan, data, {"entry": formula}, truth
 
 
+def pradel(rng, size, growth, capture, formula):
+    entering = rng.poisson(size * np.r_[1, (growth - 0.7) * growth ** np.arange(5)])
+    data = populations.open_population(rng, entering, 0.7, capture)[0]
+    occasion = 2 if formula == "~time" else None
+    truth = {("change", None): growth**5, ("growth", occasion): growth, ("recruitment", occasion): growth - 0.7}
+    return rc.pradel, data, {"recruitment": formula}, truth
+
+
 def multistate(rng, size, move):
     data = populations.moving_population(rng, size, 5, [0.8] * 2, [0.5] * 2, [[1 - move, move], [move, 1 - move]])
     return rc.multistate, data, {}, {("survival", None): 0.8, ("transition", None, "A", "B"): move}
@@ -60,6 +68,10 @@ SETTINGS = {
     "popan": [
         (popan, size, phi, p, "~1" if (size > 150) ^ (phi > 0.6) ^ (p > 0.3) else "~time")
         for size, phi, p in product((150, 600), (0.6, 0.9), (0.3, 0.7))
+    ],
+    "pradel": [
+        (pradel, size, growth, p, "~time" if (size > 40) ^ (growth > 1) ^ (p > 0.2) else "~1")
+        for size, growth, p in product((40, 300), (0.85, 1.1), (0.2, 0.5))
     ],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{

@@ -27,13 +27,13 @@ KEYWORDS = {
     "jolly-seber": f"{MARKING} {ESTIMATING} method initial_size",
     "two-zone": f"{MARKING} {ESTIMATING} method",
     "cjs": f"{MODELLING} survival capture",
-    "popan": f"{MODELLING} survival capture entry",
+    "popan": f"{MODELLING} survival capture entry superpopulation",
     "pradel": f"{MODELLING} survival capture recruitment growth",
     "multistate": f"{MODELLING} survival capture transition",
     "closed": f"{MODELLING} method capture",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
-    "simulate": f"{TRUE_VALUES} passes heterogeneity decline tag_loss"
+    "simulate": f"{TRUE_VALUES} passes heterogeneity decline tag_loss growth"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
     "convert": f"{MARKING} output to allow_loss passes",

@@ -91,6 +91,7 @@ def popan(
     survival: Names | None = None,
     capture: Names | None = None,
     entry: Names | None = None,
+    superpopulation: Names | None = None,
     average: bool = False,
     c_hat: Overdispersion | None = None,
     replicates: int | None = None,
@@ -126,6 +127,9 @@ def popan(
         Capture histories, a log with one row a capture, or a MARK file.
     entry : str or list of str, default "~time"
         What the share that enters in each interval depends on. Give several formulas to compare them.
+    superpopulation : str or list of str, optional
+        The factors whose levels have superpopulations of their own, such as "~sex"; with "~1" all levels are the same
+        size. By default, every factor in any formula. Give several formulas to compare them.
 
     Returns
     -------

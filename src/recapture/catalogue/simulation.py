@@ -53,6 +53,11 @@ SURVIVAL = TrueValue(
     Option("survival", "P", N_("The chance of surviving from one sample to the next.")), or_equal=False
 )
 MOVEMENT = chance("movement", N_("The share of survivors that change zone between samples."))
+GROWTH = TrueValue(
+    Option("growth", "RATE", N_("The factor by which the population changes from one sample to the next.")),
+    most=10,
+    or_equal=False,
+)
 MARKED = count("marked", N_("The number of animals newly marked on each occasion."))
 
 HETEROGENEITY = TrueValue(

@@ -79,6 +79,9 @@ class Family(ABC):
         """The first record that the model could not give, such as one seen alive after it was found dead."""
         return None
 
+    def check_formulas(self, formulas: Mapping[str, Formula]) -> None:  # noqa: B027
+        """Refuse any that this family cannot fit."""
+
     def adapted(self, formula: Formula) -> Formula:
         """The user's formula as this family fits it."""
         return formula
@@ -92,6 +95,7 @@ class Model:
 
     def __init__(self, family: Family, formulas: Mapping[str, Formula], fixes: Sequence[Fix] = ()) -> None:
         self.family, self.formulas = family, formulas
+        family.check_formulas(formulas)
         every = {name: parse(text) for name, text in family.own_formulas.items()} | {
             name: family.adapted(found) for name, found in formulas.items()
         }

@@ -10,7 +10,7 @@ value    = arithmetic with + - * / ^, comparisons, & and |, over names, numbers,
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NoReturn, TypeAlias
 
@@ -271,3 +271,7 @@ def parse_fix(text: str) -> Fix:
         ({"occasion": "time"}.get(name.strip(), name.strip()), value.strip()) for name, _equals, value in pairs
     )
     return Fix(found[1], where, float(found[3]))
+
+
+def fixed_parameters(rules: str | Iterable[str]) -> set[str]:
+    return {parse_fix(str(rule)).parameter for rule in ([rules] if isinstance(rules, str) else rules)}

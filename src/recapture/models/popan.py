@@ -1,14 +1,14 @@
 """Schwarz and Arnason's (1996) form of the Jolly-Seber model, in which a superpopulation enters bit by bit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
 
 from recapture.arrays import Array, broadcast, recurrence
-from recapture.catalogue.entries.popan import ENTRY
+from recapture.catalogue.entries.popan import ENTRY, SIZE
 from recapture.catalogue.parameters import (
     ABUNDANCE,
     CAPTURE,
@@ -17,11 +17,14 @@ from recapture.catalogue.parameters import (
     SURVIVAL,
     Parameter,
 )
+from recapture.errors import InputError
 from recapture.messages import _
-from recapture.models import unseen
+from recapture.models import superpopulations, unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
+from recapture.models.entrants import Entrants
+from recapture.models.formulas import Formula, fixed_parameters
 from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
 from recapture.models.variables import Grid
@@ -35,11 +38,19 @@ class Popan(HistoryFamily):
     first caught at t, and n in all, then for each class
 
         L = N! / ((N - n)! Π u[t]!) × Π (w[t] p[t])^u[t] × (1 - Σ w[t] p[t])^(N - n) × L(CJS).
+
+    Each class has its own N, unless a formula for the superpopulation makes some of them share one.
     """
 
     same_classes = True
     doubted_at_boundary = (CAPTURE, SUPERPOPULATION)
     poisson = False
+
+    @classmethod
+    def structures(cls, declared: Sequence[Parameter], options: Mapping[str, Any]) -> Sequence[Sequence[Parameter]]:
+        if SIZE.name in fixed_parameters(options.get("fix", ())):
+            raise InputError(_("{setting:fix} cannot hold the superpopulation at a value. Leave that rule out."))
+        return [[parameter for parameter in declared if parameter is not SIZE or SIZE.name in options]]
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
@@ -53,8 +64,32 @@ class Popan(HistoryFamily):
             Grid(SURVIVAL, between, present[1:], counts.start),
             Grid(CAPTURE, animals.variables(np.s_[:], 2), 2 * present),
             Grid(ENTRY, between, broadcast(2 * self.seen / animals.occasions, counts.alive.shape), -1.0),
-            unseen.grid(self.seen),
+            superpopulations.grid(animals, self.seen) if SIZE.name in animals.options else unseen.grid(self.seen),
         ]
+        self.size_name = self.grids[-1].name
+
+    @property
+    def own_formulas(self) -> dict[str, str]:
+        return {SIZE.name: "~1"} if self.size_name == SIZE.name else super().own_formulas
+
+    def check_formulas(self, formulas: Mapping[str, Formula]) -> None:
+        if SIZE.name in formulas:
+            superpopulations.check(formulas[SIZE.name], self.sorted)
+
+    def _least_sizes(self, index: Array) -> Array:
+        """For each class, the number beyond which its predictor counts the animals."""
+        return superpopulations.most_seen(self.seen, index) if self.size_name == SIZE.name else self.seen
+
+    def _never_caught(self, rates: Mapping[str, Rates]) -> Array:
+        size = rates[self.size_name]
+        return np.asarray(self._least_sizes(size.index) - self.seen + size.positive)
+
+    def _log_beyond_least(self, model: Model, theta: Array) -> Array:
+        """As (stack, class)."""
+        part = model.parts[self.size_name]
+        return np.asarray(
+            part.predictor(theta[:, model.slices[self.size_name]])[:, broadcast(part.index, self.seen.shape)]
+        )
 
     def second_opinion(self) -> "Popan":
         """The likelihood of a Poisson superpopulation, which differs by Stirling's square root.
@@ -83,7 +118,7 @@ class Popan(HistoryFamily):
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         log_p, log_q, *_between, waiting = self._unmarked(rates)
-        first = np.log(waiting * (self.seen + np.exp(rates[unseen.NAME].eta))) + log_p
+        first = np.log(waiting * (self.seen + self._never_caught(rates))) + log_p
         return np.concatenate(
             [first[log_p > -CERTAIN], self.counts.exhaustive_summary(rates["survival"], log_p[1:], log_q[1:])]
         )
@@ -96,7 +131,7 @@ class Popan(HistoryFamily):
         carried = q[:-1] * phi
         found = (waiting * p).sum(axis=0)
         missed = (waiting[:-1] * q[:-1] * (1 - phi)).sum(axis=0) + waiting[-1] * q[-1]
-        never = np.exp(rates[unseen.NAME].eta)
+        never = self._never_caught(rates)
         rest, by_unseen = unseen.log_likelihood(
             never, self.seen, np.where(found < 0.5, np.log1p(-found), np.log(missed))
         )
@@ -114,8 +149,19 @@ class Popan(HistoryFamily):
             "survival": by_survival + onward * counts.durations * survival.q,
             "capture": by_capture,
             "entry": (entry * (by_waiting - (by_waiting * entry).sum(axis=0)))[1:],
-            unseen.NAME: by_unseen,
+            self.size_name: by_unseen * rates[self.size_name].positive / np.maximum(never, 1e-300),
         }
+
+    def _entrants(self, rates: Mapping[str, Rates]) -> Entrants:
+        log_p, log_q, phi, _entry, waiting = self._unmarked(rates)
+        return Entrants(self.sorted, waiting * np.exp(log_p), phi, log_p, log_q)
+
+    def history_log_chances(self, rates: Mapping[str, Rates]) -> Array:
+        return self._entrants(rates).log_chances()
+
+    def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> Self:
+        """The number seen of each class is kept, since a check of fit compares the histories of those animals."""
+        return type(self)(self._entrants(rates).drawn(rng))
 
     def _sizes(self, model: Model, theta: Array) -> tuple[Array, Array]:
         """The animals that enter by each occasion, and those alive on it, as (stack, class, occasion)."""
@@ -124,7 +170,8 @@ class Popan(HistoryFamily):
             broadcast(predictors[name][:, model.parts[name].index], shape) for name in ("survival", "entry")
         )
         phi = np.exp(self.counts.durations * special.log_expit(survival))
-        entered = (self.seen + np.exp(unseen.logarithms(model, theta)))[:, None] * np.exp(log_shares(entry, axis=1))
+        sizes = self._least_sizes(model.parts[self.size_name].index) + np.exp(self._log_beyond_least(model, theta))
+        entered = sizes[:, None] * np.exp(log_shares(entry, axis=1))
         # Animals that were not released never have the chance to survive.
         gain = np.concatenate([entered[:, :1], entered[:, 1:] - self.counts.lost[:-1] * phi], axis=1)
         alive = np.maximum(recurrence(gain.swapaxes(0, 1), phi.swapaxes(0, 1)).swapaxes(0, 1), entered)
@@ -167,12 +214,13 @@ class Popan(HistoryFamily):
         entered, alive = (part[0] for part in self._sizes(model, theta[None]))
         smoothed = max(1 - entry.size / max((~closed).sum(), 1), 0)
         variances = [smoothed * part * (1 - part / entered.sum(axis=1, keepdims=True)) for part in (alive, entered)]
+        least = self._least_sizes(model.parts[self.size_name].index)
         return [
             by_occasion(
                 ABUNDANCE, 1, 0, least=known_alive.T.ravel(), process_variance=np.maximum(variances[0], 0).ravel()
             ),
             Quantity(
-                SUPERPOPULATION, lambda theta: unseen.logarithms(model, theta), classes, seen=self.seen, least=self.seen
+                SUPERPOPULATION, lambda theta: self._log_beyond_least(model, theta), classes, seen=least, least=least
             ),
             fitted(model, SURVIVAL, reporting),
             by_occasion(RECRUITS, 0, 1, fixed=closed, process_variance=variances[1][:, 1:].ravel()),

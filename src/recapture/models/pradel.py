@@ -14,12 +14,13 @@ from recapture.catalogue.parameters import CAPTURE, SURVIVAL, Parameter
 from recapture.errors import InputError, listed, quoted
 from recapture.findings import Rows, Settings
 from recapture.messages import _
-from recapture.models import entrants, pradel_estimates
+from recapture.models import pradel_estimates
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.cjs import Recaptures
 from recapture.models.derivatives import Given
 from recapture.models.engine import Model
-from recapture.models.formulas import parse_fix
+from recapture.models.entrants import Entrants
+from recapture.models.formulas import fixed_parameters
 from recapture.models.losses import Losses
 from recapture.models.quantities import Quantity, Reporting
 from recapture.models.rates import CERTAIN
@@ -76,8 +77,7 @@ class Pradel(HistoryFamily):
     @classmethod
     def structures(cls, declared: Sequence[Parameter], options: Mapping[str, Any]) -> Sequence[Sequence[Parameter]]:
         """Recruitment or growth takes a formula. With formulas for both, the two forms are compared."""
-        rules = options.get("fix", ())
-        fixed = {parse_fix(str(rule)).parameter for rule in ([rules] if isinstance(rules, str) else rules)}
+        fixed = fixed_parameters(options.get("fix", ()))
         forms = [rate for rate in (RECRUITMENT, GROWTH) if rate.name in options or rate.name in fixed]
         if len(forms) > 1 and fixed & {RECRUITMENT.name, GROWTH.name}:
             raise InputError(
@@ -180,13 +180,15 @@ class Pradel(HistoryFamily):
         recaptures = self.counts.exhaustive_summary(rates[SURVIVAL.name], log_p[1:], log_q[1:])
         return np.concatenate([np.log(np.abs(population.first_captures[log_p > -CERTAIN])), recaptures])
 
+    def _entrants(self, rates: Given) -> Entrants:
+        population, survival = self._population(rates), rates[SURVIVAL.name].over(self.counts.durations)[0]
+        return Entrants(self.sorted, population.first_captures, survival, population.log_p, population.log_q)
+
+    def history_log_chances(self, rates: Given) -> Array:
+        return self._entrants(rates).log_chances()
+
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
-        """As many animals in each class as were seen."""
-        chances = np.maximum(self._population(rates).first_captures, 0)
-        seen = np.rint(self.counts.first.sum(axis=0)).astype(int)
-        newly_caught = rng.multinomial(seen, (chances / chances.sum(axis=0)).T).T
-        survival = rates[SURVIVAL.name].over(self.counts.durations)[0]
-        return type(self)(entrants.draw(self.sorted, newly_caught, survival, rates[CAPTURE.name].p, rng))
+        return type(self)(self._entrants(rates).drawn(rng))
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return pradel_estimates.quantities(model, reporting, self.counts.durations[:, 0], self.losses)

@@ -1,8 +1,10 @@
 """The entry of `popan`."""
 
-from recapture.catalogue import assumptions, options
+from dataclasses import replace
+
+from recapture.catalogue import assumptions, options, simulation
 from recapture.catalogue.entry import Analysis, Method
-from recapture.catalogue.parameters import ABUNDANCE, CAPTURE, RECRUITS, SURVIVAL, Kind, Parameter
+from recapture.catalogue.parameters import ABUNDANCE, CAPTURE, RECRUITS, SUPERPOPULATION, SURVIVAL, Kind, Parameter
 from recapture.messages import N_
 
 ENTRY = Parameter(
@@ -11,6 +13,14 @@ ENTRY = Parameter(
     N_("Entry"),
     N_("What the share that enters in each interval depends on, such as ~sex+time; by default {default}."),
     default="~time",
+)
+SIZE = replace(
+    SUPERPOPULATION,
+    help=N_(
+        "The factors whose levels have superpopulations of their own, such as ~sex; with ~1 all levels are the same"
+        " size. By default, every factor in any formula."
+    ),
+    default="",
 )
 
 ANALYSIS = Analysis(
@@ -25,7 +35,7 @@ ANALYSIS = Analysis(
             N_("POPAN"),
             "Schwarz and Arnason 1996",
             family="models.popan:Popan",
-            parameters=(SURVIVAL, CAPTURE, ENTRY),
+            parameters=(SURVIVAL, CAPTURE, ENTRY, SIZE),
         ),
     ),
     own_options=options.MODELLING,
@@ -39,5 +49,16 @@ ANALYSIS = Analysis(
     advanced=True,
     over_time=True,
     tested_by_gof=True,
+    simulation=simulation.Simulation(
+        "planning.growing:with_numbers",
+        {
+            simulation.ABUNDANCE: 200,
+            simulation.CAPTURE: 0.4,
+            simulation.SAMPLES: 6,
+            simulation.SURVIVAL: 0.7,
+            simulation.GROWTH: 1,
+        },
+        broken=(simulation.HETEROGENEITY, simulation.DECLINE),
+    ),
     drawn=(ABUNDANCE, SURVIVAL, RECRUITS),
 )

@@ -1,6 +1,6 @@
 """The entry of `pradel`."""
 
-from recapture.catalogue import assumptions, options
+from recapture.catalogue import assumptions, options, simulation
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, Featured, Kind, Parameter
 from recapture.messages import N_
@@ -63,6 +63,17 @@ ANALYSIS = Analysis(
     advanced=True,
     over_time=True,
     tested_by_gof=True,
+    simulation=simulation.Simulation(
+        "planning.growing:with_rates",
+        {
+            simulation.ABUNDANCE: 200,
+            simulation.CAPTURE: 0.4,
+            simulation.SAMPLES: 6,
+            simulation.SURVIVAL: 0.7,
+            simulation.GROWTH: 0.95,
+        },
+        broken=(simulation.HETEROGENEITY, simulation.DECLINE),
+    ),
     derived=(SENIORITY, CHANGE, RELATIVE_SIZE),
     leading=GROWTH,
     drawn=(RELATIVE_SIZE, GROWTH, SURVIVAL, RECRUITMENT),
