@@ -20,9 +20,6 @@ from recapture.notes import wordings
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "recapture"
 
-# Places whose text does not all go through `messages` yet. No rule is checked under them.
-NOT_YET = ("studies/",)
-
 # The command line's own help and usage examples may quote its flags.
 COMMAND_LINE_HELP = ("cli/commands.py",)
 SETTINGS = {parameter.name for command in program.commands.values() for parameter in command.params}
@@ -45,7 +42,7 @@ def is_text(node):
 
 
 def offenders(found):
-    return "\n".join(f"{path}:{line}: {fault}" for path, line, fault in found if not path.startswith(NOT_YET))
+    return "\n".join(f"{path}:{line}: {fault}" for path, line, fault in found)
 
 
 def sources(pattern):

@@ -70,12 +70,3 @@ def from_notes(file: BinaryIO, *settings: object, **named_settings: object) -> I
             yield line, "ngettext", (folded(note["one"]), folded(note["text"])), [f"The note {key}."]
         else:
             yield line, "_", folded(note["text"]), [f"The note {key}."]
-
-
-def from_references(file: BinaryIO, *settings: object, **named_settings: object) -> Iterator[Extracted]:
-    """All but the papers, which are cited as they were published."""
-    source = file.read().decode("utf-8")
-    for table, entries in tomllib.loads(source).items():
-        if table != "papers":
-            for key, text in entries.items():
-                yield _line_of(key, source), "_", folded(text), []

@@ -155,8 +155,8 @@ class Analysis:
     # The layout of the 1987 programs in which the app can save its data.
     old_layout: str = ""
     # What the 1987 programs got wrong here, for the note on `legacy`.
-    legacy_mistake: str = N_("none touches this analysis, whose intervals are the classic ones")
-    # Its sheets may hold blocks, one under another, which are read as one table.
+    legacy_mistake: str = N_("None touches this analysis, whose intervals are the classic ones.")
+    # Its tables may hold a block of columns for each species, which are stacked into rows.
     stacks_blocks: bool = False
 
     # What it reports, besides its methods' parameters and the shared ones.

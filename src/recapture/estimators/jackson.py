@@ -9,7 +9,6 @@ from recapture.estimators.regression import Line, fit_line
 from recapture.estimators.solving import boundary, peak
 from recapture.estimators.two_sample import FEW_RECAPTURES
 from recapture.findings import Check, Rows, Settings
-from recapture.messages import ngettext
 from recapture.studies.samples import SingleRelease
 
 # The range searched, for the log share at release and for its change up to the last sample.
@@ -100,10 +99,9 @@ def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
         intervals.symmetric(slope, t, "student")
 
     empty = (model.sampled & (study.recaptured == 0)).sum(axis=1)
-    samples = np.array([ngettext("{count} of the samples", "{count} of the samples", count) for count in empty], object)
     for rows in blocks:
         rows.warn("no_recaptures-line", np.isnan(line.slope))
-        rows.warn("no_recaptures-sample", np.isfinite(line.slope) & (empty > 0), samples=samples)
+        rows.warn("no_recaptures-sample", np.isfinite(line.slope) & (empty > 0), samples=empty)
     recaptured = study.recaptured.sum(axis=1)
     for rows in (size, share):
         rows.warn("few_recaptures", np.isfinite(line.slope) & (recaptured < FEW_RECAPTURES), recaptured=recaptured)

@@ -8,6 +8,7 @@ import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, before, tally
+from recapture.messages import _
 from recapture.studies.events import NOT_SEEN, Event, Meaning
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.samples import SingleRelease, TwoSamples
@@ -157,7 +158,9 @@ class Histories:
         history, occasion, following = self.captures
         shape = (len(self.occasions), self.states.shape[1], zones)
         cells = shape[0] * (shape[1] * zones) ** 2
-        limits.require(cells, limits.ARRAY_CELLS, "Groups x occasions x occasions", "Analyse fewer groups at once.")
+        limits.require(
+            cells, limits.ARRAY_CELLS, _("Groups x occasions x occasions"), _("Analyse fewer groups at once.")
+        )
         study, count, again = self.study[history], self.count[history], following >= 0
         zone = np.minimum(self.states[history, occasion], zones).astype(np.intp) - 1
         caught = tally((study, occasion, zone), shape, count)
@@ -184,7 +187,7 @@ class Histories:
 
     def single_release(self) -> SingleRelease:
         """Jackson's view: only the animals of the first sample count as marked."""
-        history, occasion, _ = self.captures
+        history, occasion, _following = self.captures
         table = self.recapture_table()
         marked = self.count[history] * (self.first[history] == 0)
         recaptured = tally((self.study[history], occasion), table.caught.shape, marked)

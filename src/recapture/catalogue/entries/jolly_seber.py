@@ -37,7 +37,7 @@ ANALYSIS = Analysis(
         triangle=True,
     ),
     old_layout="jol",
-    legacy_mistake=N_("a missing bracket makes the standard error of recruits slightly wrong"),
+    legacy_mistake=N_("A missing bracket makes the standard error of recruits slightly wrong."),
     derived=(MARKED, RELEASE_RATE),
     drawn=(ABUNDANCE, SURVIVAL, RECRUITS),
     tables="reports.jolly_tables:by_occasion",

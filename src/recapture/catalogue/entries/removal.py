@@ -75,7 +75,7 @@ ANALYSIS = Analysis(
     suits=lambda data: data.kind == "Catches",
     marking=False,
     legacy_mistake=N_(
-        "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch"
+        "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch."
     ),
     stacks_blocks=True,
     form=Form(

@@ -40,7 +40,7 @@ ANALYSIS = Analysis(
         as_questions=True,
     ),
     old_layout="mig",
-    legacy_mistake=N_("under partial migration, each rate of movement is divided by the other zone's recaptures"),
+    legacy_mistake=N_("Under partial migration, each rate of movement is divided by the other zone's recaptures."),
     derived=(SURVIVAL_TRANSITION, RECAPTURE_RATE),
     drawn=(ABUNDANCE, SURVIVAL, RECRUITS),
     figure="reports.figures.two_zones:two_zones",

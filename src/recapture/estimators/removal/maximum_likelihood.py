@@ -10,7 +10,6 @@ from recapture.estimators.removal.common import conclude, warn_of_failures, zipp
 from recapture.estimators.removal.likelihood import Summaries
 from recapture.estimators.solving import Curve, boundary
 from recapture.findings import Rows, Settings
-from recapture.messages import _
 from recapture.studies.catches import Catches
 
 # Searches run over log(1 + N - T), up to a million times the catch.
@@ -118,7 +117,7 @@ def schnute(catches: Catches, settings: Settings) -> list[Rows]:
             intervals.symmetric(rows, intervals.normal_quantile(settings))
     for rows in (size, opening, capture):
         warn_of_failures(catches, np.ones(len(total), bool), rows)
-        rows.warn("wrong_number_of_passes", catches.passes == 2, needed=_("at least 3"), passes=catches.passes)
+        rows.warn("wrong_number_of_passes-three", catches.passes == 2)
         rows.warn("no_depletion-later", enough & (total > 0) & ~later.falling, total=total)
         rows.warn("unequal_effort", catches.uneven)
     return [intervals.judge_size(size, total, (lower, upper)), opening, capture]

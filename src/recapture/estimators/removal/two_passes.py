@@ -5,7 +5,6 @@ import numpy as np
 from recapture.arrays import only
 from recapture.estimators.removal.common import conclude
 from recapture.findings import Rows, Settings
-from recapture.messages import _
 from recapture.studies.catches import Catches
 
 
@@ -18,7 +17,7 @@ def _two_passes(catches: Catches, settings: Settings, corrected: bool) -> list[R
     size = Rows("abundance", numerator / fall, standard_error)
     capture = Rows("capture", fall / first, np.sqrt(second * catches.total / first**3))
     for rows in (size, capture):
-        rows.warn("wrong_number_of_passes", catches.passes > 2, needed=_("exactly 2"), passes=catches.passes)
+        rows.warn("wrong_number_of_passes", catches.passes > 2, passes=catches.passes)
     blocks = conclude(catches, settings, size, capture)
     for rows in blocks:
         rows.lower = only(catches.passes <= 2, rows.lower)
