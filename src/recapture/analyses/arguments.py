@@ -22,6 +22,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Columns: TypeAlias = Mapping[str, Names | None] | Names
 Groups: TypeAlias = Mapping[str, Names] | Names
 Predictions: TypeAlias = Mapping[str, Numbers] | Names
+Ages: TypeAlias = str | Mapping[str, Mapping[str, float]]
 Codes: TypeAlias = Names | float | Sequence[float]
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -136,6 +137,26 @@ def assignments(value: Any, name: str, example: str) -> list[tuple[str, list[str
             )
         pairs.append((key.strip(), names(rest)))
     return pairs
+
+
+def age_at_marking(value: Any) -> tuple[str, dict[str, float]]:
+    """The column, and the age of each of its levels if it has levels: COLUMN, or COLUMN=young:0,adult:1."""
+    if isinstance(value, Mapping) and len(value) == 1 and isinstance(levels := next(iter(value.values())), Mapping):
+        column, pairs = str(next(iter(value))), [(str(level), age) for level, age in levels.items()]
+    else:
+        column, _equals, rest = value.partition("=") if isinstance(value, str) else ("", "", "")
+        pairs = [(level.strip(), age) for level, _colon, age in (item.rpartition(":") for item in names(rest))]
+    if not column.strip() or not all(level and is_number(age) and float(age) >= 0 for level, age in pairs):
+        raise InputError(
+            _(
+                "{setting:age_at_marking} takes a column of ages, or a column with the age of each level, as in"
+                " stage=young:0,adult:1. No age may be negative. It is {text}.",
+                text=quoted(value),
+            )
+        )
+    if len({level.casefold() for level, _age in pairs}) < len(pairs):
+        raise InputError(_("{setting:age_at_marking} gives a level twice; it is {text}.", text=quoted(value)))
+    return column.strip(), {level: float(age) for level, age in pairs}
 
 
 def unknown_keyword(name: str, known_names: Iterable[str]) -> InputError:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from recapture import progress
+from recapture.analyses import arguments
 from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
@@ -20,6 +21,7 @@ from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
 from recapture.models import fitting, inference, selection
 from recapture.models.animals import FROM_FIRST_CAPTURE, Animals, HistoryFamily
+from recapture.models.blanks import NeededBlankError
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
 from recapture.models.formulas import Formula
@@ -27,7 +29,7 @@ from recapture.models.impossible import ImpossibleRecordError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
-from recapture.readers.layouts import covariates, kinds
+from recapture.readers.layouts import ages, changing, covariates, kinds
 from recapture.studies.histories import Histories
 
 
@@ -53,6 +55,8 @@ def _any_released(study: Histories) -> bool:
 def _mean(values: Array, count: Array) -> float:
     """Of a covariate over the animals and, if it changes, over the occasions on which it is known."""
     known = np.isfinite(values.T)
+    if not known.any():
+        return np.nan
     return float(np.average(values.T[known], weights=np.broadcast_to(count, known.shape)[known]))
 
 
@@ -80,18 +84,28 @@ class _Call:
         self.run, self.sets = run, _model_sets(run)
         self.predict = predictions(run.given.get("predict"))
         names = list(dict.fromkeys(name for models in self.sets.values() for name in models.names()))
+        families = [implementation(run.analysis.method(name)) for name in self.sets]
+        self._built_in = list(dict.fromkeys(name for family in families for name in family.built_in))
+        self._uses_age = "age" in names
+        if "age_at_marking" in run.given:
+            # It is the true age, though a column may have its name.
+            names = [name for name in names if name != "age"]
+        occasions = None
+        if "occasions" in run.given:
+            occasions = covariates.OccasionTable.load(run.given["occasions"], run.read_options, names)
+            names = [name for name in names if name not in occasions.columns]
+        of_animals = [name for name in names if name not in self._built_in]
+        run.read_options = replace(run.read_options, covariate_names=of_animals)
         study = run.read(data, kind)
-        self.conditions = self._conditions(study, names)
-        self.study = self._with_covariates(study, [name for name in names if name not in self.conditions])
+        self.conditions = self._conditions(study, occasions) if occasions else {}
+        self.study = self._with_ages(self._with_covariates(study, names))
         self._check_predictions()
 
-    def _conditions(self, study: Histories, names: list[str]) -> dict[str, Array]:
+    def _conditions(self, study: Histories, occasions: covariates.OccasionTable) -> dict[str, Array]:
         """The covariates of occasions."""
         run = self.run
-        if "occasions" not in run.given:
-            return {}
         sessions = int(np.isfinite(study.session_times).sum(axis=1).max())
-        found = covariates.occasion_values(run.given["occasions"], run.reading, run.collector, sessions, names)
+        found = covariates.occasion_values(occasions, run.reading, run.collector, sessions)
         run.other_inputs += found.paths
         run.orders |= found.orders
         if not found.values:
@@ -100,19 +114,33 @@ class _Call:
 
     def _with_covariates(self, study: Histories, names: list[str]) -> Histories:
         run = self.run
-        families = [implementation(self.run.analysis.method(name)) for name in self.sets]
-        built_in = list(dict.fromkeys(name for family in families for name in family.built_in))
-        columns = covariate_columns(run, [name for name in names if name not in study.changing], built_in)
+        by_occasion = {name: study.changing[name] for name in names if name in study.changing}
+        for name, numbered in run.reading.roles.changing.items():
+            by_occasion[name] = changing.values(run.reading, run.collector, study, name)
+            run.orders[name] = numbered[0].order
+        columns = covariate_columns(run, [name for name in names if name not in by_occasion], self._built_in)
         values = {
             name: covariates.animal_values(run.reading, run.collector, study, column)
             for name, column in columns.items()
         }
-        changing = {name: study.changing[name] for name in names if name in study.changing}
-        return replace(study, covariates=values, changing=changing)
+        return replace(study, covariates=values, changing=by_occasion)
+
+    def _with_ages(self, study: Histories) -> Histories:
+        run = self.run
+        if "age_at_marking" not in run.given:
+            return study
+        column, levels = arguments.age_at_marking(run.given["age_at_marking"])
+        if not self._uses_age:
+            run.reading.roles.named(column, setting("age_at_marking"))
+            run.collector.remark("option_unused-age", option=setting("age_at_marking"))
+            return study
+        return replace(study, marking_ages=ages.at_marking(run.reading, run.collector, study, column, levels))
 
     def _check_predictions(self) -> None:
         every = {**self.study.covariates, **self.study.changing, **self.conditions}
         numeric = [name for name, values in every.items() if values.dtype != object]
+        if self.study.marking_ages is not None:
+            numeric.append("age")
         for name in self.predict:
             if name not in numeric:
                 raise InputError(
@@ -194,6 +222,11 @@ class _Group:
         except ImpossibleRecordError as fault:
             row = None if study.rows is None else int(study.rows[fault.record])
             raise table.error(fault.of_history(_history_text(study, fault.record)), row) from None
+        except NeededBlankError as blank:
+            row = None if study.rows is None else int(study.rows[blank.history])
+            raise changing.missing(
+                self.run.reading, self.call.study, blank.name, blank.occasion, row, blank.parameter
+            ) from None
 
     def _estimates(self, fit: Fit, reporting: Reporting, c_hat: float) -> list[Rows]:
         assert isinstance(fit.model.family, HistoryFamily)

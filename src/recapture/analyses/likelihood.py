@@ -3,6 +3,7 @@
 from typing import Any
 
 from recapture.analyses.arguments import (
+    Ages,
     Codes,
     Columns,
     DateOrder,
@@ -26,6 +27,7 @@ def cjs(
     *,
     survival: Names | None = None,
     capture: Names | None = None,
+    age_at_marking: Ages | None = None,
     average: bool = False,
     c_hat: Overdispersion | None = None,
     replicates: int | None = None,
@@ -158,6 +160,7 @@ def multistate(
     survival: Names | None = None,
     capture: Names | None = None,
     transition: Names | None = None,
+    age_at_marking: Ages | None = None,
     average: bool = False,
     c_hat: Overdispersion | None = None,
     replicates: int | None = None,

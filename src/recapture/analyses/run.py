@@ -55,6 +55,8 @@ class Run:
         names += [
             name for text in arguments.repeated(self.given.get("fix")) for name, _level in parse_fix(str(text)).where
         ]
+        if "age_at_marking" in self.given:
+            names.append(arguments.age_at_marking(self.given["age_at_marking"])[0])
         return [*names, *arguments.names(self.given.get("random"))]
 
     def read(self, data: Any, kind: Kind[Study]) -> Study:

@@ -7,6 +7,9 @@ survival : str or list of str, default "~1"
     What survival depends on, as a formula such as "~sex + time". Give several to compare them.
 capture : str or list of str, default "~1"
     What capture depends on, as a formula such as "~sex + time". Give several to compare them.
+age_at_marking : str or dict, optional
+    Makes `age` in the formulas the true age, and not the time since first capture. It names a column of ages in the
+    study's unit of time; or a column of levels with their ages, as in `{"stage": {"young": 0, "adult": 1}}`.
 average : bool, default False
     Average the estimates of all the models, by their AICc weights.
 c_hat : float, "gof" or "bootstrap", default 1

@@ -120,6 +120,14 @@ BOOTSTRAPPING = (
     SCHEDULER,
 )
 FIX = Option("fix", "RULE", N_('Hold a parameter at a value, as in "capture[time=3]=0". Repeatable.'), repeats=True)
+AGE_AT_MARKING = Option(
+    "age_at_marking",
+    "COLUMN",
+    N_(
+        "Makes 'age' in formulas the true age: a column of ages in the study's unit of time, or of levels, as in"
+        " stage=young:0,adult:1."
+    ),
+)
 MODELLING = (
     AVERAGE,
     C_HAT,

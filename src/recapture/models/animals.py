@@ -14,6 +14,7 @@ from recapture.catalogue.parameters import Parameter
 from recapture.errors import InputError, listed, quoted
 from recapture.findings import Rows, Settings
 from recapture.messages import _
+from recapture.models import blanks
 from recapture.models.engine import Family, Model
 from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.rates import Rates
@@ -65,6 +66,8 @@ class Animals:
         keys = [column for trait in traits.values() for column in np.atleast_2d(trait.values.T)]
         if set(FROM_FIRST_CAPTURE) & (set(names) - set(traits)):
             keys.append(histories.first)
+        if "age" in names and histories.marking_ages is not None:
+            keys.append(histories.marking_ages)
         kind, leaders = distinct(np.zeros(len(histories.count), int), *keys)
         order = np.lexsort([leaders, *(key[leaders] for key in reversed(keys))])
         cells = len(leaders) * histories.states.shape[1] * len(histories.state_names) ** 2
@@ -78,7 +81,8 @@ class Animals:
 
     def holding(self, histories: Histories, source: Array) -> "Animals":
         """Other histories, each with the traits and class of a `source` history of these."""
-        traits = {name: trait.holding(trait.values[source]) for name, trait in self.traits.items()}
+        # Such an animal may outlive the one whose place it takes, and so need values that were never recorded.
+        traits = {name: blanks.filled(trait.holding(trait.values[source])) for name, trait in self.traits.items()}
         kind = np.unique(self.kind[source], return_inverse=True)[1]
         return replace(self, histories=histories, traits=traits, kind=kind, leaders=first_rows(kind, kind.max() + 1))
 
@@ -145,17 +149,27 @@ class Animals:
             found["sample"] = Variable(along(sample[steps], 0, dimensions), range(1, sample.max() + 2))
         if aged:
             cohort = along(self.session[self.histories.first[self.leaders]], 1, dimensions)
-            age = times[session] - times[cohort]
+            age = since_marking = times[session] - times[cohort]
+            if self.histories.marking_ages is not None:
+                age = since_marking + along(self.histories.marking_ages[self.leaders], 1, dimensions)
             found["age"], found["cohort"] = Variable(age.round(9)), Variable(cohort, numbers)
             if steps[0] == 0:
-                found["caught_before"] = Variable((age > 0).astype(float))
+                found["caught_before"] = Variable((since_marking > 0).astype(float))
         for name, condition in self.conditions.items():
             found[name] = condition.holding(condition.values[session])
         for name, trait in self.traits.items():
-            values = trait.values[self.leaders]
-            cells = values.T[steps] if values.ndim == 2 else values[None]
-            found[name] = trait.holding(cells.reshape(*cells.shape, *[1] * (dimensions - 2)))
+            found[name] = self._trait_on_grid(trait, steps, dimensions)
         return found
+
+    def _trait_on_grid(self, trait: Variable, occasions: Array, dimensions: int) -> Variable:
+        of_classes = trait.holding(trait.values[self.leaders])
+        if trait.values.ndim == 1:
+            return trait.holding(along(of_classes.values, 1, dimensions))
+        shape = (len(occasions), self.classes, *[1] * (dimensions - 2))
+        found = trait.holding(blanks.filled(of_classes).values.T[occasions].reshape(shape))
+        if not of_classes.missing.any():
+            return found
+        return replace(found, lacking=blanks.lacking(trait, self.histories, self.kind, occasions).reshape(shape))
 
     def labels(self, names: Sequence[str] | None = None) -> dict[str, Array]:
         return {

@@ -222,6 +222,16 @@ class Design:
             )
         ]
 
+    def uses(self, name: str, rows: Variables, size: int) -> Array:
+        """The rows on which a variable bears: those where some term has it, and does not multiply it by zero."""
+        used = np.zeros(size, bool)
+        for coding in self._codings:
+            others = [(value, levels) for value, levels in coding if name not in value.names()]
+            if len(others) < len(coding):
+                nonzero = [self._own_columns(value, levels, rows, size).any(axis=1) for value, levels in others]
+                used |= np.all(nonzero, axis=0)
+        return used
+
     def matrix_for(self, rows: Variables, size: int) -> tuple[Array, Array]:
         """The matrix of other rows, and which of them the data can speak of."""
         full = self._columns(rows, size)

@@ -10,6 +10,7 @@ from recapture import limits
 from recapture.arrays import Array, distinct, summed_to
 from recapture.errors import InputError, nearest, quoted
 from recapture.messages import _
+from recapture.models.blanks import NeededBlankError
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula
 from recapture.models.links import link_of
@@ -88,12 +89,25 @@ class Part:
             {name: found.holding(found.values[self.free]) for name, found in rows.items()},
             self.weight[self.free],
         )
+        self._refuse_needed_blanks(rows)
         self.size = len(self.design.names)
         self.matrix = np.zeros((len(held), self.size))
         self.matrix[self.free] = self.design.matrix
         # Only as much of the shift is kept as the formula can express, so that it changes the start and not the model.
         self.origin = (INFORMATION * self.weight * shift) @ self.matrix
         self.offset = np.where(self.free, self.matrix @ self.origin, held)
+
+    def _refuse_needed_blanks(self, rows: Variables) -> None:
+        grid, in_fixes = self.grid, {name for fix in self.fixes for name, _level in fix.where}
+        for name in self.names:
+            if (lacking := grid.variables[name].lacking) is None:
+                continue
+            needs = (self.free & self.design.uses(name, rows, len(self.free))) | (name in in_fixes)
+            needed = (lacking >= 0) & needs[self.index] & (grid.weight > 0)
+            if needed.any():
+                cell = np.unravel_index(needed.argmax(), needed.shape)
+                history, occasion = lacking[cell[:2]].item(), grid.variables["time"].values[cell[0]].item()
+                raise NeededBlankError(name, grid.name, history, occasion)
 
     def _held(self, rows: Variables, size: int) -> Array:
         """The predictor at which each row is fixed; NaN where it is free."""

@@ -13,11 +13,15 @@ from recapture.catalogue.parameters import Parameter
 
 @dataclass(frozen=True)
 class Variable:
-    """Numbers, or a factor's codes with its `levels`. It is `of` an animal, an occasion or a cell."""
+    """Numbers, or a factor's codes with its `levels`. It is `of` an animal, an occasion or a cell.
+
+    Where some values only stand in for blanks, `lacking` gives for each a history that has the blank, and -1 elsewhere.
+    """
 
     values: Array
     levels: Sequence[Any] | None = None
     of: str = "cell"
+    lacking: Array | None = None
 
     @classmethod
     def from_cells(cls, cells: Array, of: str, order: Sequence[str] = ()) -> "Variable":
@@ -31,7 +35,7 @@ class Variable:
         return cls(codes.reshape(cells.shape), levels.tolist(), of)
 
     def holding(self, values: Array) -> "Variable":
-        return replace(self, values=values)
+        return replace(self, values=values, lacking=None)
 
     @classmethod
     def factor(cls, levels: Sequence[Any]) -> "Variable":

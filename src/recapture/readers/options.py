@@ -9,7 +9,8 @@ class ReadOptions:
     """`by` is None where the user said nothing, and empty where all rows are to be pooled. `header` 0 is no header.
 
     `year_starts` is a month and a day. `modelled` are the names in the formulas. `also_by` are columns that were found
-    to tell studies apart, where the user gave no `by`.
+    to tell studies apart, where the user gave no `by`. `covariate_names` are the modelled names that the table must
+    supply, each from a column or from columns numbered by occasion.
     """
 
     by: Sequence[str] | None = None
@@ -28,3 +29,4 @@ class ReadOptions:
     insist: bool = False
     modelled: Sequence[str] = ()
     also_by: Sequence[str] = ()
+    covariate_names: Sequence[str] = ()

@@ -24,6 +24,7 @@ class Histories:
 
     Where samples come in bursts, `sessions` is (study, occasion), and numbers each sample's session from 0.
     `covariates` have a value for each history, and `changing` ones are (history, occasion).
+    `marking_ages` are the ages at first capture, in the unit of the times, where they are known.
     `time_unit` is a key: days, weeks, months, years, or column or header where their numbers are the times.
     """
 
@@ -40,6 +41,7 @@ class Histories:
     other_events: tuple[Event, ...] = ()
     sessions: Array | None = None
     changing: Mapping[str, Array] = field(default_factory=dict)
+    marking_ages: Array | None = None
 
     @classmethod
     def of_releases(cls, released: Array, state_names: tuple[str, ...] = ("1",)) -> "Histories":
@@ -117,6 +119,7 @@ class Histories:
             covariates={name: values[chosen] for name, values in self.covariates.items()},
             sessions=None if self.sessions is None else self.sessions[index, :width],
             changing={name: values[chosen, :width] for name, values in self.changing.items()},
+            marking_ages=None if self.marking_ages is None else self.marking_ages[chosen],
         )
 
     @cached_property

@@ -20,7 +20,7 @@ ANALYSIS = Analysis(
             parameters=(SURVIVAL, CAPTURE),
         ),
     ),
-    own_options=options.MODELLING,
+    own_options=(options.AGE_AT_MARKING, *options.MODELLING),
     assumptions=assumptions.OF_OPEN_MODELS,
     example="birds",
     examples=(Example("birds", "cjs", N_("Simulated birds with sex and mass; survival near 0.7, capture 0.6")),),

@@ -20,7 +20,7 @@ ANALYSIS = Analysis(
             parameters=(SURVIVAL, CAPTURE, TRANSITION),
         ),
     ),
-    own_options=options.MODELLING,
+    own_options=(options.AGE_AT_MARKING, *options.MODELLING),
     assumptions=(
         *assumptions.OF_OPEN_MODELS,
         N_("Each state was recorded rightly, and a move depended on the present state alone."),

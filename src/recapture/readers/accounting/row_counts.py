@@ -8,7 +8,7 @@ from recapture.readers.accounting.evidence import COUNTING_ROLES, has_another_me
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.record import Reading
-from recapture.readers.roles import advice, values
+from recapture.readers.roles import advice, names, values
 from recapture.readers.roles.settled import Roles
 
 # Counts of animals go down to a few, where their measurements seldom do.
@@ -69,9 +69,20 @@ def _describes_the_row(reading: Reading, column: Column, found: Array) -> bool:
     return len(first) == len(cell) or bool((column.codes != column.codes[first][cell]).any())
 
 
+def _is_one_of_each_occasion(reading: Reading, column: Column) -> bool:
+    """Whether it stands among columns such as eggs1, eggs2, ..., with one for each occasion or each interval."""
+    found = names.name_and_occasion(column)
+    if reading.histories is None or found is None or vocabulary.fit(found[0], "frequency"):
+        return False
+    alike, occasions = names.numbered_by_occasion(reading.roles.free, found[0]), reading.histories.states.shape[1]
+    return len(alike) > 2 and len(alike) in (occasions, occasions - 1)
+
+
 def _possible_counts(reading: Reading, column: Column) -> Array | None:
     """Each row's number, NaN for a blank, unless something shows that these are no counts."""
     if has_another_meaning(column, COUNTING_ROLES) or values.is_notes(column) or values.names_a_tag(column):
+        return None
+    if _is_one_of_each_occasion(reading, column):
         return None
     found = values.counts(reading.roles, column)
     if found is None or np.nanmax(found) <= 1 or is_serial(found):

@@ -10,7 +10,7 @@ from recapture.arrays import Array, first_rows
 from recapture.errors import listed, quoted
 from recapture.messages import _, ngettext
 from recapture.readers.cells import numbers, vocabulary
-from recapture.readers.cells.table import Column
+from recapture.readers.cells.table import Column, Table
 from recapture.readers.layouts import fields
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded
@@ -96,14 +96,24 @@ def _by_occasion(found: Array, position: Array, occasions: int) -> Array:
     return ordered
 
 
-def occasion_values(
-    data: Any, main: Reading, main_collector: Collector, occasions: int, names: Sequence[str]
-) -> Conditions:
-    """Those of the named covariates that a table of occasions holds."""
-    given = main.roles.options
-    options = ReadOptions(missing=given.missing, decimal=given.decimal, dates=given.dates)
-    table, wanted = load(data, options), {vocabulary.key(name): name for name in names if name != "time"}
-    columns = {wanted[key]: column for column in table.columns if (key := vocabulary.key(column.name)) in wanted}
+@dataclass(frozen=True)
+class OccasionTable:
+    """A table with one row an occasion, and its `columns` by the names that the formulas give them."""
+
+    table: Table
+    options: ReadOptions
+    columns: dict[str, Column]
+
+    @classmethod
+    def load(cls, data: Any, given: ReadOptions, names: Sequence[str]) -> "OccasionTable":
+        options = ReadOptions(missing=given.missing, decimal=given.decimal, dates=given.dates)
+        table, wanted = load(data, options), {vocabulary.key(name): name for name in names if name != "time"}
+        columns = {wanted[key]: column for column in table.columns if (key := vocabulary.key(column.name)) in wanted}
+        return cls(table, options, columns)
+
+
+def occasion_values(source: OccasionTable, main: Reading, main_collector: Collector, occasions: int) -> Conditions:
+    table, options, columns = source.table, source.options, source.columns
     search = Search(Roles.as_given(table, options))
     search.take("covariates", *columns.values())
     timing.claim_occasions(search)

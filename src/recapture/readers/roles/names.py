@@ -9,6 +9,7 @@ from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
 
 _RANGE_MARK = re.compile(r":|\.\.|-")
+_NUMBERED_BY_OCCASION = re.compile(r"(.*\D)(\d{1,4})\s*(?:\([^()]*\))?")
 _LONGEST_RANGE, _LONGEST_NUMBER = 300, 5
 
 
@@ -27,6 +28,18 @@ def column_named(table: Table, name: str) -> Column | None:
         if len(found) == 1:
             return found[0]
     return None
+
+
+def name_and_occasion(column: Column) -> tuple[str, int] | None:
+    """The key of the name, and the number, in a header such as mass2, mass_2 or "Mass 2 (g)"."""
+    found = _NUMBERED_BY_OCCASION.fullmatch(column.name[:_LONGEST_RANGE])
+    return (vocabulary.key(found[1]), int(found[2])) if found else None
+
+
+def numbered_by_occasion(columns: Sequence[Column], name: str) -> tuple[Column, ...]:
+    """Those that hold a covariate with this name, on one occasion each."""
+    key = vocabulary.key(name)
+    return tuple(column for column in columns if (found := name_and_occasion(column)) and found[0] == key != "")
 
 
 def named(table: Table, name: str, option: str) -> Column:

@@ -93,12 +93,21 @@ class Roles:
     def named(self, name: str, option: str) -> Column:
         return names.named(self.table, name, option)
 
+    @cached_property
+    def changing(self) -> Mapping[str, Columns]:
+        """For each covariate of the formulas that has no column of its own, those numbered by occasion."""
+        given = {*self.by, *(column for found in self.given.values() for column in found)}
+        spare = [column for column in self.table.columns if column not in given]
+        without_column = [name for name in self.options.covariate_names if not self.column_named(name)]
+        return {name: found for name in without_column if (found := names.numbered_by_occasion(spare, name))}
+
     # The other columns
 
     @cached_property
     def free(self) -> Columns:
         """The columns that neither the user nor an earlier choice has spoken for."""
         taken = {*self.by, *self.all(*self.columns), *(column for found in self.given.values() for column in found)}
+        taken.update(*self.changing.values())
         return tuple(column for column in self.table.columns if column not in taken)
 
     @cached_property
