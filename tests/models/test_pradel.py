@@ -181,6 +181,14 @@ def test_fixed_growth_chooses_its_form():
     assert "was fixed" in headline(result)
 
 
+def test_an_occasion_with_no_catch_is_queried_until_its_capture_is_fixed():
+    data = population(11, 300, 1.0, capture=np.array([0.5, 0.5, 0.5, 0.5, 0.5, 0]))[0]
+    unaware, told = (rc.pradel(data, fix=rule, **QUICK) for rule in (None, "capture[time=6]=0"))
+    assert "empty_sample" in codes(unaware) - codes(told)
+    assert "seems to have declined" in headline(unaware)
+    assert "cannot tell" in headline(told)
+
+
 def test_covariates_of_animals_and_of_occasions():
     effort = {"effort": [1, 2, 1, 3, 2, 1, 2, 3]}
     result = rc.pradel(rc.example("newts"), capture="~effort", occasions=effort, c_hat=2, **QUICK)

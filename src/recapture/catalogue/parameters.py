@@ -75,6 +75,8 @@ class Parameter:
     of_interval: bool = False
     # It is given for a unit of time, and over L units is its Lth power.
     compounds: bool = False
+    # It is given for a unit of time, but does not compound.
+    per_time: bool = False
     # It is the size of a population, and is judged against the number seen.
     is_size: bool = False
     # The key of the note for an estimate above 1, if it has one of its own.

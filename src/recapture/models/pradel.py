@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from scipy import special
 
 from recapture.arrays import Array, broadcast, recurrence
-from recapture.catalogue.entries.pradel import GROWTH, RECRUITMENT
+from recapture.catalogue.entries.pradel import CHANGE, GROWTH, RECRUITMENT
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, Parameter
 from recapture.errors import InputError, listed, quoted
 from recapture.findings import Rows, Settings
@@ -21,6 +21,7 @@ from recapture.models.derivatives import Given
 from recapture.models.engine import Model
 from recapture.models.entrants import Entrants
 from recapture.models.formulas import fixed_parameters
+from recapture.models.links import EDGE
 from recapture.models.losses import Losses
 from recapture.models.quantities import Quantity, Reporting
 from recapture.models.rates import CERTAIN
@@ -191,7 +192,15 @@ class Pradel(HistoryFamily):
         return type(self)(self._entrants(rates).drawn(rng))
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
-        return pradel_estimates.quantities(model, reporting, self.counts.durations[:, 0], self.losses)
+        found = pradel_estimates.quantities(model, reporting, self.counts.durations[:, 0], self.losses)
+        empty = ~self.counts.captures.any(axis=1)
+        if (self._population(model.rates(theta)).log_p[empty] > -EDGE).any():
+            # An occasion with no sampling would be read as one with no animals.
+            return [
+                replace(quantity, caution="empty_sample") if quantity.parameter in (CHANGE, GROWTH) else quantity
+                for quantity in found
+            ]
+        return found
 
     @classmethod
     def review(cls, estimates: Sequence[Rows], settings: Settings) -> None:

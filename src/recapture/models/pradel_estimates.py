@@ -128,6 +128,7 @@ def _path(model: Model, reporting: Reporting, durations: Array, losses: Losses) 
             rates.labels | {"time": rates.labels["time"] + 1},
             known=known.ravel(),
             fixed=fixed.ravel(),
+            caution=caution,
         ),
     ]
 

@@ -144,7 +144,7 @@ class Phrases:
             return _(declared.effort_title)
         if parameter != declared.name:
             return self._over_span(parameter, name)
-        if declared.compounds:
+        if declared.compounds or declared.per_time:
             return spans.per_unit(self.outcome, name)
         if declared.weight_title and self.by_weight:
             name = _(declared.weight_title)

@@ -38,13 +38,13 @@ def _size_at_the_end(say: Phrases, change: Row) -> str:
     extra = max(extra_digits(_percent, centre, lower, upper) for centre in (change["estimate"], 1.0))
     size = _percent(change["estimate"], extra)
     if math.isnan(lower) or lower == upper:
-        return _("It ended at about {size} of its first size.", size=size)
+        return _("Its last size is put at {size} of its first.", size=size)
     if math.isfinite(upper):
         interval = _("{lower} to {upper}", lower=_percent(lower, extra), upper=_percent(upper, extra))
     else:
         interval = _("at least {lower}", lower=_percent(lower, extra))
     return _(
-        "It ended at about {size} of its first size ({level} interval {interval}).",
+        "Its last size is put at {size} of its first ({level} interval {interval}).",
         size=size,
         level=say.level,
         interval=interval,
@@ -93,7 +93,10 @@ def answer(say: Phrases, rows: list[Row]) -> str:
     if not changes:
         return _("No estimate: {reasons}.", reasons=", ".join(say.briefs(rows[0])))
     sentences = _verdicts(say, changes)
-    sentences += sentences_on(say, rows, GROWTH.name + spans.OVER_SPAN) or sentences_on(say, rows, GROWTH.name)
+    for ending in (spans.OVER_SPAN, spans.OVER_INTERVAL, ""):
+        if on_growth := sentences_on(say, rows, GROWTH.name + ending):
+            sentences += on_growth
+            break
     captures = [row for row in rows if row["parameter"] == CAPTURE.name]
     steady_capture = all(row["occasion"] is None for row in captures) and "predict" not in say.outcome.options
     if steady_capture and any(map(_direction, changes)):

@@ -11,6 +11,7 @@ RECRUITMENT = Parameter(
     N_("Recruitment"),
     N_("What the number of new animals for each one present depends on; by default {default}."),
     of_interval=True,
+    per_time=True,
 )
 GROWTH = Parameter(
     "growth",
