@@ -43,6 +43,7 @@ nav:
       - pradel.md
       - multistate.md
       - closed.md
+      - known-fate.md
       - intervals.md
       - assumptions.md
   - Reference:

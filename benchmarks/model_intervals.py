@@ -15,6 +15,7 @@ from scipy import special
 from tables import markdown, share
 
 import recapture as rc
+from recapture.planning import collars
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import populations
@@ -62,6 +63,14 @@ def closed(rng, method, size, capture):
     return rc.closed, {**data, "mass": mass[seen]}, options, {("abundance", None): size}
 
 
+def known_fate(rng, size, survival, formula):
+    drawn = collars.draw(rng, {"collars": size, "periods": 12, "survival": survival, "censoring": 0.02})
+    data = pd.DataFrame(drawn.data)
+    end = int(data["last"].max())
+    truth = {("survival", 4 if formula == "~time" else None): survival, ("cumulative_survival", end): survival**end}
+    return rc.known_fate, data, {"survival": formula}, truth
+
+
 KINDS = ("recommended", "classic")
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
@@ -73,6 +82,7 @@ SETTINGS = {
         (pradel, size, growth, p, "~time" if (size > 40) ^ (growth > 1) ^ (p > 0.2) else "~1")
         for size, growth, p in product((40, 300), (0.85, 1.1), (0.2, 0.5))
     ],
+    "known-fate": [(known_fate, *values) for values in product((15, 40, 100), (0.9, 0.97, 0.995), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]

@@ -30,10 +30,12 @@ KEYWORDS = {
     "popan": f"{MODELLING} survival capture entry superpopulation",
     "pradel": f"{MODELLING} survival capture recruitment growth",
     "multistate": f"{MODELLING} age_at_marking survival capture transition",
+    "known-fate": f"{MODELLING} survival",
     "closed": f"{MODELLING} method capture",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
     "simulate": f"{TRUE_VALUES} passes heterogeneity decline tag_loss growth"
+    " collars periods censoring"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
     "convert": f"{MARKING} output to allow_loss passes",
@@ -84,6 +86,7 @@ def test_methods():
         "jackson": "positive",
         "jolly-seber": "jolly bias-corrected",
         "two-zone": "general partial restricted",
+        "known-fate": "known-fate",
         "closed": "full huggins mixture jackknife chao",
         **{name: name for name in ("cjs", "popan", "pradel", "multistate", "gof")},
     }

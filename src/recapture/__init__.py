@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from recapture.analyses.data import Listing, convert, example, show
     from recapture.analyses.design import Plan, plan
     from recapture.analyses.growth import pradel
+    from recapture.analyses.known_fate import known_fate
     from recapture.analyses.likelihood import cjs, closed, multistate, popan
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
@@ -39,6 +40,7 @@ __all__ = [
     "gof",
     "jackson",
     "jolly_seber",
+    "known_fate",
     "multistate",
     "plan",
     "popan",

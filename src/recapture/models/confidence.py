@@ -149,7 +149,10 @@ def _profile(fit: Fit, assessed: Sequence[Assessed], settings: Settings, c_hat: 
     every = bool(fit.at_a_boundary)
     wanted, copies, count = [], [], 0
     for found in assessed:
-        if (rows := found.wanting_profiles(every)).size:
+        if exact := found.quantity.exact_limits:
+            found.lower, found.upper = exact(c_hat * likelihood_drops(found.imprecision, settings))
+            found.profiled[:] = True
+        elif (rows := found.wanting_profiles(every)).size:
             distinct, same = _distinct_rows(found.quantity, fit, rows)
             wanted.append((found, distinct))
             copies.append((found, rows, count + same))

@@ -65,6 +65,7 @@ class Design:
     def __init__(self, formula: Formula, rows: Variables, weight: Array) -> None:
         self.formula, self._weight = formula, weight
         self._settled: dict[Value, Any] = {}
+        self._levels_seen: dict[Value, list[int]] = {}
         self._codings = self._choose_codings(rows, len(weight))
         full = self._columns(rows, len(weight))
         if not np.isfinite(full).all():
@@ -170,7 +171,7 @@ class Design:
                 if found.levels is None:
                     coding.append((value, None))
                     continue
-                used = np.unique(found.values).tolist()
+                used = self._levels_seen[value] = np.unique(found.values).tolist()
                 if frozenset(term) - {value} in present:
                     used = used[1:]
                 coding.append((value, [(code, found.levels[code]) for code in used]))
@@ -237,4 +238,7 @@ class Design:
         full = self._columns(rows, size)
         gap = np.abs(full[:, self._kept] @ self._aliases - full)
         known = np.asarray((gap <= 1e-6 * (1 + np.abs(full))).all(axis=1))
+        # A level that the data lack has no column, and would pass for the first.
+        for value, levels in self._levels_seen.items():
+            known &= np.isin(self._evaluate(value, rows).values, levels)
         return np.where(known[:, None], full[:, self._kept], 0) @ self.to_coefficients, known

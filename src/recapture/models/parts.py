@@ -153,6 +153,16 @@ class Part:
         offset = np.where(fixed, held, matrix @ self.origin)
         return Shown((matrix * ~fixed[:, None])[kept], offset[kept], (known | fixed)[kept], fixed[kept], labels)
 
+    def laid_over(self, rows: Variables, labelled: Sequence[str]) -> Shown:
+        """At any values of the variables, whether or not the data have them."""
+        size = len(rows[labelled[0]].values)
+        matrix, known = self.design.matrix_for(rows, size)
+        held = self._held(rows, size)
+        fixed = np.isfinite(held)
+        offset = np.where(fixed, held, matrix @ self.origin)
+        labels = {name: rows[name].labels for name in labelled}
+        return Shown(matrix * ~fixed[:, None], offset, known | fixed, fixed, labels)
+
     def _reported_rows(
         self, names: list[str], at: Mapping[str, Sequence[float]]
     ) -> tuple[dict[str, Variable], list[str], int]:

@@ -20,7 +20,8 @@ class Quantity:
     not carry. `process_variance` is the variance of the real number about the expected one, which only the recommended
     interval takes in. `gradient` is given where `linked` is linear. The design can speak of the `known` rows.
     `caution` is the code of a note that every estimate carries. Its precision is judged by `leverage` times its
-    standard error, so that a rate's interval does not depend on the unit of time.
+    standard error, so that a rate's interval does not depend on the unit of time. `exact_limits` spares the search for
+    profiles: given how far the log-likelihood may fall for each row, it gives both limits on the scale of the link.
     """
 
     parameter: Parameter
@@ -35,6 +36,7 @@ class Quantity:
     fixed: Array | bool = False
     caution: str = ""
     leverage: Array | float = 1.0
+    exact_limits: Callable[[Array], tuple[Array, Array]] | None = None
 
     @property
     def link(self) -> Link:

@@ -30,6 +30,7 @@ _CHECKS: dict[str, tuple[Check, ...]] = {
         fates.deaths_in_notes,
         fates.never_seen_again,
     ),
+    "spell": (row_counts.animals_of_a_row,),
     "history": (fates.deaths_in_notes, row_counts.animals_of_a_row),
 }
 

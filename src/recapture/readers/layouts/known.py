@@ -2,9 +2,11 @@
 
 from recapture.readers.layouts import (
     batch_marks,
+    fates,
     histories,
     live_dead,
     logs,
+    numbers_at_risk,
     recapture_tables,
     removal_long,
     removal_wide,
@@ -13,6 +15,8 @@ from recapture.readers.layouts import (
 from recapture.readers.layouts.presentation import Presentation
 
 LAYOUTS = (
+    fates.SPELLS,
+    numbers_at_risk.AT_RISK,
     recapture_tables.TWO_ZONES,
     recapture_tables.ONE_ZONE,
     sample_tables.SINGLE_RELEASE,

@@ -96,7 +96,7 @@ def _likely(roles: Roles) -> bool:
     """Whether the same codes, read as live captures, would be too odd to be that."""
     if roles.options.insist or roles.options.pool or not histories.unlike_catches(roles):
         return False
-    search = Search(replace(roles, options=replace(roles.options, intervals=None)))
+    search = Search(replace(roles, options=replace(roles.options, intervals=())))
     try:
         histories.HISTORIES.claim(search)
         as_live, _meaning = histories.HISTORIES.read(search.roles, Collector(search.roles))

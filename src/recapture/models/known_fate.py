@@ -1,0 +1,121 @@
+"""Survival of animals whose fates are known, with staggered entry and censoring (Pollock et al. 1989)."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from recapture.arrays import Array, before, distinct, summed_to, tally
+from recapture.catalogue.parameters import SURVIVAL
+from recapture.models.animals import Animals, HistoryFamily, When
+from recapture.models.derivatives import Given
+from recapture.models.engine import Model
+from recapture.models.quantities import Quantity, Reporting
+from recapture.models.rates import CERTAIN, Rates
+from recapture.models.survival_curves import survival_and_curve
+from recapture.models.variables import Grid
+from recapture.studies.histories import Histories
+from recapture.studies.live_dead import events_of_pairs, pairs_of
+
+
+class KnownFates(HistoryFamily):
+    """In a period of length L, an animal that is followed lives with the chance s = survival^L, so that
+
+        log L = Σ lived log s + died log(1 - s),
+
+    over the periods and the classes of animals. When an animal is followed is taken to say nothing of its survival.
+    """
+
+    built_in = ("time", "trend", "elapsed", "age", "cohort")
+
+    def __init__(self, animals: Animals) -> None:
+        super().__init__(animals)
+        followed, died = pairs_of(animals.histories)
+        at_risk, self.died = self._by_cell(followed), self._by_cell(died)
+        self.lived, self.sample_size = at_risk - self.died, float(at_risk.sum())
+        self.durations = np.diff(animals.histories.times[0])[:, None]
+        periods = animals.rows(When.INTERVALS)
+        hazard = (self.died.sum() + 0.5) / (at_risk * self.durations).sum()
+        start = float(-np.log(np.expm1(hazard)))
+        self.grids = [Grid(SURVIVAL, animals.variables(periods, 2, aged=True), at_risk, start, periods)]
+
+    def _by_cell(self, chosen: Array) -> Array:
+        """From a mask of (history, period) to numbers of animals as (period, class)."""
+        animals, (history, period) = self.sorted, np.nonzero(chosen)
+        shape = (chosen.shape[1], animals.classes)
+        return tally((period, animals.kind[history]), shape, animals.histories.count[history])
+
+    @classmethod
+    def later_encounters(cls, histories: Histories) -> None:
+        """Few deaths are good news, and the intervals allow for them."""
+
+    def _log_chances(self, survival: Rates) -> tuple[Array, Array]:
+        """Of living through each period, and of dying in it."""
+        log_lives = np.clip(self.durations * survival.log_p, -CERTAIN, -1e-300)
+        return log_lives, np.log(-np.expm1(log_lives))
+
+    def log_likelihood(self, rates: Given) -> tuple[Array, dict[str, Array]]:
+        survival = rates["survival"]
+        log_lives, log_dies = self._log_chances(survival)
+        value = (self.lived * log_lives + self.died * log_dies).sum(axis=(0, 1))
+        by_log_lives = self.lived - self.died * np.exp(log_lives - log_dies)
+        return value, {"survival": by_log_lives * self.durations * survival.q}
+
+    def stacked(self, size: int) -> "KnownFates":
+        other = copy(self)
+        other.lived, other.died = self.lived[..., None], self.died[..., None]
+        other.durations = self.durations[..., None]
+        return other
+
+    def history_log_chances(self, rates: Given) -> Array:
+        """Of each history among its class and cohort, with the chances of being followed as they were observed."""
+        followed, died = pairs_of(self.sorted.histories)
+        log_lives, log_dies = (self._of_histories(logs) for logs in self._log_chances(rates["survival"]))
+        of_fates = (followed * np.where(died, log_dies, log_lives)).sum(axis=1)
+        return np.asarray(of_fates + self._log_chances_of_following(followed, died))
+
+    def _log_chances_of_following(self, followed: Array, died: Array) -> Array:
+        """A living animal is followed in a period as often as those like it were, given whether it was in the last."""
+        histories = self.sorted.histories
+        cohort = distinct(self.sorted.kind, histories.first)[0]
+        logs = np.zeros(self.records)
+        for period, alive in enumerate((before(died) == 0).T[1:], 1):
+            alike = 2 * cohort[alive] + followed[alive, period - 1]
+            same, count = 2 * alike + followed[alive, period], histories.count[alive]
+            shares = np.bincount(same, count)[same] / np.maximum(np.bincount(alike, count)[alike], 1e-300)
+            logs[alive] += np.log(np.maximum(shares, 1e-300))
+        return logs
+
+    def _of_histories(self, by_cell: Array) -> Array:
+        """From (period, class) to (history, period)."""
+        return np.asarray(np.broadcast_to(by_cell, self.lived.shape).T[self.sorted.kind])
+
+    def _schedules(self, source: Array, survival: Rates, rng: np.random.Generator) -> Array:
+        """When each animal would be followed if it lived, as (animal, period).
+
+        A survivor keeps its own periods. One that died goes on, and is censored after each period as often as that
+        period's survivors were, or where the fit has no survival for it.
+        """
+        histories = self.sorted.histories
+        followed, died = pairs_of(histories)
+        lived = followed & ~died
+        is_last = np.arange(lived.shape[1]) == histories.final[:, None]
+        censoring = (histories.count @ (lived & is_last)) / np.maximum(histories.count @ lived, 1)
+        has_rate = self._of_histories(summed_to(self.grids[0].weight, survival.index.shape) > 0)[source]
+        after_death = before(died)[source] > 0
+        censored = (after_death | died[source]) & (rng.random(after_death.shape) < censoring)
+        return np.asarray(followed[source] | (after_death & (before(censored) == 0) & has_rate))
+
+    def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
+        histories, survival = self.sorted.histories, rates["survival"]
+        source = np.repeat(np.arange(self.records), np.rint(histories.count).astype(np.intp))
+        scheduled = self._schedules(source, survival, rng)
+        lives = np.exp(self._of_histories(self._log_chances(survival)[0]))[source]
+        fatal = scheduled & (rng.random(scheduled.shape) >= lives)
+        followed = scheduled & (before(fatal) == 0)
+        drawn = histories.redrawn(source, events_of_pairs(followed, followed & fatal), rng)
+        return type(self)(self.sorted.holding(replace(drawn, lost=np.zeros(len(source), bool)), source))
+
+    def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
+        return survival_and_curve(model, reporting, self.died, self.sorted.histories.times[0])
