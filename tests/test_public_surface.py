@@ -34,7 +34,7 @@ KEYWORDS = {
     "closed": f"{MODELLING} method capture",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
-    "simulate": f"{TRUE_VALUES} passes heterogeneity decline tag_loss growth"
+    "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
@@ -56,7 +56,18 @@ def test_names():
     assert set(dir(rc)) == {name.replace("-", "_") for name in KEYWORDS} | classes | {"__version__"}
     assert set(program.commands) == set(KEYWORDS)
     members = {name for name in dir(rc.Result) if not name.startswith("_")}
-    assert members == {"estimates", "notes", "models", "tests", "coefficients", "covariance", "get", "plot", "save"}
+    assert members == {
+        "estimates",
+        "notes",
+        "models",
+        "tests",
+        "coefficients",
+        "covariance",
+        "histories",
+        "get",
+        "plot",
+        "save",
+    }
     for kind, fields in FIELDS.items():
         assert [field.name for field in dataclasses.fields(kind)] == fields.split()
     assert issubclass(rc.InputError, ValueError)
@@ -69,6 +80,8 @@ def test_keywords_and_flags(command, keywords):
     output = ""
     if command in ANALYSES:
         output = "format output plot all_rows"
+        if ANALYSES[command].modelled:
+            output += " histories"
     elif command in ("plan", "simulate"):
         output = "format output"
     flags = {"--" + name.replace("_", "-").replace("columns", "column") for name in f"{keywords} {output}".split()}

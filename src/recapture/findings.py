@@ -1,5 +1,6 @@
 """What an estimator hands back: blocks of estimates, with the cautions that are tied to them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -87,12 +88,16 @@ class Rows:
 
 @dataclass(frozen=True)
 class Check:
-    """A chi-square test of an assumption, one value a study; NaN where it cannot be made."""
+    """A chi-square test of an assumption, one value a study; NaN where it cannot be made.
+
+    `c_hat` is given only where it is not the statistic over its degrees of freedom.
+    """
 
     test: str
     statistic: Array
     df: Array
     p_value: Array
+    c_hat: Array | None = None
 
     @property
     def failed(self) -> Array:
@@ -110,6 +115,8 @@ class Findings:
     remarks: list[Remark] = field(default_factory=list)
     models: list[dict[str, Any]] = field(default_factory=list)
     coefficients: list[dict[str, Any]] = field(default_factory=list)
+    # Works out the observed and expected counts under the best model, which few callers want.
+    histories: Callable[[], list[dict[str, Any]]] | None = None
 
     @property
     def only_group(self) -> int | None:

@@ -263,6 +263,9 @@ class Outcome:
         for name in ("statistic", "df", "p_value"):
             columns[name] = np.concatenate([np.zeros(0), *(getattr(check, name) for _, check in checks)])
         frame = pd.DataFrame(columns)
+        if any(check.c_hat is not None for _, check in checks):
+            own = [np.full(len(groups), np.nan) if check.c_hat is None else check.c_hat for groups, check in checks]
+            frame["c_hat"] = np.concatenate(own)
         frame = frame.dropna(subset="statistic").drop_duplicates(["group", "test"])
         if (total := frame["test"].isin(["total", "all_groups"])).any():
             frame["c_hat"] = (frame["statistic"] / frame["df"]).where(total)
@@ -277,6 +280,16 @@ class Outcome:
         for part in self.findings:
             found.setdefault(part.only_group, []).append(part)
         return found
+
+    @cached_property
+    def histories(self) -> list[dict[str, Any]]:
+        """The observed and expected counts of all groups, each with its group's index and its method."""
+        return [
+            {"group": found.only_group, "method": found.method, **record}
+            for found in self.findings
+            if found.histories
+            for record in found.histories()
+        ]
 
     def records(self, kind: str) -> list[dict[str, Any]]:
         """The `models` or `coefficients` of all groups, each with its group's index and its method."""

@@ -10,6 +10,7 @@ import numpy as np
 from recapture import progress
 from recapture.analyses import arguments
 from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
+from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
 from recapture.arrays import Array, distinct
@@ -19,7 +20,7 @@ from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, open_po
 from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
-from recapture.models import fitting, inference, selection
+from recapture.models import expected, fitting, inference, selection
 from recapture.models.animals import FROM_FIRST_CAPTURE, Animals, HistoryFamily
 from recapture.models.blanks import NeededBlankError
 from recapture.models.engine import Model
@@ -179,10 +180,15 @@ class _Group:
         key = frozenset(sorting.intersection(names))
         if key not in self._built:
             animals = Animals.of(self.study, self.traits, self.conditions, list(key))
-            self._built[key] = self.family(replace(animals, options=self.run.given))
+            # An open file could not be sent to another process.
+            options = {name: value for name, value in self.run.given.items() if name != "occasions"}
+            self._built[key] = self.family(replace(animals, options=options))
         return self._built[key]
 
-    def _c_hat(self) -> float:
+    def _c_hat(self, fits: list[Fit]) -> float:
+        if isinstance(self.models.c_hat, Bootstrapping):
+            test = "bootstrap" if len(self.call.sets) == 1 else f"bootstrap:{self.found.method}"
+            return self.models.c_hat.c_hat(fits, self.found, test)
         if self.models.c_hat is not None:
             return self.models.c_hat
         # As in RELEASE, each level of the models' factors is tested alone, and the tests are summed.
@@ -190,7 +196,8 @@ class _Group:
         factors = [values for values in study.covariates.values() if values.dtype == object]
         level, first = distinct(study.study, *factors)
         levels = replace(study, study=level, occasions=study.occasions.repeat(len(first)))
-        found.checks, found.remarks = open_population_tests(levels, found.groups, summed=True)
+        found.checks, remarks = open_population_tests(levels, found.groups, summed=True)
+        found.remarks += remarks
         total = found.checks[-1]
         c_hat = float(np.fmax(total.statistic[0] / total.df[0], 1))
         self._remark("c_hat", c_hat=c_hat)
@@ -248,12 +255,15 @@ class _Group:
         return found
 
     def findings(self) -> Findings:
-        c_hat = self._c_hat()
+        fits = self._fits()
+        c_hat = self._c_hat(fits)
         rows_of = partial(self._rows, reporting=self._reporting(), c_hat=c_hat)
-        selection.conclude(self.found, self._fits(), rows_of, self.run.settings, c_hat, self.models.average)
+        selection.conclude(self.found, fits, rows_of, self.run.settings, c_hat, self.models.average)
+        best = selection.best_of(fits, c_hat)
+        self.found.histories = partial(expected.history_counts, best.model, best.theta, _history_text)
         self.family.review(self.found.rows, self.run.settings)
         recaptures = self.family.later_encounters(self.study)
-        overdispersed = self.models.c_hat is None and c_hat > SERIOUS_OVERDISPERSION
+        overdispersed = not isinstance(self.models.c_hat, float) and c_hat > SERIOUS_OVERDISPERSION
         for rows in self.found.rows:
             if recaptures is not None and _any_released(self.study):
                 warn_of_few(rows, np.asarray(recaptures))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from recapture import limits, progress
-from recapture.analyses import arguments
+from recapture.analyses import arguments, overdispersion
 from recapture.analyses.run import Run
 from recapture.catalogue.parameters import Kind, Parameter
 from recapture.errors import InputError, listed, nearest, quoted
@@ -37,7 +37,7 @@ class ModelSet:
         self.models = [dict(zip(form, chosen)) for form in forms for chosen in product(*form.values())]
         self.fixes = [_checked_fix(str(text), self.parameters) for text in arguments.repeated(given.get("fix"))]
         self.average = bool(given.get("average"))
-        self.c_hat = _c_hat(run)
+        self.c_hat = overdispersion.asked_for(run)
 
     def names(self, models: Sequence[Mapping[str, Formula]] | None = None, parameter: str | None = None) -> list[str]:
         """The variables that these models use, by default all of them, for one parameter or for any."""
@@ -75,16 +75,6 @@ def _formulas(parameter: Parameter, given: Any) -> list[Formula]:
     """Formulas with the same terms stand once."""
     formulas = [parse(str(text)) for text in arguments.repeated(given) or [parameter.default]]
     return list({formula.terms: formula for formula in formulas}.values())
-
-
-def _c_hat(run: Run) -> float | None:
-    """None where the tests of fit are to give it."""
-    given = run.given.get("c_hat", 1)
-    if given != "gof":
-        return arguments.number(given, "c_hat", 1, 1000, or_equal=True)
-    if not run.analysis.tested_by_gof:
-        raise InputError(_("{setting:c_hat=gof} is for open populations with live recaptures. Give a number."))
-    return None
 
 
 def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:

@@ -2,18 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from recapture.analyses.modelling import ModelSet, covariate_columns
+from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.run import Run
 from recapture.arrays import Array
 from recapture.catalogue.parameters import CAPTURE
+from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
 from recapture.messages import setting
 from recapture.models import selection
+from recapture.models.fitting import Fit
 from recapture.models.formulas import Formula
 from recapture.models.impossible import ImpossibleFixError
 from recapture.models.pooled import PooledRemoval
@@ -25,13 +30,30 @@ from recapture.studies.catches import Catches
 _BUILT_IN = ("pass", "trend")
 
 
+def _catch_counts(fit: Fit, groups: Array) -> list[dict[str, Any]]:
+    """Each pass's catch, as the history of an animal that is caught then and not released."""
+    family = fit.model.family
+    assert isinstance(family, PooledRemoval)
+    catches, expected = family.catches, family.expected_catches(fit.model.rates(fit.theta))
+    return [
+        {
+            "group": int(groups[series]),
+            "covariates": {},
+            "history": "1".rjust(number + 1, "0").ljust(catches.passes[series], "0"),
+            "released": False,
+            "observed": catches.catch[series, number],
+            "expected": expected[series, number],
+        }
+        for series, number in np.argwhere(catches.made).tolist()
+    ]
+
+
 class Pooling:
     """Made before any method runs, since a covariate that is missing is a fault of its series."""
 
     def __init__(self, run: Run) -> None:
         self.run, reading = run, run.reading
         self.set = ModelSet(run, [[CAPTURE]])
-        self.c_hat = self.set.c_hat or 1.0
         keys = reading.groups.keys
         made_up = [name for name in self.set.names() if name in keys and name not in reading.table.names]
         columns = covariate_columns(run, [name for name in self.set.names() if name not in made_up], _BUILT_IN)
@@ -74,20 +96,24 @@ class Pooling:
                 for name in self.set.names(None if self.set.average else [formulas])
             )
 
-        found = Findings("pooled", groups)
+        found, whole = Findings("pooled", groups), Findings("pooled", np.array([-1]))
+        asked, bootstrapped = self.set.c_hat, isinstance(self.set.c_hat, Bootstrapping)
+        c_hat = asked.c_hat(fits, whole) if isinstance(asked, Bootstrapping) else asked or 1.0
         selection.conclude(
             found,
             fits,
-            lambda fit: series_rows(fit, settings, self.c_hat, by_pass(fit.model.formulas)),
+            lambda fit: series_rows(fit, settings, c_hat, by_pass(fit.model.formulas)),
             settings,
-            self.c_hat,
+            c_hat,
             self.set.average,
         )
-        whole = Findings("pooled", np.array([-1]))
+        best = selection.best_of(fits, c_hat)
+        found.histories = partial(_catch_counts, best, groups)
+        if bootstrapped:
+            found.rows[0].warn("overdispersion-serious", c_hat > SERIOUS_OVERDISPERSION, c_hat=c_hat)
         if self.sites is None:
-            best = next(fit for fit in fits if selection.formula_texts(fit) == found.models[0]["formulas"])
             statistic, df = shared_capture_check(best)
-            check = chi_square("shared_capture", statistic / self.c_hat, df)
-            whole.checks = [check]
+            check = chi_square("shared_capture", statistic / (1 if bootstrapped else c_hat), df)
+            whole.checks.append(check)
             found.rows[0].warn("capture_not_shared", check.failed[0], p=p_phrases(check.p_value)[0])
         return [replace(found, rows=[*found.rows, *survey_rows(catches, found.rows[0])]), whole]

@@ -240,6 +240,26 @@ class Result:
         """
         return tidy.covariance_frame(self._outcome)
 
+    @property
+    def histories(self) -> pd.DataFrame:
+        """Each history's count, beside that which the best model expects. They are worked out when first asked for.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each `history` in each level of the model's factors: whether the animals were `released` at
+            their last capture, and the numbers `observed` and `expected`. The history "other" stands for all that no
+            animal had. It is empty for a method that fits no model.
+
+        Examples
+        --------
+        >>> import recapture as rc
+        >>> counts = rc.cjs(rc.example("birds")).histories
+        >>> bool(counts["observed"].sum() == round(counts["expected"].sum()))
+        True
+        """
+        return tidy.histories_frame(self._outcome)
+
     def get(
         self,
         parameter: str,

@@ -12,7 +12,7 @@ _LABELS = {
     "area": N_("Area"),
     "average": N_("Average"),
     "beta": N_("Beta"),
-    "c_hat": N_("C hat"),
+    "c_hat": N_("Check of fit (c-hat)"),
     "capture": N_("Capture"),
     "covariates": N_("Covariates"),
     "dates": N_("Dates"),

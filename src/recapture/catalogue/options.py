@@ -1,7 +1,7 @@
 """The options. Each is a keyword in Python and, with dashes, a flag on the command line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from recapture.messages import N_, _
 
@@ -130,7 +130,7 @@ AGE_AT_MARKING = Option(
 )
 MODELLING = (
     AVERAGE,
-    C_HAT,
+    replace(C_HAT, prominent=True),
     *BOOTSTRAPPING,
     FIX,
     Option("occasions", "FILE", N_("A table of covariates, with one row an occasion.")),

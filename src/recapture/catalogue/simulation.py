@@ -58,7 +58,7 @@ GROWTH = TrueValue(
     most=10,
     or_equal=False,
 )
-MARKED = count("marked", N_("The number of animals newly marked on each occasion."))
+MARKED = count("marked", N_("The number of animals newly marked on each occasion; with zones, in each."))
 
 HETEROGENEITY = TrueValue(
     Option("heterogeneity", "SD", N_("Unequal catchability: the standard deviation of animals' log-odds of capture.")),

@@ -21,6 +21,7 @@ from recapture.reports.text import printable, write_readable
 _FORMAT = Option("format", "table|json|csv", N_("The form of the results."), ("table", "json", "csv"))
 _OUTPUT = Option("output", "FILE", N_("Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html."))
 _PLOT = Option("plot", "FILE", N_("Also draw the figure, to a .png, .svg or .pdf file."))
+_HISTORIES = Option("histories", "FILE", N_("Also write each history's observed and expected count, to .csv or .json."))
 _TABLE_OUTPUT = Option("output", "FILE", N_("Write to a file, whose ending gives the format: .csv, .json or .txt."))
 _ALL_ROWS = Option("all_rows", "", N_("Show every group in the table, however many there are."))
 _DATA_OUTPUT = Option("output", "FILE", N_("The file to write: .csv, .JOL, .MIG or .inp."))
@@ -90,11 +91,13 @@ def _about(analysis: Analysis) -> str:
 
 
 def _add_analysis(analysis: Analysis) -> None:
+    of_models = [_HISTORIES] if analysis.modelled else []
+
     @_command(
         analysis.name,
         partial(_summary, analysis),
         [_file(False)],
-        (*analysis.options, _FORMAT, _OUTPUT, _PLOT, _ALL_ROWS),
+        (*analysis.options, _FORMAT, _OUTPUT, _PLOT, *of_models, _ALL_ROWS),
         partial(_about, analysis),
     )
     def analyse(
@@ -102,6 +105,7 @@ def _add_analysis(analysis: Analysis) -> None:
         format: str | None = None,
         output: str | None = None,
         plot: str | None = None,
+        histories: str | None = None,
         all_rows: bool = False,
         **given: Any,
     ) -> None:
@@ -114,9 +118,13 @@ def _add_analysis(analysis: Analysis) -> None:
             from recapture.reports.figures.drawing import image_format
 
             image_format(plot)
+        if histories:
+            formats.check_histories_target(histories, output)
         with progress_bar():
             result = getattr(recapture, analysis.function)(file, **given)
         outcome = result._outcome
+        if histories:
+            formats.save_histories(outcome, histories)
         if plot:
             result.plot(plot)
         if output:

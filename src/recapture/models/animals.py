@@ -18,6 +18,7 @@ from recapture.models import blanks
 from recapture.models.engine import Family, Model
 from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.rates import Rates
+from recapture.models.tables import Steps, Table, encounter_steps
 from recapture.models.variables import Grid, Variable, Variables, along
 from recapture.studies.histories import Histories
 
@@ -210,6 +211,7 @@ class HistoryFamily(Family):
     """
 
     by_cohort = True
+    with_states = False
     same_classes = False
     follows_releases = True
     from_first_capture = True
@@ -232,10 +234,11 @@ class HistoryFamily(Family):
 
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals
+        self.histories = animals.histories if self.with_states else animals.histories.without_states()
         self.animals = float(animals.histories.count.sum())
         self.records = len(animals.histories.count)
 
-    def reweighted(self, weights: Array) -> "HistoryFamily":
+    def reweighted(self, weights: Array) -> Self:
         histories = self.sorted.histories
         return type(self)(replace(self.sorted, histories=replace(histories, count=histories.count * weights)))
 
@@ -286,8 +289,19 @@ class HistoryFamily(Family):
 
     def cohorts(self, rates: Mapping[str, Rates]) -> Array:
         """A number for each history, which is the same for those that the likelihood takes to start alike."""
-        histories = self.sorted.histories
-        return histories.first if self.from_first_capture else np.zeros(self.records, np.intp)
+        return self.histories.first if self.from_first_capture else np.zeros(self.records, np.intp)
+
+    def steps(self, rates: Mapping[str, Rates], traits: Sequence[Array]) -> Steps:
+        """What a check of fit counts, with animals told apart by these traits."""
+        return encounter_steps(self.histories, self.cohorts(rates), traits)
+
+    def table(self, rates: Mapping[str, Rates], copies: int, rng: np.random.Generator) -> Table:
+        names = [name for name in self.sorted.traits if name not in self.sorted.measurements]
+        many = self.reweighted(np.full(self.records, float(copies))).simulated(rates, rng)
+        observed, simulated = (
+            family.steps(rates, [family.sorted.traits[name].values for name in names]) for family in (self, many)
+        )
+        return Table.against(observed, simulated)
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         """What to report of a model of this family, whose best coefficients are `theta`."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -65,6 +66,37 @@ class _Closed(HistoryFamily):
         log_p, log_q = (broadcast(logs, self.caught.shape) for logs in (capture.log_p, capture.log_q))
         first = log_size + before(log_q[..., 0].T).T + log_p[..., 0]
         return np.concatenate([first[log_p[..., 0] > -CERTAIN], log_p[..., 1][self.weight[..., 1] > 0]])
+
+    def _hidden_classes(self, rates: Mapping[str, Rates]) -> list[tuple[float, Array, Array]]:
+        """Each one's share, and its logs of capture and of a miss on capture's grid."""
+        capture, shape = rates["capture"], self.caught.shape
+        return [(1.0, broadcast(capture.log_p, shape), broadcast(capture.log_q, shape))]
+
+    def history_log_chances(self, rates: Mapping[str, Rates]) -> Array:
+        histories, kind = self.histories, self.sorted.kind[:, None]
+        occasion = np.arange(self.sorted.occasions)
+        cells = occasion, kind, (occasion > histories.first[:, None]).astype(np.intp)
+        at_risk = ~histories.lost[:, None] | (occasion <= histories.final[:, None])
+        joint, ever_seen = [], np.zeros(self.sorted.classes)
+        for share, log_p, log_q in self._hidden_classes(rates):
+            logs = np.where(histories.caught, log_p[cells], log_q[cells])
+            joint.append(np.log(share) + (logs * at_risk).sum(axis=1))
+            ever_seen -= share * np.expm1(log_q[..., 0].sum(axis=0))
+        return np.asarray(special.logsumexp(joint, axis=0) - np.log(ever_seen)[self.sorted.kind])
+
+    def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> Self:
+        """As many animals in each class as were seen. Each draws its hidden class and first capture together."""
+        shares, log_p, log_q = map(np.array, zip(*self._hidden_classes(rates)))
+        occasions, classes = self.caught.shape[:2]
+        missed_so_far = log_q[..., 0].cumsum(axis=1) - log_q[..., 0]
+        starts = (shares[:, None, None] * np.exp(missed_so_far + log_p[..., 0])).reshape(-1, classes).T
+        newly_caught = rng.multinomial(np.rint(self.seen).astype(int), starts / starts.sum(axis=1, keepdims=True))
+        drawn = np.repeat(np.arange(newly_caught.size), newly_caught.ravel())
+        kind, hidden, first = np.unravel_index(drawn, (classes, len(shares), occasions))
+        since = np.arange(occasions) - first[:, None]
+        recaught = (since > 0) & (rng.random(since.shape) < np.exp(log_p[hidden, :, kind, 1]))
+        events, source = ((since == 0) | recaught).astype(np.uint8), self.sorted.leaders[kind]
+        return type(self)(self.sorted.holding(self.histories.redrawn(source, events, rng), source))
 
     def _abundance(self, model: Model) -> Quantity:
         return Quantity(
@@ -179,6 +211,11 @@ class Mixture(_Closed):
         if "mixture" in formula.names:
             return formula
         return replace(formula, terms=(*formula.terms, (Value("name", "mixture"),)))
+
+    def _hidden_classes(self, rates: Mapping[str, Rates]) -> list[tuple[float, Array, Array]]:
+        capture, share, shape = rates["capture"], rates["mixture_share"], (*self.caught.shape, 2)
+        log_p, log_q = broadcast(capture.log_p, shape), broadcast(capture.log_q, shape)
+        return [(share.p[0], log_p[..., 0], log_q[..., 0]), (share.q[0], log_p[..., 1], log_q[..., 1])]
 
     def _log_chances(self, capture: Rates) -> Array:
         """As (history, hidden class), with each class's empty history after those that were seen.

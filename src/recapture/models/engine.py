@@ -14,6 +14,7 @@ from recapture.messages import _
 from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
 from recapture.models.parts import Part, Rates
+from recapture.models.tables import Table
 from recapture.models.variables import Grid
 
 
@@ -55,6 +56,14 @@ class Family(ABC):
     def reweighted(self, weights: Array) -> "Family":
         """The same family, with each record's animals multiplied by its weight."""
 
+    @abstractmethod
+    def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> "Family":
+        """The same family with data drawn at these rates, given what its likelihood is conditional on."""
+
+    @abstractmethod
+    def table(self, rates: Mapping[str, Rates], copies: int, rng: np.random.Generator) -> Table:
+        """The counts by which fit is judged. Those expected may come from so many simulated copies of the animals."""
+
     @property
     def cells(self) -> int:
         """The size of the largest arrays that the likelihood works on."""
@@ -94,7 +103,7 @@ class Model:
     """
 
     def __init__(self, family: Family, formulas: Mapping[str, Formula], fixes: Sequence[Fix] = ()) -> None:
-        self.family, self.formulas = family, formulas
+        self.family, self.formulas, self.fixes = family, formulas, fixes
         family.check_formulas(formulas)
         every = {name: parse(text) for name, text in family.own_formulas.items()} | {
             name: family.adapted(found) for name, found in formulas.items()

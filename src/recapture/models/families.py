@@ -50,11 +50,8 @@ class HiddenMarkovFamily(ByClass):
     The likelihood is conditional on each animal's first capture or, unless `from_first_capture`, on its being seen.
     """
 
-    with_states = False
-
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
-        self.histories = animals.histories if self.with_states else animals.histories.without_states()
         self.memory = np.zeros(len(self.histories.alphabet), np.intp)
         self.sample_size = animals.releases
 
@@ -167,6 +164,13 @@ class HiddenMarkovFamily(ByClass):
         paths, place = self._paths
         possible = markov.Pass(paths, self._matrices(rates)).possible[place]
         return None if possible.all() else int(possible.argmin())
+
+    def cohorts(self, rates: Given) -> Array:
+        """The first event counts too, where the initial matrix is conditional on it."""
+        starts, events = self._starts, len(self.memory)
+        if _dense(self.initial(self._by_occasion(rates))).sum(axis=(1, 2)).max() < 1 + 1e-9:
+            return starts
+        return np.asarray(starts * events + self.histories.states[np.arange(self.records), starts])
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
         source = np.repeat(np.arange(self.records), np.rint(self.histories.count).astype(np.intp))

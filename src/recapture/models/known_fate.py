@@ -1,5 +1,6 @@
 """Survival of animals whose fates are known, with staggered entry and censoring (Pollock et al. 1989)."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Self
@@ -14,6 +15,7 @@ from recapture.models.engine import Model
 from recapture.models.quantities import Quantity, Reporting
 from recapture.models.rates import CERTAIN, Rates
 from recapture.models.survival_curves import survival_and_curve
+from recapture.models.tables import Steps
 from recapture.models.variables import Grid
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import events_of_pairs, pairs_of
@@ -116,6 +118,13 @@ class KnownFates(HistoryFamily):
         followed = scheduled & (before(fatal) == 0)
         drawn = histories.redrawn(source, events_of_pairs(followed, followed & fatal), rng)
         return type(self)(self.sorted.holding(replace(drawn, lost=np.zeros(len(source), bool)), source))
+
+    def steps(self, rates: Given, traits: Sequence[Array]) -> Steps:
+        """The fates of those followed in each period. Who is followed, and when, is no part of the model."""
+        followed, died = pairs_of(self.histories)
+        history, period = np.nonzero(followed)
+        start = [period, *(trait[history] for trait in traits)]
+        return Steps(start, died[history, period], self.histories.count[history])
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
         return survival_and_curve(model, reporting, self.died, self.sorted.histories.times[0])

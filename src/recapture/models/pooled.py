@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from recapture import limits
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, broadcast, distinct, tally
 from recapture.catalogue.parameters import (
     CAPTURE,
     Kind,
@@ -23,6 +23,7 @@ from recapture.catalogue.parameters import (
 from recapture.messages import N_, _
 from recapture.models.engine import Family
 from recapture.models.parts import Rates
+from recapture.models.tables import Table
 from recapture.models.variables import Grid, Variable, Variables
 from recapture.studies.catches import Catches
 
@@ -78,6 +79,32 @@ class PooledRemoval(Family):
     def reweighted(self, weights: Array) -> "PooledRemoval":
         catches = replace(self.catches, catch=self.catches.catch * weights[:, None])
         return PooledRemoval(catches, self._traits, self._sites)
+
+    def _shares(self, rates: Mapping[str, Rates], effects: Array) -> Array:
+        """Of each series' total that each pass takes, as (series, pass), given these effects of the sites."""
+        eta = (broadcast(rates["capture"].eta, self.caught.shape[:2]) + effects[self.site]).T[self.kind]
+        logs = special.log_expit(-eta).cumsum(axis=1) + eta
+        return np.asarray(special.softmax(np.where(self.catches.made[:, : eta.shape[1]], logs, -np.inf), axis=1))
+
+    def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> "PooledRemoval":
+        """Each series keeps its total, and each site draws a new effect."""
+        site_sd = float(rates[SITE_SD].eta[0]) if self.random else 0.0
+        shares = self._shares(rates, site_sd * rng.standard_normal(self.site.max() + 1))
+        catch = np.zeros_like(self.catches.catch)
+        catch[:, : shares.shape[1]] = rng.multinomial(np.rint(self.catches.total).astype(int), shares)
+        return PooledRemoval(replace(self.catches, catch=catch), self._traits, self._sites)
+
+    def expected_catches(self, rates: Mapping[str, Rates]) -> Array:
+        """As (series, pass), given each series' total and each site's most probable effect."""
+        effects = np.zeros(self.site.max() + 1)
+        if self.random:
+            effects = self.site_effects(rates["capture"].eta, float(rates[SITE_SD].eta[0])).effect
+        return np.asarray(self.catches.total[:, None] * self._shares(rates, effects))
+
+    def table(self, rates: Mapping[str, Rates], copies: int, rng: np.random.Generator) -> Table:
+        """A row for each series."""
+        cells = np.nonzero(self.catches.made & (self.catches.total > 0)[:, None])
+        return Table(cells[0], self.catches.catch[cells], self.expected_catches(rates)[cells], np.zeros(len(cells[0])))
 
     def _terms(self, eta: Array) -> tuple[Array, Array]:
         """Each class's log-likelihood, and each cell's derivative."""

@@ -159,6 +159,10 @@ class Popan(HistoryFamily):
     def history_log_chances(self, rates: Mapping[str, Rates]) -> Array:
         return self._entrants(rates).log_chances()
 
+    def cohorts(self, rates: Mapping[str, Rates]) -> Array:
+        """The model says when animals are first caught, too."""
+        return np.zeros(self.records, np.intp)
+
     def simulated(self, rates: Mapping[str, Rates], rng: np.random.Generator) -> Self:
         """The number seen of each class is kept, since a check of fit compares the histories of those animals."""
         return type(self)(self._entrants(rates).drawn(rng))

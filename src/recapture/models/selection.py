@@ -168,6 +168,10 @@ def _remarks(fits: Sequence[Fit], group: int | None) -> Iterator[Remark]:
         yield Remark("not_converged-others", {"models": failed}, group)
 
 
+def best_of(fits: Sequence[Fit], c_hat: float) -> Fit:
+    return _Ranking.of(fits, c_hat).fits[0]
+
+
 def conclude(
     findings: Findings,
     fits: Sequence[Fit],

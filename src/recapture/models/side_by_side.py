@@ -6,7 +6,7 @@ This serves any family whose log-likelihood is a sum over its classes, with no c
 from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -48,10 +48,11 @@ class ByClass(HistoryFamily):
     def _stacks(self) -> "_Stacks":
         return _Stacks(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy may be changed, and so makes its own stacks."""
+        return {name: value for name, value in vars(self).items() if name != "_stacks"}
+
     def stacked(self, size: int) -> Stack | None:
-        # A variant that was made by copying a family must not use that family's stacks.
-        if self._stacks.family is not self:
-            del self._stacks
         return self._stacks.of(size)
 
 

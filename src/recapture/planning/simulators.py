@@ -68,7 +68,7 @@ def _population(rng: np.random.Generator, scenario: Scenario) -> tuple[Array, Ar
     return states, truth
 
 
-def _histories(rng: np.random.Generator, scenario: Scenario, replicates: int) -> tuple[Histories, Array]:
+def populations(rng: np.random.Generator, scenario: Scenario, replicates: int) -> tuple[Histories, Array]:
     parts, counts, truths = [], [], []
     for _ in range(replicates):
         states, truth = _population(rng, scenario)
@@ -91,7 +91,7 @@ def draw(rng: np.random.Generator, scenario: Scenario, replicates: int) -> tuple
     if scenario.design == "removal":
         catches = _catches(rng, scenario, replicates)
         return catches, catches, {"abundance": size, "capture": p}
-    histories, (first_zone, second_zone, marked, recruits) = _histories(rng, scenario, replicates)
+    histories, (first_zone, second_zone, marked, recruits) = populations(rng, scenario, replicates)
     truth: Truth = {"abundance": size}
     study: Any
     if scenario.design == "jolly-seber":

@@ -9,7 +9,7 @@ from recapture.errors import InputError, listed, quoted
 from recapture.messages import _, ngettext
 from recapture.outcome import Outcome
 from recapture.reports import tidy
-from recapture.reports.files import write_chunks
+from recapture.reports.files import check_target, write_chunks
 
 _MOST_FAULTS = 5
 FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".txt": "table"}
@@ -54,6 +54,28 @@ def byte_chunks(outcome: Outcome, form: str) -> Iterable[bytes]:
 
 def save_outcome(outcome: Outcome, path: str | os.PathLike[str], fallback: str | None = None) -> None:
     write_chunks(path, byte_chunks(outcome, format_of(path, fallback)), outcome.provenance.paths)
+
+
+def check_histories_target(path: str, output: str | None) -> None:
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in (".csv", ".json"):
+        raise InputError(_("{setting:histories} writes a .csv or .json file. Change the ending."))
+    if output and Path(output).expanduser().resolve() == target.resolve():
+        raise InputError(_("{setting:histories} and {setting:output} name the same file. Change one."))
+    check_target(target)
+
+
+def save_histories(outcome: Outcome, path: str) -> None:
+    from recapture.reports.frames import frame_bytes
+
+    if not outcome.histories:
+        raise InputError(
+            _(
+                "This method fits no model, and so expects no counts. Change {setting:method}, or leave out"
+                " {setting:histories}."
+            )
+        )
+    write_chunks(path, [frame_bytes(tidy.histories_frame(outcome), format_of(path))], outcome.provenance.paths)
 
 
 def receipt(outcome: Outcome, path: str) -> str:

@@ -100,6 +100,14 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
                 cite=cite,
             )
         )
+    if outcome.tests["test"].str.startswith("bootstrap").any():
+        sentences.append(
+            _(
+                "The fit of the most general model was tested by a parametric bootstrap of Pearson's statistic. "
+                "Overdispersion (c-hat) was estimated as that statistic over its mean in the simulated studies; where "
+                "it exceeded 1, variances were multiplied by it and QAICc took the place of AICc."
+            )
+        )
     if outcome.settings.legacy:
         sentences.append(
             _("The calculations reproduce those of the 1987 BASIC programs, including their known mistakes.")

@@ -21,6 +21,7 @@ _TEST_TITLES = {
     "proportional_recaptures": N_("The marked share follows a line through the origin"),
     "straight_line": N_("The marked share falls at a steady rate"),
     "shared_capture": N_("The series share the modelled capture"),
+    "bootstrap": N_("The most general model fits (bootstrap)"),
     "3.SR": N_("3.SR (transients)"),
     "3.Sm": N_("3.Sm (timing of recapture)"),
     "2.CT": N_("2.CT (trap response)"),
@@ -35,7 +36,10 @@ def _p(value: float) -> str:
 
 
 def test_title(test: str) -> str:
-    return _(_TEST_TITLES[test]) if test in _TEST_TITLES else test
+    """A test that is made for each of several methods has the method's name after a colon."""
+    name, _colon, method = test.partition(":")
+    title = _(_TEST_TITLES[name]) if name in _TEST_TITLES else name
+    return f"{title}: {method}" if method else title
 
 
 def test_grids(outcome: Outcome, groups: Sequence[int], labelled: bool = False) -> list[Grid]:

@@ -74,6 +74,18 @@ def records_frame(outcome: Outcome, kind: str) -> pd.DataFrame:
     return with_groups(outcome, group, {name: frame[name] for name in frame.columns})
 
 
+def histories_frame(outcome: Outcome) -> pd.DataFrame:
+    """With a column for each covariate. One that has the name of another column gets a prefix."""
+    records, own = outcome.histories, ("history", "released", "observed", "expected")
+    columns = {"method": [record["method"] for record in records]}
+    for name in dict.fromkeys(name for record in records for name in record["covariates"]):
+        clash = name in (*own, "method") or name in outcome.groups.shown
+        columns[f"covariate_{name}" if clash else name] = [record["covariates"].get(name) for record in records]
+    columns |= {name: [record[name] for record in records] for name in own}
+    columns["history"] = [history or "other" for history in columns["history"]]
+    return with_groups(outcome, np.array([record["group"] for record in records], int), columns)
+
+
 def covariance_frame(outcome: Outcome) -> pd.DataFrame:
     records = outcome.records("coefficients")
     limits.require(

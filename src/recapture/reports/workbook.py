@@ -111,6 +111,14 @@ def _notes(outcome: Outcome) -> pd.DataFrame:
     return tidy.with_groups(outcome, groups, {"code": codes, "message": [text for _group, _key, text in notes]})
 
 
+def _histories(outcome: Outcome) -> _Sheet:
+    """Too many rows for this sheet must not cost the user the others."""
+    frame = tidy.histories_frame(outcome)
+    if len(frame) > _EXCEL_ROWS:
+        frame = pd.DataFrame({_("notes"): [_("The histories are too many for a sheet. Write them to a .csv file.")]})
+    return _Sheet(frame)
+
+
 def _about(outcome: Outcome) -> pd.DataFrame:
     paragraph, references = methods_paragraph(outcome)
     items = [
@@ -188,6 +196,7 @@ def workbook_bytes(outcome: Outcome) -> bytes:
         _("Tests"): _Sheet(tidy.tests_frame(outcome)),
         _("Models"): _Sheet(tidy.records_frame(outcome, "models")),
         _("Coefficients"): _Sheet(tidy.records_frame(outcome, "coefficients")),
+        _("Histories"): _histories(outcome),
         _("About"): _Sheet(_about(outcome)),
     }
     content = io.BytesIO()

@@ -85,6 +85,21 @@ class Histories:
         starts[study, session] = self.times[study, occasion]
         return starts
 
+    def _risks_of_loss(self, first: Array) -> Array:
+        """As (animal, occasion), for animals first caught on these occasions: the share of like captures lost."""
+        occasions = np.arange(self.states.shape[1])
+        history, occasion, following = self.captures
+        cells, shape = ((occasion > self.first[history]).astype(int), occasion), (2, len(occasions))
+        lost = tally(cells, shape, self.count[history] * (self.lost[history] & (following < 0)))
+        risk = lost / np.maximum(tally(cells, shape, self.count[history]), 1)
+        return np.where(occasions > first[:, None], risk[1], risk[0])
+
+    def chances_of_release(self) -> Array:
+        """For each history, that its captures ended as they did: in release, or at the last in a loss."""
+        risk = self._risks_of_loss(self.first) * self.caught
+        is_loss = self.lost[:, None] & (np.arange(risk.shape[1]) == self.final[:, None])
+        return np.asarray(np.where(is_loss, risk, 1 - risk).prod(axis=1))
+
     def redrawn(self, source: Array, events: Array, rng: np.random.Generator) -> "Histories":
         """One study's animals, each from a `source` history, with new events.
 
@@ -92,13 +107,7 @@ class Histories:
         among first captures or among later ones.
         """
         drawn = replace(self.chosen(source), states=events, count=np.ones(len(source)))
-        occasions = np.arange(events.shape[1])
-        history, occasion, following = self.captures
-        cells, shape = ((occasion > self.first[history]).astype(int), occasion), (2, len(occasions))
-        lost = tally(cells, shape, self.count[history] * (self.lost[history] & (following < 0)))
-        risk = lost / np.maximum(tally(cells, shape, self.count[history]), 1)
-        later = occasions > drawn.first[:, None]
-        ends = drawn.caught & (rng.random(events.shape) < np.where(later, risk[1], risk[0]))
+        ends = drawn.caught & (rng.random(events.shape) < self._risks_of_loss(drawn.first))
         return replace(drawn, states=events * (before(ends) == 0), lost=ends.any(axis=1))
 
     def chosen(self, source: Array) -> "Histories":

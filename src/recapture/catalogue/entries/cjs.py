@@ -1,6 +1,6 @@
 """The entry of `cjs`."""
 
-from recapture.catalogue import assumptions, options
+from recapture.catalogue import assumptions, options, simulation
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
 from recapture.messages import N_
@@ -30,5 +30,10 @@ ANALYSIS = Analysis(
     over_time=True,
     tested_by_gof=True,
     leading=SURVIVAL,
+    simulation=simulation.Simulation(
+        "planning.family_studies:survival_study",
+        {simulation.MARKED: 50, simulation.CAPTURE: 0.5, simulation.SAMPLES: 7, simulation.SURVIVAL: 0.8},
+        simulation.BROKEN_BY_MARKING,
+    ),
     drawn=(SURVIVAL, CAPTURE),
 )

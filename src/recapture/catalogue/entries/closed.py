@@ -1,6 +1,6 @@
 """The entry of `closed`."""
 
-from recapture.catalogue import assumptions, options
+from recapture.catalogue import assumptions, options, simulation
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import ABUNDANCE, CAPTURE, Kind, Parameter
 from recapture.messages import N_
@@ -42,5 +42,10 @@ ANALYSIS = Analysis(
     closed=True,
     derived=(MIXTURE_SHARE,),
     compact=True,
+    simulation=simulation.Simulation(
+        "planning.family_studies:closed_study",
+        {simulation.ABUNDANCE: 150, simulation.CAPTURE: 0.25, simulation.SAMPLES: 6},
+        simulation.BROKEN_BY_MARKING,
+    ),
     drawn=(ABUNDANCE, CAPTURE),
 )

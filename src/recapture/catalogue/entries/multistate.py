@@ -1,9 +1,11 @@
 """The entry of `multistate`."""
 
-from recapture.catalogue import assumptions, options
+from recapture.catalogue import assumptions, options, simulation
 from recapture.catalogue.entry import Analysis, Example, Method
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, TRANSITION
 from recapture.messages import N_
+
+_ZONES = simulation.count("zones", N_("The number of zones or states."), 2, 20)
 
 ANALYSIS = Analysis(
     name="multistate",
@@ -38,5 +40,17 @@ ANALYSIS = Analysis(
     over_time=True,
     tested_by_gof=True,
     leading=SURVIVAL,
+    simulation=simulation.Simulation(
+        "planning.family_studies:movement_study",
+        {
+            simulation.MARKED: 30,
+            _ZONES: 3,
+            simulation.CAPTURE: 0.5,
+            simulation.SAMPLES: 6,
+            simulation.SURVIVAL: 0.8,
+            simulation.MOVEMENT: 0.2,
+        },
+        simulation.BROKEN_BY_MARKING,
+    ),
     drawn=(SURVIVAL, CAPTURE, TRANSITION),
 )
