@@ -44,6 +44,7 @@ nav:
       - multistate.md
       - closed.md
       - known-fate.md
+      - recovery.md
       - intervals.md
       - assumptions.md
   - Reference:

@@ -71,6 +71,14 @@ def known_fate(rng, size, survival, formula):
     return rc.known_fate, data, {"survival": formula}, truth
 
 
+def recovery(rng, method, marked, survival):
+    true = {"survival": survival, "reporting": 0.15}
+    if method == "joint":
+        true |= {"capture": 0.4, "fidelity": 0.8}
+    data = rc.simulate("recovery", marked=marked, seed=int(rng.integers(2**31)), **true)
+    return rc.recovery, data, {"method": method}, {(name, None): value for name, value in true.items()}
+
+
 KINDS = ("recommended", "classic")
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
@@ -84,6 +92,10 @@ SETTINGS = {
     ],
     "known-fate": [(known_fate, *values) for values in product((15, 40, 100), (0.9, 0.97, 0.995), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
+    **{
+        f"recovery, {method}": [(recovery, method, *values) for values in product((40, 400), (0.4, 0.8))]
+        for method in ("seber", "joint")
+    },
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]
         for method in ("full", "huggins", "mixture", "jackknife", "chao")

@@ -32,10 +32,12 @@ KEYWORDS = {
     "multistate": f"{MODELLING} age_at_marking survival capture transition",
     "known-fate": f"{MODELLING} survival",
     "closed": f"{MODELLING} method capture",
+    "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
     "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
+    " reporting fidelity marked"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
     "convert": f"{MARKING} output to allow_loss passes",
@@ -100,6 +102,7 @@ def test_methods():
         "jolly-seber": "jolly bias-corrected",
         "two-zone": "general partial restricted",
         "known-fate": "known-fate",
+        "recovery": "seber brownie joint",
         "closed": "full huggins mixture jackknife chao",
         **{name: name for name in ("cjs", "popan", "pradel", "multistate", "gof")},
     }

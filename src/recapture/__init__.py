@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from recapture.analyses.result import Estimate, Result
     from recapture.analyses.simulation import simulate
     from recapture.browser.launch import app
+    from recapture.families.recovery import recovery
     from recapture.notes import Note
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "plan",
     "popan",
     "pradel",
+    "recovery",
     "removal",
     "schnabel",
     "show",

@@ -56,7 +56,8 @@ def test_uneven_intervals_are_not_passed_over():
 @pytest.mark.parametrize(
     ("opening", "words"),
     [
-        ("proc chmatrix groups=2 etype=Known;\n", "'Known'"),
+        ("proc chmatrix groups=2 etype=Known;\n", "known_fate"),
+        ("proc chmatrix groups=2 etype=Nest;\n", "'Nest'"),
         ("proc chmatrix groups=2 occasions=2;\n", "occasions=2"),
         ("glabel(1)=Males\n", "semicolon"),
         ("known fate group=1;\n", "known-fate"),

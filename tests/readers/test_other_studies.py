@@ -16,6 +16,13 @@ JOINT = {"100000": 60, "101000": 20, "100100": 6, "101011": 4, "001000": 50, "00
 def test_live_dead_pairs_are_a_question(function, data):
     message = refusal(function, data)
     assert "dead" in message and "insist=True" in message
+    assert ("recapture.known_fate" if data is KNOWN_FATES else "recapture.recovery") in message
+
+
+@pytest.mark.parametrize("data", [{"100000": 40, "110000": -10}, {"100000": 40, "110000": -30, "100100": 1}])
+def test_animals_not_released_are_no_evidence_of_pairs(data):
+    assert len(values(rc.closed(data))) == 1
+    assert rc.show(data).layout == "capture histories"
 
 
 def test_insisting():

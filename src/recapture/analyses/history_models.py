@@ -32,6 +32,7 @@ from recapture.models.variables import Variable
 from recapture.notes import Remark
 from recapture.readers.layouts import ages, changing, covariates, kinds
 from recapture.studies.histories import Histories
+from recapture.studies.live_dead import DEAD, written_pairs
 
 
 def _has_uneven_intervals(study: Histories) -> bool:
@@ -42,6 +43,8 @@ def _has_uneven_intervals(study: Histories) -> bool:
 
 def _history_text(study: Histories, history: int) -> str:
     """As in a file: 0110 or A0BB. Longer names of states are set apart by spaces."""
+    if DEAD in study.other_events:
+        return written_pairs(study)[history]
     names = [event.code for event in study.alphabet]
     gap = " " if max(map(len, names)) > 1 else ""
     return gap.join(names[state] for state in study.states[history])

@@ -13,7 +13,7 @@ from recapture.readers.cells.table import Table
 from recapture.reports.text import csv_bytes
 
 MOST_CELLS = 2_000_000
-_SEVERAL_COLUMNS = ("catch", "history", "effort", "tag", "dead", "ignore")
+_SEVERAL_COLUMNS = ("catch", "history", "effort", "tag", "dead", "recovered", "ignore")
 
 
 @dataclass(frozen=True)

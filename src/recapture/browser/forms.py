@@ -28,6 +28,9 @@ def column_title(command: str, name: str) -> str:
     titles = {**_TITLES, **form_for(command).titles}
     if name in titles:
         return _(titles[name])
+    stem, _bar, number = name.rpartition("_")
+    if f"{stem}_#" in titles:
+        return _(titles[f"{stem}_#"], number=number)
     if (number := name.removeprefix("pass")).isdecimal():
         return _("Pass {number}", number=number)
     return heading(name)

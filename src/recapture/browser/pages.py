@@ -46,6 +46,7 @@ _MARKING_ROLES = (
     "tag",
     "state",
     "dead",
+    "recovered",
     "initial_size",
     "ignore",
 )

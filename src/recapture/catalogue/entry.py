@@ -67,6 +67,7 @@ class Form:
     """The app's blank field sheet. It is a plain layout, so that what is typed can be saved and read like any file.
 
     `given` are the first cells of each starting row. `optional` columns count only once something is in them.
+    In `titles`, a key such as "recovered_#" serves a run of columns, and its title has the field {number}.
     """
 
     header: tuple[str, ...]

@@ -63,7 +63,7 @@ def _warn_of_the_estimates(rows: Rows, found: Assessed) -> None:
     rows.warn("boundary", found.at_boundary & ~found.confounded)
     rows.warn("fixed", np.asarray(quantity.fixed))
     if quantity.caution:
-        rows.warn(quantity.caution, np.isfinite(estimate))
+        rows.warn(quantity.caution, np.isfinite(estimate) | quantity.caution_explains_gaps)
     interior = np.isfinite(estimate) & ~found.at_boundary
     if quantity.parameter.is_size:
         rows.warn("below_catch-expected", estimate < quantity.least - 0.5, value=estimate, seen=quantity.least)

@@ -22,6 +22,7 @@ class Quantity:
     `caution` is the code of a note that every estimate carries. Its precision is judged by `leverage` times its
     standard error, so that a rate's interval does not depend on the unit of time. `exact_limits` spares the search for
     profiles: given how far the log-likelihood may fall for each row, it gives both limits on the scale of the link.
+    With `caution_explains_gaps`, the rows that have no estimate carry the `caution` too.
     """
 
     parameter: Parameter
@@ -35,6 +36,7 @@ class Quantity:
     known: Array | bool = True
     fixed: Array | bool = False
     caution: str = ""
+    caution_explains_gaps: bool = False
     leverage: Array | float = 1.0
     exact_limits: Callable[[Array], tuple[Array, Array]] | None = None
 

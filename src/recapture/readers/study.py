@@ -10,7 +10,7 @@ from recapture.errors import InputError
 from recapture.readers.accounting import checks, verdicts
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.cells.table import Table
-from recapture.readers.layouts import labels
+from recapture.readers.layouts import labels, unrecognised
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.kinds import Kind
 from recapture.readers.layouts.layout import Layout
@@ -32,6 +32,8 @@ def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> t
 
 
 def _settle_roles(search: Search, kind: Kind[Any]) -> Layout:
+    if not kind.any_layout:
+        unrecognised.refuse_the_dead(search.roles, kind.preferred)
     if kind.first_look:
         kind.first_look(search)
     if layout := choose(search, kind.layouts(), likely_only=kind.any_layout):

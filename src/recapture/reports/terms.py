@@ -26,6 +26,7 @@ _TERMS = {
     "history": N_("history"),
     "frequency": N_("frequency"),
     "dead": N_("dead"),
+    "recovered": N_("recovered"),
     "initial_size": N_("initial size"),
     "site": N_("site"),
     "species": N_("species"),

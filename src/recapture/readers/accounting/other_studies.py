@@ -8,7 +8,13 @@ from recapture.catalogue.entry import Analysis
 from recapture.errors import listed, quoted
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.sessions import find_sessions
-from recapture.readers.layouts.endings import UNLIKELY, chance_that_none_return, ends_histories, holds_live_dead_pairs
+from recapture.readers.layouts.endings import (
+    UNLIKELY,
+    chance_that_none_return,
+    ends_histories,
+    holds_live_dead_pairs,
+    look_like_known_fates,
+)
 from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.studies.histories import Histories
@@ -70,7 +76,8 @@ def concerns(reading: Reading, analysis: Analysis) -> Iterator[Concern]:
         return
     if reading.meaning.kind == "history":
         if holds_live_dead_pairs(study):
-            yield Concern("ask", "other_data-pairs", {})
+            collared = look_like_known_fates(study.caught[:, 0::2], study.caught[:, 1::2])
+            yield Concern("ask", "other_data-known_fates" if collared else "other_data-pairs", {})
         yield from _odd_codes(study, analysis.with_states)
         empty = reading.meaning.caught == 0
         if empty.mean() > _MANY_EMPTY:

@@ -8,6 +8,8 @@ from recapture.readers.layouts import (
     logs,
     numbers_at_risk,
     recapture_tables,
+    recovery_logs,
+    recovery_tables,
     removal_long,
     removal_wide,
     sample_tables,
@@ -17,6 +19,9 @@ from recapture.readers.layouts.presentation import Presentation
 LAYOUTS = (
     fates.SPELLS,
     numbers_at_risk.AT_RISK,
+    recovery_tables.MATRIX,
+    recovery_logs.BY_ANIMAL,
+    recovery_logs.BY_EVENT,
     recapture_tables.TWO_ZONES,
     recapture_tables.ONE_ZONE,
     sample_tables.SINGLE_RELEASE,

@@ -10,7 +10,7 @@ from recapture.errors import InputError, quoted
 from recapture.messages import N_, _, ngettext
 from recapture.readers.layouts import histories
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.endings import holds_live_dead_pairs
+from recapture.readers.layouts.endings import holds_live_dead_pairs, look_like_known_fates
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.history_codes import code_points
 from recapture.readers.layouts.layout import Layout
@@ -48,7 +48,7 @@ _DEAD_BUT_KEPT = N_(
 def _halves(roles: Roles, collector: Collector, points: Array, lengths: Array, count: Array) -> tuple[Array, Array]:
     """Seen alive and found dead, each as (row, period). An impossible history is a fault of its group."""
 
-    def flag(rows: Array, message: str) -> None:
+    def flag(rows: Array | np.bool, message: str) -> None:
         def problem(row: int) -> str:
             written = "".join(chr(point) if point else "0" for point in points[row, : lengths[row]].tolist())
             return _(message, history=quoted(written))
@@ -68,32 +68,44 @@ def _halves(roles: Roles, collector: Collector, points: Array, lengths: Array, c
     return alive, dead
 
 
+def study_of(
+    roles: Roles,
+    collector: Collector,
+    alive: Array,
+    dead: Array,
+    count: Array,
+    rows: Array,
+    occasions: Array | None = None,
+) -> Histories:
+    """From masks of (history, period), and each history's row and its `count`, negative for animals not released."""
+    events = events_of_pairs(alive, dead)
+    if occasions is None:
+        occasions = np.full(collector.groups.size, events.shape[1])
+    times = given_times(roles, collector, even_times((len(occasions), events.shape[1])), occasions)
+    return Histories(
+        events, np.abs(count), count < 0, collector.group[rows], occasions, times, rows=rows, other_events=(DEAD,)
+    )
+
+
 def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     group_rows(roles, collector)
     points, lengths = code_points(roles, collector)
     count = histories.frequencies(roles, collector)
     occasions = histories.common_lengths(collector, roles["history"], lengths) // 2 + 1
     alive, dead = _halves(roles, collector, points, lengths, count)
-    events, marked = events_of_pairs(alive, dead), alive.any(axis=1)
-    if len(empty := np.flatnonzero(~events.any(axis=1) & (count != 0) & (lengths > 0))):
+    marked = alive.any(axis=1)
+    if len(empty := np.flatnonzero(~marked & ~dead.any(axis=1) & (count != 0) & (lengths > 0))):
         collector.remark("empty_histories", rows=roles.table.rows_phrase(empty))
     rows = np.flatnonzero(marked & (count != 0))
-    study = Histories(
-        events[rows],
-        np.abs(count[rows]),
-        count[rows] < 0,
-        collector.group[rows],
-        occasions,
-        given_times(roles, collector, even_times((len(occasions), events.shape[1])), occasions),
-        rows=rows,
-        other_events=(DEAD,),
-    )
+    study = study_of(roles, collector, alive[rows], dead[rows], count[rows], rows, occasions)
     last_capture = alive.shape[1] - 1 - alive[:, ::-1].argmax(axis=1)
     return study, RowMeaning("history", last_capture, alive.sum(axis=1))
 
 
 def _likely(roles: Roles) -> bool:
     """Whether the same codes, read as live captures, would be too odd to be that."""
+    if roles.table.pairs_for:
+        return True
     if roles.options.insist or roles.options.pool or not histories.unlike_catches(roles):
         return False
     search = Search(replace(roles, options=replace(roles.options, intervals=())))
@@ -106,11 +118,7 @@ def _likely(roles: Roles) -> bool:
 
 
 def _commands(study: Histories) -> tuple[str, ...]:
-    """A collared animal is followed in the period of its death, and seldom drops out to come back."""
-    alive, dead = pairs_of(study)
-    if (dead & ~alive).any():
-        return ("recovery",)
-    return ("known-fate", "recovery")
+    return ("known-fate", "recovery") if look_like_known_fates(*pairs_of(study)) else ("recovery",)
 
 
 def _summary(study: Histories) -> Iterator[str | Tally]:
@@ -127,6 +135,9 @@ def _summary(study: Histories) -> Iterator[str | Tally]:
     header = [_("Period"), _("Newly marked"), _("Seen alive at its start"), _("Found dead in it")]
     yield Tally(_("Counts"), header, [[period, *row] for period, row in enumerate(counts.tolist(), 1)])
 
+
+# For the layouts that hold recoveries, and no known fates.
+OF_RECOVERIES = Presentation(commands=lambda study: ("recovery",), summary=_summary, histories=written_pairs)
 
 PAIRS = Layout(
     key="live-dead",

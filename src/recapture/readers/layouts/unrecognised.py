@@ -1,15 +1,19 @@
 """What to say of a table that has no layout of the kind asked for."""
 
+from collections.abc import Sequence
+
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import N_, _, setting
 from recapture.readers.cells.table import Column
+from recapture.readers.layouts import live_dead, recovery_tables
+from recapture.readers.layouts.layout import Layout
 from recapture.readers.roles import advice, signs
 from recapture.readers.roles.removals import pass_stand_in
 from recapture.readers.roles.runs import stem_and_number
 from recapture.readers.roles.settled import Roles
 
 
-def _error(roles: Roles, remedy: str, **facts: str) -> InputError:
+def with_remedy(roles: Roles, remedy: str, **facts: str) -> InputError:
     table = roles.table
     if table.headed:
         columns = listed(map(quoted, table.names), most=12)
@@ -17,6 +21,28 @@ def _error(roles: Roles, remedy: str, **facts: str) -> InputError:
     else:
         problem = _("the layout was not recognised: it has no header, so its columns are named 1, 2, 3 and so on.")
     return table.error(f"{problem} {_(remedy, **facts)}")
+
+
+def refuse_the_dead(roles: Roles, wanted: Sequence[Layout]) -> None:
+    """Stop at a file that plainly holds recoveries or known fates, unless its layout is among those `wanted`."""
+    table, matrix = roles.table, recovery_tables.MATRIX
+    if matrix in wanted:
+        return
+    if table.pairs_for == "known-fate" and live_dead.PAIRS not in wanted:
+        raise table.error(
+            _("its data type is that of known fates, which this analysis cannot use. Use {command:known-fate}.")
+        )
+    if table.pairs_for == "recovery":
+        raise table.error(
+            _("it holds recoveries of dead animals, which this analysis cannot use. Use {command:recovery}.")
+        )
+    if not roles.given and matrix.fits(roles) and matrix.likely(roles):
+        raise table.error(
+            _(
+                "it looks like a recovery matrix of animals found dead, which this analysis cannot use. Use"
+                " {command:recovery} or, if it is something else, name its columns with {setting:columns}."
+            )
+        )
 
 
 def animals(roles: Roles) -> InputError:
@@ -28,7 +54,7 @@ def animals(roles: Roles) -> InputError:
         "Expected capture histories (ch, freq), or a log with tag and occasion or date. Name the columns, as in"
         " {setting:columns=history=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)
 
 
 def _first_numbered_run(roles: Roles) -> list[Column]:
@@ -48,7 +74,7 @@ def catches(roles: Roles) -> InputError:
     )
     wide = advice.give_role("catch", *run) if len(run) > 1 else setting("columns", "catch=A,B,C")
     long = advice.give_role("pass", stand_in) if stand_in else setting("columns", "pass=NAME")
-    return _error(roles, remedy, wide=wide, long=long)
+    return with_remedy(roles, remedy, wide=wide, long=long)
 
 
 def two_samples(roles: Roles) -> InputError:
@@ -56,14 +82,14 @@ def two_samples(roles: Roles) -> InputError:
         "Expected marked, caught and recaptured; one row an animal with its run and a recapture flag; or histories."
         " Name the columns, as in {setting:columns=marked=NAME} or, for one row an animal, {of_animals}."
     )
-    return _error(roles, remedy, of_animals=setting("columns", "occasion=NAME", "recaptured=NAME"))
+    return with_remedy(roles, remedy, of_animals=setting("columns", "occasion=NAME", "recaptured=NAME"))
 
 
 def samples(roles: Roles) -> InputError:
     remedy = N_(
         "Expected occasion, caught and recaptured; or histories. Name the columns, as in {setting:columns=caught=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)
 
 
 def single_release(roles: Roles) -> InputError:
@@ -71,7 +97,7 @@ def single_release(roles: Roles) -> InputError:
         "Expected occasion, released, caught and recaptured; or histories. Name the columns, as in"
         " {setting:columns=caught=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)
 
 
 def recapture_table(roles: Roles) -> InputError:
@@ -79,7 +105,7 @@ def recapture_table(roles: Roles) -> InputError:
         "Expected occasion, caught, released, last_1, last_2, ...; histories; or a capture log. Name the columns, as in"
         " {setting:columns=history=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)
 
 
 def zone_table(roles: Roles) -> InputError:
@@ -87,7 +113,7 @@ def zone_table(roles: Roles) -> InputError:
         "Expected occasion, zone, caught, last_1_A, last_1_B, last_2_A, last_2_B; or histories such as A0B. Name the"
         " columns, as in {setting:columns=history=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)
 
 
 def anything(roles: Roles) -> InputError:
@@ -95,4 +121,4 @@ def anything(roles: Roles) -> InputError:
         "Expected one of the layouts in the manual. Name the columns, as in {setting:columns=catch=A,B,C} or"
         " {setting:columns=history=NAME}."
     )
-    return _error(roles, remedy)
+    return with_remedy(roles, remedy)

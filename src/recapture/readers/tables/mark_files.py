@@ -14,7 +14,8 @@ from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table, unique_names
 from recapture.readers.options import ReadOptions
 from recapture.readers.tables import mark_statements
-from recapture.readers.tables.mark_statements import Record, Statements
+from recapture.readers.tables.mark_matrices import Record
+from recapture.readers.tables.mark_statements import Statements
 
 _WHOLE = re.compile(r"[-+]?\d{1,15}(\.0*)?", re.ASCII)
 _RECORD = re.compile(r"[^;]+")
@@ -44,7 +45,7 @@ def _without_comments(text: str, source: str) -> str:
 
 def looks_like_inp(text: str) -> bool:
     head = re.sub(r"/\*.*?(\*/|\Z)", " ", text[:20_000], flags=re.DOTALL)
-    if re.match(r"\s*(glabel ?\(|proc (title|chmatrix)\b)", head, re.IGNORECASE):
+    if re.match(r"\s*(glabel ?\(|proc (title|chmatrix)\b|recovery matrix\b)", head, re.IGNORECASE):
         return True
     return re.match(r"\s*[0-9A-Za-z.]{2,}([ \t]+[-+\d.eE]+)+[ \t]*;[ \t]*(\n|\Z)", head) is not None
 
@@ -218,7 +219,15 @@ def read_inp(text: str, source: str, options: ReadOptions) -> Table:
     names = unique_names(["ch", "freq", *(name for name, levels in options.groups), *covariates])
     cells = {name: [row[position] for line, row in rows] for position, name in enumerate(names)}
     lines = np.array([line for line, row in rows])
-    return Table.of(source, dict(cells), lines=lines, form=_("MARK file"), point=True, remarks=tuple(stated.remarks))
+    return Table.of(
+        source,
+        dict(cells),
+        lines=lines,
+        form=_("MARK file"),
+        point=True,
+        remarks=tuple(stated.remarks),
+        pairs_for=stated.pairs_for,
+    )
 
 
 def looks_headed(text: str) -> bool:
