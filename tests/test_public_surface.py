@@ -29,7 +29,8 @@ KEYWORDS = {
     "cjs": f"{MODELLING} age_at_marking survival capture",
     "popan": f"{MODELLING} survival capture entry superpopulation",
     "pradel": f"{MODELLING} survival capture recruitment growth",
-    "multistate": f"{MODELLING} age_at_marking survival capture transition",
+    "multistate": f"{MODELLING} age_at_marking survival capture transition"
+    " uncertain ascertainment initial unobservable",
     "known-fate": f"{MODELLING} survival",
     "closed": f"{MODELLING} method capture",
     "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",

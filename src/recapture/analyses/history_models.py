@@ -21,7 +21,7 @@ from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
 from recapture.models import expected, fitting, inference, selection
-from recapture.models.animals import FROM_FIRST_CAPTURE, Animals, HistoryFamily
+from recapture.models.animals import CAUGHT_LAST, FROM_FIRST_CAPTURE, Animals, HistoryFamily
 from recapture.models.blanks import NeededBlankError
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
@@ -180,12 +180,12 @@ class _Group:
         alike = self.family.same_classes or self.models.average
         names = self.models.names(None if alike else [formulas])
         sorting = {*self.traits, *FROM_FIRST_CAPTURE} if self.family.by_cohort else set(self.traits)
-        key = frozenset(sorting.intersection(names))
+        key = frozenset({*sorting, CAUGHT_LAST}.intersection(names))
         if key not in self._built:
             animals = Animals.of(self.study, self.traits, self.conditions, list(key))
             # An open file could not be sent to another process.
             options = {name: value for name, value in self.run.given.items() if name != "occasions"}
-            self._built[key] = self.family(replace(animals, options=options))
+            self._built[key] = self.family.of(replace(animals, options=options, fixes=self.models.fixes))
         return self._built[key]
 
     def _c_hat(self, fits: list[Fit]) -> float:

@@ -15,10 +15,13 @@ from recapture.analyses.arguments import (
     Overdispersion,
     Period,
     Predictions,
+    names,
+    was_given,
 )
 from recapture.analyses.history_models import fit_histories
 from recapture.analyses.public import public
 from recapture.analyses.result import Result
+from recapture.readers.layouts import state_codes
 
 
 @public
@@ -160,6 +163,10 @@ def multistate(
     survival: Names | None = None,
     capture: Names | None = None,
     transition: Names | None = None,
+    uncertain: str | None = None,
+    ascertainment: Names | None = None,
+    initial: Names | None = None,
+    unobservable: Names | None = None,
     age_at_marking: Ages | None = None,
     average: bool = False,
     c_hat: Overdispersion | None = None,
@@ -196,15 +203,26 @@ def multistate(
         Capture histories with a letter for each state, a log with a column of states, or a MARK file.
     transition : str or list of str, optional
         What movement depends on. By default, a constant for each pair of states. Give several formulas to compare them.
+    uncertain : str, optional
+        The code, such as "U", of an animal that was seen in a state that is not known.
+    ascertainment : str or list of str, default "~state"
+        With `uncertain`: what the chance of knowing a seen animal's state depends on.
+    initial : str or list of str, default "~state"
+        With `uncertain`: what the states of animals at first capture depend on. The first state is the reference.
+    unobservable : str or list of str, optional
+        The names of further states, in which no animal can be caught.
 
     Returns
     -------
     Result
-        Survival, capture and the transition from each `state` to each `to_state`, with the `models`.
+        Survival, capture and the transition from each `state` to each `to_state`, with the `models`. With `uncertain`,
+        also ascertainment and the initial states.
 
     References
     ----------
     Burnham and Anderson 2002
+    Kendall and Nichols 2002
+    Pradel 2005
     Schwarz et al. 1993
 
     Examples
@@ -214,7 +232,10 @@ def multistate(
     >>> round(result.get("transition", state="A", to_state="B").estimate, 2)
     0.1
     """
-    return fit_histories("multistate", data, locals())
+    given = dict(locals())
+    code = str(uncertain).strip() if was_given(uncertain) else None
+    unseen = names(unobservable) if was_given(unobservable) else []
+    return fit_histories("multistate", data, given, state_codes.histories(code, unseen))
 
 
 @public

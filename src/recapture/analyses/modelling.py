@@ -96,7 +96,7 @@ def _checked_fix(text: str, parameters: Mapping[str, Parameter]) -> Fix:
                 text=quoted(text),
             )
         )
-    if parameter.kind is Kind.SHARE and fix.value:
+    if parameter.kind is Kind.SHARE and fix.value and not parameter.leaves_the_rest:
         raise InputError(
             _("{setting:fix}: {name} can be fixed at 0, and at no other value. Check it.", name=fix.parameter)
         )

@@ -21,6 +21,8 @@ class Option:
     prominent: bool = False
     facts: Mapping[str, str] = field(default_factory=dict, hash=False)
     postscript: str = ""
+    # A sentence for the methods paragraph of a report, where the option was given.
+    in_methods: str = ""
 
     @property
     def help(self) -> str:

@@ -77,6 +77,8 @@ class Parameter:
     compounds: bool = False
     # It is given for a unit of time, but does not compound.
     per_time: bool = False
+    # It is a share that can be fixed at any value, and leaves the rest to the others.
+    leaves_the_rest: bool = False
     # It is the size of a population, and is judged against the number seen.
     is_size: bool = False
     # The key of the note for an estimate above 1, if it has one of its own.
@@ -143,6 +145,7 @@ TRANSITION = Parameter(
     N_("What movement depends on, such as ~sex+time; by default a constant for each pair of states."),
     default="~0 + state:to_state",
     figure_title=N_("Share of survivors that move"),
+    leaves_the_rest=True,
     of_interval=True,
 )
 MARKED_FRACTION = Parameter("marked_fraction", Kind.CHANCE, N_("Marked share"))

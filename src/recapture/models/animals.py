@@ -16,6 +16,7 @@ from recapture.findings import Rows, Settings
 from recapture.messages import _
 from recapture.models import blanks
 from recapture.models.engine import Family, Model
+from recapture.models.formulas import Fix
 from recapture.models.quantities import Quantity, Reporting, fitted
 from recapture.models.rates import Rates
 from recapture.models.tables import Steps, Table, encounter_steps
@@ -23,6 +24,7 @@ from recapture.models.variables import Grid, Variable, Variables, along
 from recapture.studies.histories import Histories
 
 BUILT_IN = ("time", "trend", "elapsed", "age", "cohort", "caught_before", "state", "to_state", "mixture")
+CAUGHT_LAST = "caught_last"
 FROM_FIRST_CAPTURE = ("age", "cohort", "caught_before")
 _MOST_NUMERIC_LEVELS = 10
 # Roughly the share of the animals not seen again that are still there to inform a parameter.
@@ -51,7 +53,8 @@ class Animals:
     """`traits` have a value for each history, or are (history, occasion); `conditions` have one for each session.
 
     `kind` is each history's class, and `leaders` holds one history of each. `options` are the call's keywords, for a
-    family that has its own.
+    family that has its own, and `fixes` its fixed values. `terms` are the built-in variables that shape the classes
+    or the family.
     """
 
     histories: Histories
@@ -60,6 +63,8 @@ class Animals:
     kind: Array
     leaders: Array
     options: Mapping[str, Any] = field(default_factory=dict)
+    fixes: Sequence[Fix] = ()
+    terms: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, histories: Histories, traits: Variables, conditions: Variables, names: Sequence[str]) -> "Animals":
@@ -78,7 +83,8 @@ class Animals:
             _("Distinct covariate values x occasions x states x states"),
             _("Round the covariates."),
         )
-        return cls(histories, traits, conditions, np.argsort(order)[kind], leaders[order])
+        terms = frozenset(names).difference(traits, conditions)
+        return cls(histories, traits, conditions, np.argsort(order)[kind], leaders[order], terms=terms)
 
     def holding(self, histories: Histories, source: Array) -> "Animals":
         """Other histories, each with the traits and class of a `source` history of these."""
@@ -231,6 +237,11 @@ class HistoryFamily(Family):
     @classmethod
     def review(cls, estimates: Sequence[Rows], settings: Settings) -> None:
         """Add the family's own notes to the final estimates, whether of one model or an average."""
+
+    @classmethod
+    def of(cls, animals: Animals) -> "HistoryFamily":
+        """This family, or a more general one where the animals or their terms call for it."""
+        return cls(animals)
 
     def __init__(self, animals: Animals) -> None:
         self.sorted = animals

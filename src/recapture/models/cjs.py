@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
-from recapture.arrays import Array, broadcast, recurrence
+from recapture.arrays import Array, broadcast, recurrence, tally
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
-from recapture.models.animals import Animals, usual_survival
+from recapture.models.animals import BUILT_IN, CAUGHT_LAST, Animals, HistoryFamily, usual_survival
 from recapture.models.derivatives import Given, Matrix
 from recapture.models.families import HiddenMarkovFamily
 from recapture.models.parts import CERTAIN, Rates
-from recapture.models.variables import Grid
+from recapture.models.variables import Grid, Variable, along
 
 
 class Recaptures:
@@ -78,8 +79,33 @@ class Recaptures:
         return np.concatenate([caught[used], missed[:-1][used[:-1]]])
 
 
+def with_last_event(capture: Grid, counts: Recaptures) -> Grid:
+    """A grid of recaptures, with a last axis for the animals that were missed and caught on the occasion before."""
+    dimensions = capture.weight.ndim + 1
+    variables = {
+        name: replace(
+            own, values=own.values[..., None], lacking=None if own.lacking is None else own.lacking[..., None]
+        )
+        for name, own in capture.variables.items()
+    }
+    variables[CAUGHT_LAST] = Variable(along(np.array([0.0, 1.0]), dimensions - 1, dimensions))
+    # Any animal at large may have been caught last time, but only one that was marked earlier can have been missed.
+    released = (counts.captures - counts.lost)[:-1]
+    marked_earlier = np.minimum(counts.at_large, np.vstack([0 * released[:1], counts.at_large[:-1]]))
+    weights = np.stack([0.5 * marked_earlier, released + 0.1 * counts.at_large], axis=-1)
+    shares = weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1e-300)
+    shares = shares.reshape(*released.shape, *[1] * (dimensions - 3), 2)
+    return replace(capture, variables=variables, weight=capture.weight[..., None] * shares)
+
+
 class CormackJollySeber(HiddenMarkovFamily):
     """The hidden states are alive and dead. The likelihood of the matrices is summed more quickly from `Recaptures`."""
+
+    built_in = (*BUILT_IN, CAUGHT_LAST)
+
+    @classmethod
+    def of(cls, animals: Animals) -> HistoryFamily:
+        return Responding(animals) if CAUGHT_LAST in animals.terms else cls(animals)
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
@@ -117,3 +143,82 @@ class CormackJollySeber(HiddenMarkovFamily):
 
     def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
         return self.counts.exhaustive_summary(rates["survival"], rates["capture"].log_p, rates["capture"].log_q)
+
+
+class _ByLastEvent:
+    """The animals known to be alive at an interval's end that were `caught` and `missed` there, as (interval, class).
+
+    Each is a pair: for those missed at the interval's start, and for those caught there.
+    """
+
+    def __init__(self, animals: Animals, counts: Recaptures) -> None:
+        history, occasion, following = animals.histories.captures
+        cells, shape = (occasion, animals.kind[history]), (animals.occasions, animals.classes)
+        count = animals.histories.count[history]
+        at_once = tally(cells, shape, count * (following == occasion + 1))[:-1]
+        later = tally(cells, shape, count * (following > occasion + 1))[:-1]
+        self.caught, self.missed = (counts.caught - at_once, at_once), (counts.missed - later, later)
+
+    def stacked(self) -> "_ByLastEvent":
+        other = copy(self)
+        other.caught = self.caught[0][..., None], self.caught[1][..., None]
+        other.missed = self.missed[0][..., None], self.missed[1][..., None]
+        return other
+
+
+class Responding(CormackJollySeber):
+    """Capture is p₁ for an animal that was caught on the occasion before, and p₀ for one that was not (Pradel 1993).
+
+    With q = 1 - p, an animal that is alive at the start of interval t is never seen again with the chance
+
+        χ₀[t] = 1 - φ[t] + φ[t] q₀[t] χ₀[t + 1] if it was missed then, and
+        χ₁[t] = 1 - φ[t] + φ[t] q₁[t] χ₀[t + 1] if it was caught, so that
+
+        log L = Σ alive log φ + caught₀ log p₀ + missed₀ log q₀ + caught₁ log p₁ + missed₁ log q₁ + vanished log χ₁.
+    """
+
+    def __init__(self, animals: Animals) -> None:
+        super().__init__(animals)
+        survival, capture = self.grids
+        self.grids = [survival, with_last_event(capture, self.counts)]
+        self.memory[1:] = 1
+        self.by_last_event = _ByLastEvent(animals, self.counts)
+
+    def observation(self, rates: Given, previous: int) -> Matrix:
+        capture = rates["capture"].at(previous)
+        return [[capture.q, capture.p], [1, 0]]
+
+    def stacked(self, size: int) -> "Responding":
+        other = copy(self)
+        other.counts, other.by_last_event = self.counts.stacked(size), self.by_last_event.stacked()
+        return other
+
+    def log_likelihood(self, rates: Mapping[str, Rates]) -> tuple[Array, dict[str, Array]]:
+        counts, survival, capture = self.counts, rates["survival"], rates["capture"]
+        shape, log_phi = counts.alive.shape, counts.durations * survival.log_p
+        phi, dies = np.exp(log_phi), -np.expm1(log_phi)
+        # The axis of the last event has length 1 where the formula does not name it.
+        p, q = ((own[:, :, 0], own[:, :, -1]) for own in (capture.p, capture.q))
+        unseen = broadcast(phi * q[0], shape), phi * q[1]
+        ends = np.vstack([broadcast(dies, shape), np.ones((1, *shape[1:]))])
+        never_later = recurrence(ends[::-1], unseen[0][::-1])[::-1][1:]
+        never = np.maximum(dies + unseen[1] * never_later, 1e-300)
+
+        # The derivatives of the log-likelihood with respect to χ₁ and χ₀.
+        by_released = counts.vanished / never
+        passed_on = np.vstack([np.zeros((1, *shape[1:])), (by_released * unseen[1])[:-1]])
+        by_missed = recurrence(passed_on, unseen[0][:-1])
+        hidden = by_missed * unseen[0] * never_later, by_released * unseen[1] * never_later
+
+        terms, by_capture = counts.alive * log_phi + counts.vanished * np.log(never), []
+        for last in (0, 1):
+            caught, missed = self.by_last_event.caught[last], self.by_last_event.missed[last]
+            terms += caught * capture.log_p[:, :, -last] + missed * capture.log_q[:, :, -last]
+            by_capture.append(caught * q[last] - (missed + hidden[last]) * p[last])
+        by_log_phi = counts.alive + hidden[0] + hidden[1] - (by_missed + by_released) * phi
+        by_survival = by_log_phi * (counts.durations * survival.q)
+        by_last_event = np.moveaxis(np.stack(by_capture), 0, 2)
+        return terms.sum(axis=(0, 1)), {"survival": by_survival, "capture": by_last_event}
+
+    def exhaustive_summary(self, rates: Mapping[str, Rates]) -> Array:
+        return self.history_log_chances(rates)

@@ -9,7 +9,6 @@ import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array
-from recapture.errors import InputError
 from recapture.messages import _
 from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
@@ -91,6 +90,10 @@ class Family(ABC):
     def check_formulas(self, formulas: Mapping[str, Formula]) -> None:  # noqa: B027
         """Refuse any that this family cannot fit."""
 
+    def holds(self, fix: Fix) -> bool:
+        """Whether the family itself holds a value that is no cell of a grid, such as the share of a reference."""
+        return False
+
     def adapted(self, formula: Formula) -> Formula:
         """The user's formula as this family fits it."""
         return formula
@@ -167,13 +170,5 @@ class Model:
         return self.nearest_to({name: np.clip(rows, -most, most) for name, rows in self.departures(theta).items()})
 
     def check_fixes(self) -> None:
-        for name, part in self.parts.items():
-            if part.fixes and (unmatched := part.unmatched_fixes()):
-                where = ", ".join(f"{variable}={value}" for variable, value in unmatched[0].where)
-                raise InputError(
-                    _(
-                        "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level.",
-                        name=name,
-                        where=where,
-                    )
-                )
+        for part in self.parts.values():
+            part.check_fixes([fix for fix in part.fixes if not self.family.holds(fix)])

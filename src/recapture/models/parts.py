@@ -117,9 +117,20 @@ class Part:
             held[_matches(fix, rows, size)] = np.clip(predictor, -CERTAIN, CERTAIN)
         return held
 
-    def unmatched_fixes(self) -> list[Fix]:
-        _index, rows, weight, _extras = _distinct_cells(self.grid, self.names)
-        return [fix for fix in self.fixes if not _matches(fix, rows, len(weight)).any()]
+    def check_fixes(self, fixes: Sequence[Fix]) -> None:
+        """Each of these must hold some cell."""
+        if not fixes:
+            return
+        _index, rows, weight, _others = _distinct_cells(self.grid, self.names)
+        for fix in fixes:
+            if not _matches(fix, rows, len(weight)).any():
+                raise InputError(
+                    _(
+                        "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level.",
+                        name=self.grid.name,
+                        where=", ".join(f"{variable}={value}" for variable, value in fix.where),
+                    )
+                )
 
     def predictor(self, theta: Array) -> Array:
         """The linear predictor of each distinct row. `theta` may have a leading axis."""

@@ -88,6 +88,8 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
             methods=listed(methods, most=20),
         )
     ]
+    given = [option for option in say.analysis.options if option.name in outcome.options]
+    sentences += [_(option.in_methods, cite=cite) for option in given if option.in_methods]
     if by := [name for name in outcome.groups.keys if name != "row"]:
         sentences.append(_("Results are given for each {columns}.", columns=listed(by)))
     for kind in table["interval"].dropna().unique():

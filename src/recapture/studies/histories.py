@@ -25,6 +25,7 @@ class Histories:
     Where samples come in bursts, `sessions` is (study, occasion), and numbers each sample's session from 0.
     `covariates` have a value for each history, and `changing` ones are (history, occasion).
     `marking_ages` are the ages at first capture, in the unit of the times, where they are known.
+    No animal can be seen in the `unobservable` states.
     `time_unit` is a key: days, weeks, months, years, or column or header where their numbers are the times.
     """
 
@@ -42,6 +43,7 @@ class Histories:
     sessions: Array | None = None
     changing: Mapping[str, Array] = field(default_factory=dict)
     marking_ages: Array | None = None
+    unobservable: tuple[str, ...] = ()
 
     @classmethod
     def of_releases(cls, released: Array, state_names: tuple[str, ...] = ("1",)) -> "Histories":
