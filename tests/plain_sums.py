@@ -1,5 +1,7 @@
 """The likelihoods of the open models, summed history by history with none of the engine's code."""
 
+from collections import Counter
+
 import numpy as np
 from scipy.special import expit
 
@@ -44,3 +46,33 @@ def cjs_histories(rng, first, occasions, survival, capture):
             events.append(int(alive and rng.random() < capture(animal, occasion, events[-1])))
         histories.append("".join(map(str, events)))
     return histories
+
+
+def multistate_deviance(histories, states, survival, moves, capture, known=None, initial=None):
+    """-2 log L, as a sum over every path of hidden states. With `known` and `initial`, by state, U is an unknown state.
+
+    `survival` is by state, `moves` is a function of the interval, and `capture` one of the state and the last event.
+    """
+
+    def if_seen(state, event):
+        sure = known[state] if known else 1.0
+        return 1 - sure if event == "U" else sure * (event == state)
+
+    def onward(history, occasion, state):
+        if occasion == len(history) - 1:
+            return 1.0
+        chance, event = 0.0 if history[occasion + 1 :].strip("0") else 1 - survival[state], history[occasion + 1]
+        for other in states:
+            p = capture(other, history[occasion] != "0")
+            seen = 1 - p if event == "0" else p and p * if_seen(other, event)
+            if step := survival[state] * moves(occasion)[state, other] * seen:
+                chance += step * onward(history, occasion + 1, other)
+        return chance
+
+    total = 0.0
+    for history, count in Counter(histories).items():
+        first = len(history) - len(history.lstrip("0"))
+        starts = initial or {history[first]: 1.0}
+        chances = [share * if_seen(s, history[first]) * onward(history, first, s) for s, share in starts.items()]
+        total -= 2 * count * np.log(sum(chances))
+    return total

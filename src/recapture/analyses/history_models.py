@@ -16,7 +16,7 @@ from recapture.analyses.run import Run
 from recapture.arrays import Array, distinct
 from recapture.catalogue.entry import Method, implementation
 from recapture.errors import InputError, nearest, quoted
-from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, open_population_tests
+from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, allowing_for, open_population_tests
 from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
@@ -200,11 +200,23 @@ class _Group:
         level, first = distinct(study.study, *factors)
         levels = replace(study, study=level, occasions=study.occasions.repeat(len(first)))
         found.checks, remarks = open_population_tests(levels, found.groups, summed=True)
-        found.remarks += remarks
+        found.remarks += allowing_for(self._tests_allowed_for(), found.checks, remarks)
         total = found.checks[-1]
         c_hat = float(np.fmax(total.statistic[0] / total.df[0], 1))
         self._remark("c_hat", c_hat=c_hat)
         return c_hat
+
+    def _tests_allowed_for(self) -> list[str]:
+        """Those of `gof` whose effect some formula models."""
+        first_interval = {"caught_before"} - self.traits.keys()
+        if "age" not in self.traits and self.study.marking_ages is None:
+            first_interval |= {"I(age == 0)", "I(age > 0)", "factor(age)"}
+        terms = [term for model in self.models.models if "survival" in model for term in model["survival"].terms]
+        allowed = {
+            "3.SR": any(str(value) in first_interval for term in terms for value in term),
+            "2.CT": CAUGHT_LAST in self.models.names(parameter="capture"),
+        }
+        return [test for test, modelled in allowed.items() if modelled]
 
     def _reporting(self) -> Reporting:
         """At the mean of each numeric covariate, or at the values asked for."""

@@ -3,7 +3,7 @@
 Each test is a sum, over occasions, of tests of tables with two rows.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import scipy
@@ -12,7 +12,7 @@ from recapture import limits
 from recapture.arrays import Array, tally
 from recapture.estimators.intervals import chi_square, p_phrases
 from recapture.findings import Check
-from recapture.messages import _
+from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable
@@ -27,6 +27,7 @@ _NOTES = {
     "2.CT": ("trap_response-shy", "trap_response-happy"),
     "2.CL": ("lasting_response", "lasting_response"),
 }
+_NOTES_IF_MODELLED = {"3.SR": "transients-modelled", "2.CT": "trap_response-modelled"}
 
 
 def _expected(table: Array) -> Array:
@@ -111,6 +112,19 @@ def _tests_2(table: RecaptureTable) -> list[tuple[Check, Array]]:
     return [
         _summed("2.CT", ([_split(own, own[:, 0]) for own in tables] for tables in fates)),
         _summed("2.CL", ([own[:, 1:] for own in tables] for tables in fates)),
+    ]
+
+
+def allowing_for(tests: Collection[str], checks: Sequence[Check], remarks: Sequence[Remark]) -> list[Remark]:
+    """The notes on one study, for models that already allow for what these `tests` look for (Pradel et al. 2005)."""
+    others = [check for check in checks if check.test in _NOTES and check.test not in tests]
+    statistic, df = np.nansum([check.statistic for check in others]), np.sum([check.df for check in others])
+    c_hat = max(float(statistic / df), 1.0) if df else 1.0
+    facts = {"c_hat": c_hat, "option": setting("c_hat", f"{c_hat:.2f}")}
+    keys = {key: _NOTES_IF_MODELLED[test] for test in tests for key in _NOTES[test]}
+    return [
+        Remark(keys[remark.key], {**remark.facts, **facts}, remark.group) if remark.key in keys else remark
+        for remark in remarks
     ]
 
 
