@@ -15,6 +15,7 @@ from recapture.analyses.result import Result
 from recapture.analyses.run import Run
 from recapture.arrays import Array, distinct
 from recapture.catalogue.entry import Method, implementation
+from recapture.catalogue.parameters import CAPTURE, SURVIVAL
 from recapture.errors import InputError, nearest, quoted
 from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, allowing_for, open_population_tests
 from recapture.estimators.two_sample import warn_of_few
@@ -211,10 +212,10 @@ class _Group:
         first_interval = {"caught_before"} - self.traits.keys()
         if "age" not in self.traits and self.study.marking_ages is None:
             first_interval |= {"I(age == 0)", "I(age > 0)", "factor(age)"}
-        terms = [term for model in self.models.models if "survival" in model for term in model["survival"].terms]
+        terms = [term for model in self.models.models if SURVIVAL.name in model for term in model[SURVIVAL.name].terms]
         allowed = {
             "3.SR": any(str(value) in first_interval for term in terms for value in term),
-            "2.CT": CAUGHT_LAST in self.models.names(parameter="capture"),
+            "2.CT": CAUGHT_LAST in self.models.names(parameter=CAPTURE.name),
         }
         return [test for test, modelled in allowed.items() if modelled]
 

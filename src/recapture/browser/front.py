@@ -8,6 +8,7 @@ from recapture.reports.terms import heading, term
 
 _LABELS = {
     "abundance": N_("Abundance"),
+    "age_at_marking": N_("Age at marking"),
     "alpha": N_("Alpha"),
     "area": N_("Area"),
     "average": N_("Average"),
@@ -46,6 +47,8 @@ _LABELS = {
     "size_classes": N_("Size classes"),
     "survival": N_("Survival"),
     "transition": N_("Transition"),
+    "uncertain": N_("Code for an unknown state"),
+    "unobservable": N_("Unobservable state"),
     "visit": N_("Visit"),
     "year_starts": N_("Year starts"),
 }
