@@ -15,7 +15,7 @@ from scipy import special
 from tables import markdown, share
 
 import recapture as rc
-from recapture.planning import collars
+from recapture.planning import collars, session_studies
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import populations
@@ -79,6 +79,14 @@ def recovery(rng, method, marked, survival):
     return rc.recovery, data, {"method": method}, {(name, None): value for name, value in true.items()}
 
 
+def robust(rng, method, size, capture):
+    rates = {"survival": 0.8, "leave": 0.2, "stay_away": 0.5}
+    design = {"abundance": size, "sessions": 6, "samples": 3, "capture": capture}
+    drawn = session_studies.draw(rng, {**design, **rates, "heterogeneity": 0, "decline": 0, "tag_loss": 0})
+    truth = {("abundance", 3): drawn.truth["abundance"][2], **{(name, None): true for name, true in rates.items()}}
+    return rc.robust, drawn.data, {"method": method, **drawn.keywords}, truth
+
+
 KINDS = ("recommended", "classic")
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
@@ -95,6 +103,10 @@ SETTINGS = {
     **{
         f"recovery, {method}": [(recovery, method, *values) for values in product((40, 400), (0.4, 0.8))]
         for method in ("seber", "joint")
+    },
+    **{
+        f"robust, {method}": [(robust, method, *values) for values in product((40, 200), (0.2, 0.5))]
+        for method in ("huggins", "full")
     },
     **{
         f"closed, {method}": [(closed, method, *values) for values in product((40, 300), (0.15, 0.4))]

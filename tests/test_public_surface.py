@@ -34,11 +34,13 @@ KEYWORDS = {
     "known-fate": f"{MODELLING} survival",
     "closed": f"{MODELLING} method capture",
     "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",
+    "robust": f"{MODELLING} method sessions emigration survival capture leave stay_away",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
     "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
     " reporting fidelity marked"
+    " sessions leave stay_away"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
     "convert": f"{MARKING} output to allow_loss passes",
@@ -104,6 +106,7 @@ def test_methods():
         "two-zone": "general partial restricted",
         "known-fate": "known-fate",
         "recovery": "seber brownie joint",
+        "robust": "huggins full",
         "closed": "full huggins mixture jackknife chao",
         **{name: name for name in ("cjs", "popan", "pradel", "multistate", "gof")},
     }

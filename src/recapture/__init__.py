@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from recapture.analyses.likelihood import cjs, closed, multistate, popan
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
+    from recapture.analyses.robust_design import robust
     from recapture.analyses.simulation import simulate
     from recapture.browser.launch import app
     from recapture.families.recovery import recovery
@@ -48,6 +49,7 @@ __all__ = [
     "pradel",
     "recovery",
     "removal",
+    "robust",
     "schnabel",
     "show",
     "simulate",

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
+from recapture import limits
 from recapture.catalogue import options as known
 from recapture.catalogue.analyses import Analysis, Method
 from recapture.catalogue.options import Option
@@ -218,7 +219,8 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         pool=given.get("pool"),
         groups=assignments(given.get("groups"), "groups", "sex=male,female"),
         covariates=names(given.get("covariates")),
-        intervals=positive_numbers(given.get("intervals"), "intervals"),
+        intervals=[number(item, "intervals", or_equal=True) for item in items(given.get("intervals"))],
+        sessions=[whole(item, "sessions", most=limits.OCCASIONS) for item in items(given.get("sessions"))],
         year_starts=_month_and_day(given.get("year_starts")),
         insist=bool(given.get("insist")),
     )

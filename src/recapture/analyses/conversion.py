@@ -113,7 +113,8 @@ def _with_columns_of_groups(reading: Reading, losses: list[str]) -> Reading:
 
 
 def _has_uneven_intervals(study: Histories) -> bool:
-    gaps = np.diff(study.times, axis=1)[np.arange(study.times.shape[1] - 1) < study.occasions[:, None] - 1]
+    gaps = np.diff(study.session_times, axis=1)
+    gaps = gaps[np.isfinite(gaps)]
     return len(gaps) > 0 and not np.allclose(gaps, gaps[0])
 
 

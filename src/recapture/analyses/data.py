@@ -40,6 +40,7 @@ from recapture.reports.terminal import page_text
 from recapture.studies.events import Meaning
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
+from recapture.studies.sessions import come_in_sessions
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _outline(study: Any) -> Outline:
         return Outline(kind, occasions=3, states=len(study.zones))
     if isinstance(study, Histories):
         with_dead = any(event.meaning is Meaning.DEAD for event in study.alphabet)
-        return Outline(kind, int(study.occasions.max()), len(study.state_names), study.sessions is not None, with_dead)
+        return Outline(kind, int(study.occasions.max()), len(study.state_names), come_in_sessions(study), with_dead)
     if isinstance(study, RecaptureTable):
         return Outline(kind, int(study.occasions.max()))
     return Outline(kind)

@@ -22,7 +22,7 @@ from recapture.estimators.two_sample import warn_of_few
 from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
 from recapture.models import expected, fitting, inference, selection
-from recapture.models.animals import CAUGHT_LAST, FROM_FIRST_CAPTURE, Animals, HistoryFamily
+from recapture.models.animals import CAUGHT_LAST, Animals, HistoryFamily
 from recapture.models.blanks import NeededBlankError
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
@@ -180,7 +180,7 @@ class _Group:
         """The family, with the animals sorted by the variables that these formulas need."""
         alike = self.family.same_classes or self.models.average
         names = self.models.names(None if alike else [formulas])
-        sorting = {*self.traits, *FROM_FIRST_CAPTURE} if self.family.by_cohort else set(self.traits)
+        sorting = {*self.traits, *self.family.cohort_terms} if self.family.by_cohort else set(self.traits)
         key = frozenset({*sorting, CAUGHT_LAST}.intersection(names))
         if key not in self._built:
             animals = Animals.of(self.study, self.traits, self.conditions, list(key))

@@ -177,6 +177,8 @@ class Analysis:
     drawn_alone: bool = False
     # Said under the table of a single group.
     footnote: str = ""
+    # Said in the report's methods paragraph. It may cite a paper, as {cite:Pollock 1982}.
+    in_methods: str = ""
 
     @property
     def function(self) -> str:

@@ -71,7 +71,7 @@ class Animals:
         traits = {name: trait for name, trait in traits.items() if name in names}
         keys = [column for trait in traits.values() for column in np.atleast_2d(trait.values.T)]
         if set(FROM_FIRST_CAPTURE) & (set(names) - set(traits)):
-            keys.append(histories.first)
+            keys.append(histories.first if histories.sessions is None else histories.sessions[0, histories.first])
         if "age" in names and histories.marking_ages is not None:
             keys.append(histories.marking_ages)
         kind, leaders = distinct(np.zeros(len(histories.count), int), *keys)
@@ -210,7 +210,7 @@ class HistoryFamily(Family):
     """A family of models of capture histories.
 
     With `same_classes`, models can be compared only if they sort the animals alike, since each class has an abundance
-    of its own. With `by_cohort`, the terms that follow from the occasion of first capture add that occasion to the
+    of its own. With `by_cohort`, the `cohort_terms` add the occasion of first capture to the
     classes. One that `follows_releases` learns nothing unless some animal is released before the last occasion.
     The likelihood of one that is `from_first_capture` says nothing of the time before that.
     `built_in` are the variables that its formulas may name, besides covariates.
@@ -218,6 +218,7 @@ class HistoryFamily(Family):
 
     by_cohort = True
     with_states = False
+    cohort_terms: tuple[str, ...] = FROM_FIRST_CAPTURE
     same_classes = False
     follows_releases = True
     from_first_capture = True

@@ -25,6 +25,7 @@ class ReadOptions:
     groups: Sequence[tuple[str, Sequence[str]]] = ()
     covariates: Sequence[str] = ()
     intervals: Sequence[float] = ()
+    sessions: Sequence[int] = ()
     year_starts: tuple[int, int] | None = None
     insist: bool = False
     modelled: Sequence[str] = ()

@@ -90,6 +90,8 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
     ]
     given = [option for option in say.analysis.options if option.name in outcome.options]
     sentences += [_(option.in_methods, cite=cite) for option in given if option.in_methods]
+    if say.analysis.in_methods:
+        sentences.append(_(say.analysis.in_methods, cite=cite))
     if by := [name for name in outcome.groups.keys if name != "row"]:
         sentences.append(_("Results are given for each {columns}.", columns=listed(by)))
     for kind in table["interval"].dropna().unique():

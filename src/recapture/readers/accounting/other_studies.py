@@ -6,8 +6,8 @@ import numpy as np
 
 from recapture.catalogue.entry import Analysis
 from recapture.errors import listed, quoted
+from recapture.readers.accounting import sessions
 from recapture.readers.accounting.concern import Concern
-from recapture.readers.accounting.sessions import find_sessions
 from recapture.readers.layouts.endings import (
     UNLIKELY,
     chance_that_none_return,
@@ -16,7 +16,6 @@ from recapture.readers.layouts.endings import (
     look_like_known_fates,
 )
 from recapture.readers.layouts.record import Reading
-from recapture.readers.options import ReadOptions
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import DEAD
 
@@ -51,22 +50,6 @@ def _odd_codes(study: Histories, with_states: bool) -> Iterator[Concern]:
         yield Concern("note" if numbered_states else "doubt", "other_data-codes", {"codes": codes})
 
 
-def _sessions(study: Histories, options: ReadOptions, analysis: Analysis) -> Iterator[Concern]:
-    if (study.occasions != study.occasions[0]).any():
-        return
-    timed = bool(options.intervals) or len(set(np.diff(study.times[0]).round(9))) > 1
-    if (sizes := find_sessions(study, timed)) is None:
-        return
-    facts = {"sessions": len(sizes), "sizes": listed(sizes, most=12)}
-    if analysis.closed:
-        yield Concern("doubt", "sessions-closed", facts)
-    elif timed:
-        yield Concern("note", "sessions", facts)
-    else:
-        one_survival = any(method.family for method in analysis.methods) and "time" not in options.modelled
-        yield Concern("doubt" if one_survival else "note", "sessions-captures", facts)
-
-
 def concerns(reading: Reading, analysis: Analysis) -> Iterator[Concern]:
     study, options = reading.histories, reading.roles.options
     if study is None or options.insist or not len(study.count):
@@ -82,4 +65,4 @@ def concerns(reading: Reading, analysis: Analysis) -> Iterator[Concern]:
         empty = reading.meaning.caught == 0
         if empty.mean() > _MANY_EMPTY:
             yield Concern("doubt", "other_data-empty", {"share": empty.mean()}, empty)
-    yield from _sessions(study, options, analysis)
+    yield from sessions.concerns(study, reading.roles, analysis)

@@ -1,18 +1,23 @@
 """Finding the sessions of a robust design in histories that were given as plain occasions."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from recapture.arrays import Array, tally
+from recapture.catalogue.entry import Analysis
+from recapture.readers.accounting.concern import Concern
+from recapture.readers.layouts.dividing import facts_of
+from recapture.readers.roles.sessions import session_numbers
+from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
+from recapture.studies.sessions import are_sessions, sizes_between, sizes_by_time
 
 # An even selection of the histories shows a pattern as well as all of them.
 _MOST_EXAMINED = 20_000
-# Samples are in one session where the pauses between sessions are this many times as long.
-_LONG_PAUSE = 5
-# Two sessions of two samples show in the times. It takes one more occasion to estimate the turnover.
-_LEAST_TIMED_INTERVALS, _LEAST_OCCASIONS = 3, 5
+# It takes two sessions of two samples, and one more occasion, to estimate the turnover.
+_LEAST_OCCASIONS = 5
 # A loss stands out by this many standard errors, and is this many times that of the other intervals.
 _CLEAR_LOSS, _STEP_RATIO = 2, 6
 # Any intervals can be picked to look like steps. Simulation set this gain in fit, which chance gives once in 1,000.
@@ -24,27 +29,6 @@ def _selection(study: Histories) -> Histories:
     return replace(
         study, states=study.states[step], count=study.count[step], lost=study.lost[step], study=study.study[step]
     )
-
-
-def _sessions_by_time(study: Histories) -> Array | None:
-    """Which intervals part sessions, where their lengths fall into the short and the far longer."""
-    gaps = np.diff(study.times[0, : study.occasions[0]])
-    ordered = np.sort(gaps)
-    if len(gaps) < _LEAST_TIMED_INTERVALS or ordered[0] <= 0:
-        return None
-    jump = int(np.argmax(ordered[1:] / ordered[:-1]))
-    between = gaps > ordered[jump]
-    return between if ordered[jump + 1] >= _LONG_PAUSE * ordered[jump] and _are_sessions(between) else None
-
-
-def _are_sessions(between: Array) -> bool:
-    """Whether at least two of the stretches, and most of them, hold several samples."""
-    sizes = _session_sizes(between)
-    return bool((sizes > 1).sum() >= max(2, len(sizes) / 2))
-
-
-def _session_sizes(between: Array) -> Array:
-    return np.asarray(np.diff(np.r_[-1, np.flatnonzero(between), len(between)]))
 
 
 def _jolly_survival(study: Histories) -> tuple[Array, Array]:
@@ -92,12 +76,41 @@ def _sessions_by_turnover(study: Histories) -> Array | None:
     old, old_weight = np.r_[0, old[::-1]], np.r_[0, 1 / variance[::-1]]
     both = (stay * stay_weight + old * old_weight) / (stay_weight + old_weight)
     for between in (_steps(both, stay_weight + old_weight), _steps(stay, stay_weight)):
-        if between is not None and _are_sessions(between):
+        if between is not None and are_sessions(between):
             return between
     return None
 
 
 def find_sessions(study: Histories, timed: bool) -> Array | None:
     """The number of samples in each session, from the times if they are known and else from the captures."""
-    between = _sessions_by_time(study) if timed else _sessions_by_turnover(_selection(study))
-    return None if between is None else _session_sizes(between)
+    if timed:
+        return sizes_by_time(study.times[0, : study.occasions[0]])
+    between = _sessions_by_turnover(_selection(study))
+    return None if between is None else sizes_between(between)
+
+
+def _sizes_in_headers(roles: Roles) -> Array | None:
+    if roles.header_times or (numbers := session_numbers(roles.all("history"))) is None:
+        return None
+    return np.asarray(np.unique(numbers[:, 0], return_counts=True)[1])
+
+
+def concerns(study: Histories, roles: Roles, analysis: Analysis) -> Iterator[Concern]:
+    """For histories whose samples were each taken as an occasion."""
+    if study.sessions is not None or (study.occasions != study.occasions[0]).any():
+        return
+    options = roles.options
+    timed = bool(options.intervals) or len(set(np.diff(study.times[0]).round(9))) > 1
+    in_headers = _sizes_in_headers(roles)
+    sizes = find_sessions(study, timed) if in_headers is None else in_headers
+    if sizes is None:
+        return
+    facts = facts_of(sizes)
+    if analysis.closed:
+        yield Concern("doubt", "sessions-closed", facts)
+    elif timed:
+        yield Concern("note", "sessions", facts)
+    else:
+        one_survival = any(method.family for method in analysis.methods) and "time" not in options.modelled
+        key = "sessions-captures" if in_headers is None else "sessions-headers"
+        yield Concern("doubt" if one_survival else "note", key, facts)

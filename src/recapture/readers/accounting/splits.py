@@ -11,7 +11,7 @@ from recapture.readers.accounting.evidence import group_also_by, is_constant_in_
 from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.record import Reading
-from recapture.readers.roles import values
+from recapture.readers.roles import advice, values
 
 # Below this chance, shared among all the parts, a part's lack of later passes is no accident.
 _UNLIKELY = 0.01
@@ -145,4 +145,7 @@ def occasions_start_again(reading: Reading, column: Column) -> Concern | None:
     if len(np.unique(sample[differs])) < len(first) / 2:
         return None
     labels, by = listed(map(quoted, values.known_labels(roles, column)), most=4), group_also_by(reading, column.name)
-    return Concern.of("doubt", "visits_mixed-occasions", column, differs, labels=labels, by=by)
+    if roles.get("session"):
+        return Concern.of("doubt", "visits_mixed-sessions", column, differs, labels=labels, by=by)
+    sessions = advice.give_role("session", column)
+    return Concern.of("doubt", "visits_mixed-occasions", column, differs, labels=labels, by=by, sessions=sessions)

@@ -44,7 +44,7 @@ def _need_exactly(collector: Collector, occasions: Array, wanted: int, remedy: s
 def _note_real_intervals(study: Histories, roles: Roles, collector: Collector) -> None:
     gaps = np.diff(study.times, axis=1)
     held = np.arange(gaps.shape[1]) < study.occasions[:, None] - 1
-    if not study.time_unit or not held.any():
+    if not study.time_unit or not held.any() or study.sessions is not None:
         return
     if gaps[held][0] == 1 and np.allclose(gaps[held], 1):
         return

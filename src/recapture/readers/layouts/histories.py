@@ -46,6 +46,10 @@ def _counts_captures(roles: Roles, column: Column) -> bool:
 
 def _claim(search: Search) -> None:
     claim_histories(search)
+    claim_frequencies_and_fates(search)
+
+
+def claim_frequencies_and_fates(search: Search) -> None:
     roles = search.roles
     if animals.counts_animals(roles, "frequency") and (column := roles.sole_candidate("frequency")):
         if _counts_captures(roles, column):

@@ -13,6 +13,7 @@ from recapture.readers.layouts import (
     removal_long,
     removal_wide,
     sample_tables,
+    sessions,
 )
 from recapture.readers.layouts.presentation import Presentation
 
@@ -27,6 +28,7 @@ LAYOUTS = (
     sample_tables.SINGLE_RELEASE,
     sample_tables.TWO_SAMPLES,
     sample_tables.SAMPLES,
+    *sessions.LAYOUTS,
     live_dead.PAIRS,
     histories.HISTORIES,
     logs.LOG,

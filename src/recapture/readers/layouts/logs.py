@@ -18,8 +18,9 @@ from recapture.readers.layouts.individuals import name_states, not_released
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.occasions import Moments, given_times, number_occasions, row_moments
 from recapture.readers.layouts.record import RowMeaning
-from recapture.readers.roles import animals, by_values, signs, timing, values
+from recapture.readers.roles import advice, animals, by_values, signs, timing, values
 from recapture.readers.roles.search import Search
+from recapture.readers.roles.sessions import rival_occasions
 from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
 
@@ -35,11 +36,38 @@ def is_log(roles: Roles) -> bool:
     return signs.has_tagged_captures(roles) or (_may_hide_tags(roles) and bool(by_values.unnamed_tags(roles)))
 
 
-def _claim(search: Search) -> None:
+def _refuse_sessions(roles: Roles) -> None:
+    if rivals := rival_occasions(roles):
+        session, sample = rivals
+        raise roles.table.error(
+            _(
+                "the columns {session} and {sample} could each give the occasion. For samples within sessions, use"
+                " {command:robust}. To make each session one occasion, give {use_session}; for the samples, give"
+                " {use_sample}.",
+                session=quoted(session.name),
+                sample=quoted(sample.name),
+                use_session=advice.give_role("occasion", session),
+                use_sample=advice.give_role("occasion", sample),
+            )
+        )
+
+
+def claim_tags(search: Search) -> None:
     if _may_hide_tags(search.roles):
         by_values.find_tag(search)
     animals.claim_tags(search)
+
+
+def _claim(search: Search) -> None:
+    claim_tags(search)
+    if "occasion" not in search.roles.given and not search.roles.options.pool and "date" not in search.roles.given:
+        _refuse_sessions(search.roles)
     timing.need_occasions(search)
+    claim_details(search)
+
+
+def claim_details(search: Search) -> None:
+    """What became of the animal at each capture, and where."""
     animals.claim_fates(search)
     if search.roles.needs.with_states:
         search.find("state")
@@ -60,7 +88,9 @@ class _Captures:
     tag: Column
 
 
-def _occasions(roles: Roles, collector: Collector, column: Column, found: Moments) -> tuple[Array, Array, Array]:
+def occasions_of_groups(
+    roles: Roles, collector: Collector, column: Column, found: Moments
+) -> tuple[Array, Array, Array]:
     """Occasions numbered from 1 are the file's, and a group may catch nothing on one. Others are each group's own."""
     group, size = collector.group, collector.groups.size
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
@@ -116,10 +146,16 @@ def _note_repeats(roles: Roles, collector: Collector, captures: _Captures) -> No
 
 
 def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
-    table = roles.table
     group_rows(roles, collector)
     column, found = row_moments(roles, collector)
-    occasion, occasions, times = _occasions(roles, collector, column, found)
+    return histories_of_rows(roles, collector, found, *occasions_of_groups(roles, collector, column, found))
+
+
+def histories_of_rows(
+    roles: Roles, collector: Collector, found: Moments, occasion: Array, occasions: Array, times: Array
+) -> tuple[Histories, RowMeaning]:
+    """Given each row's `occasion`, and each group's number of `occasions` and their `times`."""
+    table = roles.table
     tag, tagged = tags.identities(roles, collector, occasion)
     dead = not_released(roles, collector)
     zone, names = _zones(roles, collector, tagged)

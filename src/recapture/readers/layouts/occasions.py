@@ -183,6 +183,13 @@ def given_times(roles: Roles, collector: Collector, times: Array, occasions: Arr
     if not intervals:
         return times
     collector.heeded.add("intervals")
+    if not all(intervals):
+        raise roles.table.error(
+            _(
+                "{setting:intervals} must be above 0 here. A 0 joins samples into a session: for that, use"
+                " {command:robust}."
+            )
+        )
     if len(intervals) != needed:
         raise roles.table.error(
             ngettext(

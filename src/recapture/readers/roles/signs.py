@@ -37,7 +37,7 @@ def has_recapture_flags(roles: Roles) -> bool:
     return has_occasions(roles) and roles.has("recaptured") and not history_columns(roles)
 
 
-def _holds_capture_codes(column: Column) -> bool:
+def holds_capture_codes(column: Column) -> bool:
     if len(column.labels) > limits.STATES:
         return False
     return all(len(label.removesuffix(".0")) < 2 or label.casefold() in {"na", *ANSWERS} for label in column.labels)
@@ -55,7 +55,7 @@ def history_columns(roles: Roles) -> list[Columns]:
     dated = tuple(column for column in roles.free if dates.looks_like_dates(Column.of("", [column.name])))
     months = tuple(column for column in roles.free if dates.month_number(column.name))
     runs = [*numbered_runs(roles, "history"), dated, months]
-    return [run for run in runs if len(run) > 1 and all(map(_holds_capture_codes, run))]
+    return [run for run in runs if len(run) > 1 and all(map(holds_capture_codes, run))]
 
 
 def pass_columns(roles: Roles) -> list[Columns]:

@@ -127,7 +127,7 @@ def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
     label(axes, _series_title(_title(say, parameter), len(own)))
 
 
-def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
+def over_time(say: Phrases, rows: list[Row], parameters: list[str], time_label: str = "") -> Chart:
     parts = [
         part
         for name in parameters
@@ -157,7 +157,7 @@ def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
     for panel in timed:
         panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
     for panel in timed[-1:]:
-        panel.set_xlabel(_("Occasion"))
+        panel.set_xlabel(time_label or _("Occasion"))
     add_key(figure, [row for part in parts for row in part], say.level, names)
     return figure
 

@@ -1,0 +1,14 @@
+"""The estimates of a robust design, session by session."""
+
+from recapture.messages import _
+from recapture.reports.figures import open_studies
+from recapture.reports.figures.style import Chart
+from recapture.reports.phrases import Phrases, Row
+from recapture.studies.histories import Histories
+
+
+def by_session(say: Phrases, study: Histories, rows: list[Row]) -> Chart:
+    names = [parameter.name for parameter in say.analysis.drawn]
+    if "predict" in say.outcome.options:
+        names.append("capture")
+    return open_studies.over_time(say, rows, names, _("Session"))
