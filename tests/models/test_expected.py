@@ -52,6 +52,18 @@ def test_counts_are_summed_over_a_measurement_unless_they_are_too_many(monkeypat
     assert first["expected"] == pytest.approx(each[mice["mass"] == first["mass"]].sum())
 
 
+def test_an_animal_that_was_lost_is_expected_to_have_gone_on_at_its_own_rates():
+    birds = rc.example("birds").assign(freq=1, mass=lambda data: data["mass"] + data.index / 1000)
+    birds["ch"] = birds["ch"].str[:3]
+    birds = birds[birds["ch"].str.startswith("1")].copy()
+    birds.loc[birds.index[birds["ch"] == "100"][::2], "freq"] = -1
+    result = rc.cjs(birds, survival="~mass + time", fix="capture=0.7")
+    intercept, slope, second = result.coefficients["estimate"]
+    odds, kept = intercept + slope * birds["mass"], (birds["freq"] > 0).mean()
+    by_hand = kept * 0.7**2 * (special.expit(odds) * special.expit(odds + second)).sum()
+    assert result.histories.set_index("history")["expected"]["111"] == pytest.approx(by_hand)
+
+
 def test_each_level_of_a_factor_has_its_own_rows():
     counts = rc.cjs(rc.example("birds"), survival="~sex").histories
     assert counts[counts["history"] == "other"]["sex"].nunique() == 2
@@ -71,12 +83,16 @@ def test_pooled_removal_by_hand():
 def test_every_family_expects_what_it_simulates_and_stacks_rightly(design, method):
     analysis = ANALYSES[design]
     chosen = {"method": method} if len(analysis.methods) > 1 else {}
-    result = getattr(rc, analysis.function)(rc.example(analysis.example), interval="classic", **chosen)
+    # Censoring is no part of a model, and is not simulated quite as it is expected.
+    study = rc.simulate(design, censoring=0) if design == "known-fate" else rc.example(analysis.example)
+    result = getattr(rc, analysis.function)(study, interval="classic", **chosen)
     model, theta, written = result._outcome.findings[0].histories.args
     family, copies, rng = model.family, 100, np.random.default_rng(1)
-    drawn = family.reweighted(np.full(family.records, copies)).simulated(model.rates(theta), rng).histories
+    drawn = family.reweighted(np.full(family.records, copies)).simulated(model.continued_rates(theta), rng).histories
     same, first = np.unique(drawn.states, axis=0, return_inverse=True, return_index=True)[:0:-1]
-    simulated = Counter({written(drawn, own): count for own, count in zip(first, np.bincount(same, drawn.count))})
+    simulated = Counter(
+        {written(drawn.chosen(np.array([own])), 0): count for own, count in zip(first, np.bincount(same, drawn.count))}
+    )
     counts = result.histories.query("history != 'other'").groupby("history")["expected"].sum()
     for history, count in counts.items():
         assert simulated[history] == pytest.approx(copies * count, abs=5 * np.sqrt(copies * count) + 3, rel=0.05)

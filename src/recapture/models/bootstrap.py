@@ -61,7 +61,7 @@ def most_general(fits: Sequence[Fit]) -> Fit:
 def _start(other: Model, model: Model, theta: Array) -> Array:
     """The coefficients of the same model of other data that come nearest to these."""
     departures = {}
-    for name, rates in model.rates(theta).items():
+    for name, rates in model.continued_rates(theta).items():
         part = other.parts[name]
         weight = part.grid.weight
         if weight.shape != model.parts[name].grid.weight.shape:
@@ -73,13 +73,13 @@ def _start(other: Model, model: Model, theta: Array) -> Array:
 
 def _statistic(model: Model, theta: Array, copies: int, rng: np.random.Generator) -> tuple[float, float]:
     """Also the table's typical noise."""
-    table = model.family.table(model.rates(theta), copies, rng)
+    table = model.family.table(model.continued_rates(theta), copies, rng)
     return table.chi_square(), float(np.median(table.noise)) if len(table.noise) else 0.0
 
 
 def _replicate(model: Model, theta: Array, rng: np.random.Generator) -> tuple[float, float]:
     try:
-        other = Model(model.family.simulated(model.rates(theta), rng), model.formulas, model.fixes)
+        other = Model(model.family.simulated(model.continued_rates(theta), rng), model.formulas, model.fixes)
         refit = maximise(other.objective, _start(other, model, theta), other.reach, _TOLERANCE)
         if np.isfinite(refit.log_likelihood):
             return _statistic(other, refit.theta, _COPIES, rng)

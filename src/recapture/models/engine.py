@@ -142,6 +142,10 @@ class Model:
     def rates(self, theta: Array) -> dict[str, Rates]:
         return {name: Rates(rows, self.parts[name].index) for name, rows in self.predictors(theta).items()}
 
+    def continued_rates(self, theta: Array) -> dict[str, Rates]:
+        """For histories other than those observed."""
+        return {name: part.continued(theta[self.slices[name]]) for name, part in self.parts.items()}
+
     def _by_row(self, theta: Array) -> tuple[float, dict[str, Array]]:
         log_likelihood, gradients = self.family.log_likelihood(self.rates(theta))
         return float(log_likelihood), {name: part.by_row(gradients[name]) for name, part in self.parts.items()}

@@ -67,7 +67,7 @@ def history_counts(model: Model, theta: Array, written: Callable[[Histories, int
     """A record for each history that was seen, in each level of the factors; and then one, with no history, for all
     that were not. Counts are summed over the measurements, unless the study is too large for that.
     """
-    family, rates = model.family, model.rates(theta)
+    family, rates = model.family, model.continued_rates(theta)
     assert isinstance(family, HistoryFamily)
     animals, histories, cohort = family.sorted, family.histories, family.cohorts(rates)
     rows = _Rows(family, cohort, [name for name in animals.traits if name not in animals.measurements])
@@ -78,7 +78,7 @@ def history_counts(model: Model, theta: Array, written: Callable[[Histories, int
     level = rows.level[rows.leaders]
     by_level: list[list[dict[str, Any]]] = [[] for _level in rows.level_leaders]
     for row, history in enumerate(rows.leaders.tolist()):
-        record = {"history": written(histories, history), "released": not histories.lost[history]}
+        record = {"history": written(histories.chosen(np.array([history])), 0), "released": not histories.lost[history]}
         by_level[level[row]].append({**record, "observed": observed[row], "expected": expected[row]})
     records = []
     for own, leader, rest in zip(by_level, rows.level_leaders, np.bincount(level, observed - expected)):

@@ -1,7 +1,7 @@
 """One parameter of a model: its formula laid over its grid, with only the distinct rows kept."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -135,6 +135,28 @@ class Part:
     def predictor(self, theta: Array) -> Array:
         """The linear predictor of each distinct row. `theta` may have a leading axis."""
         return np.asarray(theta @ self.matrix.T + self.offset)
+
+    def continued(self, theta: Array) -> Rates:
+        """The rates, with the formula carried on after the last animal of a class was lost or died.
+
+        The likelihood has no use for those cells, but the same animal may live on in another study.
+        """
+        grid, own = self.grid, Rates(self.predictor(theta), self.index)
+        used = grid.weight > 0
+        if used.ndim < 2:
+            return own
+        reached = np.broadcast_to(used.any(axis=1, keepdims=True), used.shape)
+        if "age" in self.names:
+            ages = np.broadcast_to(grid.variables["age"].values, used.shape)
+            reached = reached & (ages >= ages[used].min())
+        further = (summed_to(reached, self.index.shape) > 0) & (summed_to(used, self.index.shape) == 0)
+        if not further.any():
+            return own
+        index, rows, weight, _others = _distinct_cells(replace(grid, weight=further), self.names, further)
+        matrix, _known = self.design.matrix_for(rows, len(weight))
+        held = self._held(rows, len(weight))
+        predictor = np.where(np.isfinite(held), held, matrix @ (theta + self.origin))
+        return Rates(np.concatenate([own.rows, predictor]), np.where(further, len(own.rows) + index, self.index))
 
     def by_row(self, gradient: Array) -> Array:
         """A derivative with respect to each cell's predictor, gathered by distinct row."""
