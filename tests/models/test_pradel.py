@@ -189,6 +189,31 @@ def test_an_occasion_with_no_catch_is_queried_until_its_capture_is_fixed():
     assert "cannot tell" in headline(told)
 
 
+@pytest.mark.parametrize("gap", [1, 365])
+def test_a_population_that_none_joins_or_leaves_is_steady_and_not_confounded(gap):
+    histories = ["".join(codes) for codes in product("01", repeat=4)][1:]
+    counts = [12 if history in ("1001", "1011", "1101") else 8 for history in histories]
+    change = rc.pradel({"ch": histories, "freq": counts}, intervals=[gap] * 3).get("change")
+    assert change.estimate == pytest.approx(1, abs=1e-3)
+    assert 0.7 < change.lower < 0.99 < 1.01 < change.upper < 1.4
+    assert change.status == "weak"
+
+
+@pytest.mark.parametrize("function", [rc.pradel, rc.popan])
+def test_the_bootstrap_finds_animals_that_move_in_threes(function):
+    data = population(12, 150, 1.0, 5)[0]
+    alone, in_threes = (
+        function(data.assign(freq=freq), c_hat="bootstrap", replicates=30, **QUICK).models["c_hat"][0]
+        for freq in (1, 3)
+    )
+    assert alone < 1.6 < 2 < in_threes
+
+
+def test_a_covariate_that_changes_is_refused():
+    data = {"ch": ["110", "011", "101"], "mass1": [1, 2, 3], "mass2": [2, 3, 5], "mass3": [4, 4, 1]}
+    assert "before each animal was first caught" in refusal(rc.pradel, data, survival="~mass")
+
+
 def test_covariates_of_animals_and_of_occasions():
     effort = {"effort": [1, 2, 1, 3, 2, 1, 2, 3]}
     result = rc.pradel(rc.example("newts"), capture="~effort", occasions=effort, c_hat=2, **QUICK)

@@ -11,6 +11,7 @@ from recapture.estimators import intervals
 from recapture.findings import Settings
 from recapture.messages import _
 from recapture.models.fitting import Fit
+from recapture.models.links import RATE
 from recapture.models.profiles import Profiler
 from recapture.models.quantities import Quantity
 from recapture.models.targets import Gauge, Targets
@@ -24,6 +25,8 @@ _SPARSE = 1.0
 _BUDGET, _BUDGET_FOR_SECOND_STARTS = 2e8, 3e6
 # A value at a boundary that is this near the end of its range needs no search on that side.
 _NEAR_THE_END = 3.0
+# A gradient below this, in the optimiser's units, is that of a value which follows from others at their boundaries.
+_PINNED = 1e-4
 _VALUES_AT_ONCE = 30_000
 
 
@@ -43,7 +46,11 @@ def _gradients(quantity: Quantity, fit: Fit, theta: Array) -> Array:
 
 @dataclass
 class Assessed:
-    """A quantity's rows on the link scale. An infinite limit is the end of what is possible."""
+    """A quantity's rows on the link scale. An infinite limit is the end of what is possible.
+
+    A `pinned` rate lies inside its range, but follows wholly from values at a boundary: growth is 1 if all survive and
+    none joins.
+    """
 
     quantity: Quantity
     value: Array
@@ -54,6 +61,7 @@ class Assessed:
     lower: Array
     upper: Array
     profiled: Array
+    pinned: Array
 
     @classmethod
     def of(cls, quantity: Quantity, fit: Fit, settings: Settings, c_hat: float) -> "Assessed":
@@ -67,13 +75,17 @@ class Assessed:
         loose = (flat | (error > 10)) & free
         runaway = loose & link.ran_away(value, fit.model.family.animals)
         at_boundary = loose & link.at_boundary(value)
-        confounded = (flat & free & ~at_boundary & ~runaway) | ~np.asarray(quantity.known)
+        unmoved = np.linalg.norm(gradients, axis=1) * quantity.leverage < _PINNED
+        pinned = flat & free & unmoved & ~at_boundary & ~runaway & (link is RATE)
+        confounded = (flat & free & ~at_boundary & ~runaway & ~pinned) | ~np.asarray(quantity.known)
         if fit.redundant.size:
             confounded |= fit.is_redundant(_gradients(quantity, fit, fit.typical)) & free
-        error = np.where(at_boundary | runaway, np.inf, error * free)
+        error = np.where(at_boundary | runaway | pinned, np.inf, error * free)
         half = intervals.normal_quantile(settings) * error
         profiled = np.zeros(len(value), bool)
-        return cls(quantity, value, error, at_boundary, runaway, confounded, value - half, value + half, profiled)
+        return cls(
+            quantity, value, error, at_boundary, runaway, confounded, value - half, value + half, profiled, pinned
+        )
 
     @property
     def imprecision(self) -> Array:

@@ -60,7 +60,7 @@ def _warn_of_the_estimates(rows: Rows, found: Assessed) -> None:
     quantity, estimate = found.quantity, rows.estimate[0]
     rows.warn("confounded", found.confounded)
     rows.warn("runaway", found.runaway & ~found.confounded)
-    rows.warn("boundary", found.at_boundary & ~found.confounded)
+    rows.warn("boundary", (found.at_boundary | found.pinned) & ~found.confounded)
     rows.warn("fixed", np.asarray(quantity.fixed))
     if quantity.caution:
         rows.warn(quantity.caution, np.isfinite(estimate) | quantity.caution_explains_gaps)
