@@ -22,6 +22,7 @@ from recapture.models.fitting import fit
 from recapture.models.formulas import parse, parse_fix
 from recapture.models.multistate import Multistate
 from recapture.models.variables import Variable
+from recapture.reports.methods import methods_paragraph
 from recapture.studies.events import Meaning
 from recapture.studies.histories import Histories
 
@@ -120,16 +121,20 @@ def test_uncertain_states_with_a_response():
     assert result.models["parameters"].iloc[0] == 3 + 2 + 6 + 3 + 2
 
 
-def test_the_hint_at_uncertain_states_leads_to_the_true_values(tmp_path):
+def test_the_hint_at_uncertain_states_leads_to_the_true_values():
     (option,) = advice(note(rc.multistate({"ch": BLURRED}, **QUICK), "may_be_uncertain"), "uncertain")
     result = rc.multistate({"ch": BLURRED}, **option, **QUICK)
     assert by_state(result, "ascertainment") == pytest.approx(KNOWN, abs=0.12)
     assert values(result, "transition") == pytest.approx(MOVES.ravel(), abs=0.08)
     assert "may_be_uncertain" not in codes(result)
-    result.save(tmp_path / "report.html")
-    assert "Multievent" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    simpler = rc.multistate({"ch": BLURRED}, **option, ascertainment="~1", initial="~1", **QUICK)
-    assert simpler.models["parameters"].iloc[0] == result.models["parameters"].iloc[0] - 3
+    assert "Multievent" in " ".join(methods_paragraph(result._outcome)[1])
+
+
+def test_each_state_at_first_capture_has_its_own_coefficients():
+    data = {"ch": BLURRED[:300], "sex": ["F", "M"] * 150}
+    result = rc.multistate(data, uncertain="U", ascertainment="~1", initial="~sex", transition="~1", **QUICK)
+    assert result.models["parameters"].iloc[0] == 1 + 1 + 1 + 1 + 2 * 2
+    assert sum(result.get("initial", sex="M", state=state).estimate for state in "ABC") == pytest.approx(1)
 
 
 def test_ascertainment_needs_a_changing_covariate_at_captures_only():
@@ -240,6 +245,22 @@ def test_gradients_stacks_and_matrices_agree(name):
     assert HiddenMarkovFamily.history_log_chances(model.family, model.rates(thetas[0])).sum() == pytest.approx(value)
     together = stacks.objectives(model, thetas)
     assert together[0][0] == pytest.approx(value) and together[1][0] == pytest.approx(gradient)
+
+
+@pytest.mark.parametrize(
+    ("function", "data", "options"),
+    [
+        (
+            rc.cjs,
+            "voles",
+            {"capture": "~caught_last", "survival": "~I(age < 1)", "age_at_marking": "stage=young:0,adult:1"},
+        ),
+        (rc.multistate, "petrels", {"uncertain": "U", "fix": "transition[state=B,to_state=N]=0.2"}),
+    ],
+)
+def test_the_models_behind_the_examples_pass_the_bootstrap(function, data, options):
+    result = function(rc.example(data), c_hat="bootstrap", replicates=20, **options, **QUICK)
+    assert result.tests["p_value"].iloc[0] > 0.05
 
 
 @pytest.mark.parametrize("name", ["response", "fixed", "unobservable", "uncertain"])

@@ -207,8 +207,8 @@ def multistate(
         The code, such as "U", of an animal that was seen in a state that is not known.
     ascertainment : str or list of str, default "~state"
         With `uncertain`: what the chance of knowing a seen animal's state depends on.
-    initial : str or list of str, default "~state"
-        With `uncertain`: what the states of animals at first capture depend on. The first state is the reference.
+    initial : str or list of str, default "~1"
+        With `uncertain`: what the states of animals at first capture depend on. Each state has its own coefficients.
     unobservable : str or list of str, optional
         The names of further states, in which no animal can be caught.
 

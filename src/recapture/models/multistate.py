@@ -116,7 +116,10 @@ class Multievent(HiddenMarkovFamily):
                 variables[name] = replace(variable, lacking=np.where(seen, variable.lacking, -1))
         initial = self.grid(INITIAL, When.OCCASIONS, state=Variable(np.arange(1, len(names)), names))
         marked = np.repeat(animals.count(self.histories.first)[..., None], len(names) - 1, axis=2)
-        return [replace(ascertainment, variables=variables), replace(initial, weight=marked / len(names))]
+        return [
+            replace(ascertainment, variables=variables),
+            replace(initial, weight=marked / len(names), apart="state"),
+        ]
 
     def _events_if_seen(self, rates: Given, state: int, seen: Array | float) -> list[Array | float]:
         """The chance of each event but the first, which is not being seen, where that of being `seen` is given."""

@@ -12,7 +12,7 @@ from recapture.errors import InputError, nearest, quoted
 from recapture.messages import _
 from recapture.models.blanks import NeededBlankError
 from recapture.models.design import INFORMATION, Design
-from recapture.models.formulas import Fix, Formula
+from recapture.models.formulas import Fix, Formula, Value
 from recapture.models.links import link_of
 from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, Variables
@@ -58,6 +58,8 @@ class Shown:
 
 class Part:
     def __init__(self, grid: Grid, formula: Formula, fixes: Sequence[Fix] = ()) -> None:
+        if grid.apart and grid.apart not in formula.names:
+            formula = Formula(formula.text, tuple((Value("name", grid.apart), *term) for term in formula.terms))
         self.grid, self.formula = grid, formula
         self.fixes = [fix for fix in fixes if fix.parameter == grid.name]
         self.names = list(dict.fromkeys([*formula.names, *(name for fix in self.fixes for name, _level in fix.where)]))

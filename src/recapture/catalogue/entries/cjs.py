@@ -23,7 +23,10 @@ ANALYSIS = Analysis(
     own_options=(options.AGE_AT_MARKING, *options.MODELLING),
     assumptions=assumptions.OF_OPEN_MODELS,
     example="birds",
-    examples=(Example("birds", "cjs", N_("Simulated birds with sex and mass; survival near 0.7, capture 0.6")),),
+    examples=(
+        Example("birds", "cjs", N_("Simulated birds with sex and mass; survival near 0.7, capture 0.6")),
+        Example("voles", "cjs", N_("Simulated trap-happy voles, marked as young (survival 0.5) or adults (0.8)")),
+    ),
     place=70,
     suits=lambda data: data.histories(3),
     advanced=True,

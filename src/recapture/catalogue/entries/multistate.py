@@ -20,8 +20,7 @@ INITIAL = Parameter(
     "initial",
     Kind.SHARE,
     N_("Share at first capture"),
-    N_("With {setting:uncertain}: what the states at first capture depend on; by default a constant for each."),
-    default="~state",
+    N_("With {setting:uncertain}: what the states at first capture depend on; by default {default}."),
 )
 _STATES = (
     Option(
@@ -64,6 +63,7 @@ ANALYSIS = Analysis(
         Example(
             "three-ponds", "multistate", N_("Simulated newts; survival 0.8, capture 0.5, 0.1 move to each other pond")
         ),
+        Example("petrels", "multistate", N_("Simulated petrels that breed (B) or not (N); U is a state not known")),
     ),
     papers={
         "Kendall and Nichols 2002": "Kendall, W. L. and Nichols, J. D. (2002). Estimating state-transition"
