@@ -19,6 +19,7 @@ DATED = (
     "|B,01/03/2024,05/03/2024,Alive|C,05/01/2024,02/03/2024,DEAD (wolf)|D,01/02/2024,01/03/2024,alive "
     "|E,02/02/2024,03/02/2024,Collar-failure"
 )
+SHORT = ("1,1,dead", "1,2,dead", "1,2,alive", "2,2,alive")
 AT_RISK = "week,at risk,deaths|1,3,1|2,3,0|3,3,1"
 
 
@@ -105,10 +106,32 @@ def test_a_start_with_few_animals_is_noted_where_it_widens_the_curve():
     assert lower == sorted(lower, reverse=True) and lower[0] == pytest.approx(0.05**0.5)
 
 
-@pytest.mark.parametrize(("command", "content"), re.findall(r'```csv title="(.*?)"\n(.*?)```', PAGE, re.DOTALL))
+@pytest.mark.parametrize(("command", "content"), re.findall(r'```\w+ title="(.*?)"\n(.*?)```', PAGE, re.DOTALL))
 def test_each_layout_in_the_manual_is_read(cli, command, content):
     done = cli(*command.split(), "-", "--format", "csv", stdin=content.encode())
     assert done.status == 0 and ",cumulative_survival," in done.out
+
+
+def test_marks_table_has_a_block_for_each_group():
+    tables = "known fate group=1;|10 1;|9 2;|known fate group=2;|20 1;|0 0;|"
+    labelled = rc.known_fate(file(f"glabel(1)=f;|glabel(2)=m;|{tables}", "a.inp"), survival="~group")
+    named = rc.known_fate(file(tables, "a.inp"), survival="~sex", groups="sex=f,m")
+    assert values(labelled, "survival") == values(named, "survival") == pytest.approx([16 / 19, 19 / 20])
+    assert "known_fate" in refusal(rc.cjs, file(tables, "a.inp"))
+    assert "row 3" in refusal(rc.known_fate, file(tables.replace("9 2;", "9 12;"), "a.inp"))
+    assert "row 2" in refusal(rc.known_fate, file(tables.replace("10 1;", "10 1"), "a.inp"))
+    assert "every period" in refusal(rc.known_fate, file(tables.replace("0 0;", ""), "a.inp"))
+    assert "two tables" in refusal(rc.known_fate, file(tables.replace("=2", "=1"), "a.inp"))
+    assert "no covariates" in refusal(rc.known_fate, file(tables, "a.inp"), covariates="mass")
+
+
+@pytest.mark.parametrize("start", [("ch", "1100", "1011", "1010", "0010"), ("first,last,fate", *SHORT)])
+def test_a_covariate_by_period_is_needed_only_while_an_animal_is_followed(start):
+    # In good condition 3 periods had no death, and in poor condition 3 had two.
+    rest = ("body1,body2", "poor,", "good,poor", "good,poor", ",good")
+    rows = "|".join(map(",".join, zip(start, rest)))
+    assert values(rc.known_fate(file(rows), survival="~body"), "survival") == pytest.approx([1, 1 / 3])
+    assert "row 3" in refusal(rc.known_fate, file(rows.replace("good,poor", "good,", 1)), survival="~body")
 
 
 def test_what_a_layout_cannot_tell_is_refused():

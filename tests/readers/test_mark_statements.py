@@ -60,7 +60,7 @@ def test_uneven_intervals_are_not_passed_over():
         ("proc chmatrix groups=2 etype=Nest;\n", "'Nest'"),
         ("proc chmatrix groups=2 occasions=2;\n", "occasions=2"),
         ("glabel(1)=Males\n", "semicolon"),
-        ("known fate group=1;\n", "known-fate"),
+        ("nest survival group=1;\n", "nest table"),
     ],
 )
 def test_statements_that_are_not_harmless(opening, words):

@@ -63,7 +63,7 @@ def _checked(study: Histories, roles: Roles, collector: Collector) -> Histories:
     followed, died = pairs_of(study)
     problem = _(
         "this animal died in a period in which it was not followed (01). If it was followed, write 11; if not, write"
-        " 00. For marks returned from dead animals, use a model of recoveries."
+        " 00. For marks returned from dead animals, use {command:recovery}."
     )
     collector.flag(study.rows[(died & ~followed).any(axis=1)], roles.get("history"), problem)
     problem = _(

@@ -13,7 +13,7 @@ from recapture.messages import _, ngettext
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table, unique_names
 from recapture.readers.options import ReadOptions
-from recapture.readers.tables import mark_statements
+from recapture.readers.tables import mark_known_fates, mark_statements
 from recapture.readers.tables.mark_matrices import Record
 from recapture.readers.tables.mark_statements import Statements
 
@@ -45,7 +45,9 @@ def _without_comments(text: str, source: str) -> str:
 
 def looks_like_inp(text: str) -> bool:
     head = re.sub(r"/\*.*?(\*/|\Z)", " ", text[:20_000], flags=re.DOTALL)
-    if re.match(r"\s*(glabel ?\(|proc (title|chmatrix)\b|recovery matrix\b)", head, re.IGNORECASE):
+    if re.match(
+        r"\s*(glabel ?\(|proc (title|chmatrix)\b|recovery matrix\b|known[ -]?fates?( group|;))", head, re.IGNORECASE
+    ):
         return True
     return re.match(r"\s*[0-9A-Za-z.]{2,}([ \t]+[-+\d.eE]+)+[ \t]*;[ \t]*(\n|\Z)", head) is not None
 
@@ -193,7 +195,10 @@ def _check_widths(records: list[Record], source: str) -> None:
 
 
 def read_inp(text: str, source: str, options: ReadOptions) -> Table:
-    records, stated = mark_statements.set_apart(_records(text, source), source, options)
+    records = list(_records(text, source))
+    if any(map(mark_known_fates.opens_a_table, records)):
+        return mark_known_fates.read(records, source, options)
+    records, stated = mark_statements.set_apart(records, source, options)
     if not records:
         raise InputError(_("{source}: there are no histories in it. Check the file.", source=source))
     limits.require(len(records), limits.ROWS, _("{source}, rows", source=source), _("Split the file."))

@@ -132,7 +132,7 @@ def set_apart(records: Iterable[Record], source: str, options: ReadOptions) -> t
                 source,
                 line,
                 _(
-                    "{statement} is a MARK statement or a known-fate or nest table, which cannot be read. Give"
+                    "{statement} is a MARK statement or a nest table, which cannot be read. Give"
                     " histories, live-dead pairs or a recovery matrix.",
                     statement=quoted(statement),
                 ),
