@@ -98,7 +98,7 @@ SETTINGS = {
         (pradel, size, growth, p, "~time" if (size > 40) ^ (growth > 1) ^ (p > 0.2) else "~1")
         for size, growth, p in product((40, 300), (0.85, 1.1), (0.2, 0.5))
     ],
-    "known-fate": [(known_fate, *values) for values in product((15, 40, 100), (0.9, 0.97, 0.995), ("~1", "~time"))],
+    "known-fate": [(known_fate, *values) for values in product((15, 40, 100), (0.9, 0.99), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
     **{
         f"recovery, {method}": [(recovery, method, *values) for values in product((40, 400), (0.4, 0.8))]

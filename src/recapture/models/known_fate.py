@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from recapture.arrays import Array, before, distinct, summed_to, tally
+from recapture.arrays import Array, before, distinct, tally
 from recapture.catalogue.parameters import SURVIVAL
 from recapture.models.animals import Animals, HistoryFamily, When
 from recapture.models.derivatives import Given
@@ -93,26 +93,25 @@ class KnownFates(HistoryFamily):
         """From (period, class) to (history, period)."""
         return np.asarray(np.broadcast_to(by_cell, self.lived.shape).T[self.sorted.kind])
 
-    def _schedules(self, source: Array, survival: Rates, rng: np.random.Generator) -> Array:
+    def _schedules(self, source: Array, rng: np.random.Generator) -> Array:
         """When each animal would be followed if it lived, as (animal, period).
 
         A survivor keeps its own periods. One that died goes on, and is censored after each period as often as that
-        period's survivors were, or where the fit has no survival for it.
+        period's survivors were. It is not followed in a period in which none was.
         """
         histories = self.sorted.histories
         followed, died = pairs_of(histories)
         lived = followed & ~died
         is_last = np.arange(lived.shape[1]) == histories.final[:, None]
         censoring = (histories.count @ (lived & is_last)) / np.maximum(histories.count @ lived, 1)
-        has_rate = self._of_histories(summed_to(self.grids[0].weight, survival.index.shape) > 0)[source]
         after_death = before(died)[source] > 0
         censored = (after_death | died[source]) & (rng.random(after_death.shape) < censoring)
-        return np.asarray(followed[source] | (after_death & (before(censored) == 0) & has_rate))
+        return np.asarray(followed[source] | (after_death & (before(censored) == 0) & followed.any(axis=0)))
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
         histories, survival = self.sorted.histories, rates["survival"]
         source = np.repeat(np.arange(self.records), np.rint(histories.count).astype(np.intp))
-        scheduled = self._schedules(source, survival, rng)
+        scheduled = self._schedules(source, rng)
         lives = np.exp(self._of_histories(self._log_chances(survival)[0]))[source]
         fatal = scheduled & (rng.random(scheduled.shape) >= lives)
         followed = scheduled & (before(fatal) == 0)
