@@ -54,6 +54,9 @@ LAYOUTS = {
     "events": events("ring,year,event", "ringed", "recovered"),
     "a flag": events("tag,occasion,dead", 0, 1, lambda year: year - 2000, lambda year: year - 2000),
     "dates": DATED,
+    "a bare N": TABLE.replace("ringed", "N"),
+    "letters": events("tag,year,type", "L", "D"),
+    "occasions": birds("tag,marked,recovered", lambda year: year - 2000, lambda year: year - 2000),
 }
 
 
@@ -68,7 +71,7 @@ def test_every_layout_gives_the_same_fit(content):
     assert values(result, "survival", "status") == ["ok"]
 
 
-@pytest.mark.parametrize("name", [name for name in LAYOUTS if name not in ("a flag", "totals")])
+@pytest.mark.parametrize("name", [name for name in LAYOUTS if name not in ("a flag", "totals", "a bare N", "letters")])
 def test_show_and_convert(name, tmp_path):
     assert rc.show(text(LAYOUTS[name])).commands == ("recovery",)
     rc.convert(text(LAYOUTS[name]), tmp_path / "pairs.inp", allow_loss=True)
@@ -81,6 +84,12 @@ def test_columns_can_be_named():
     assert fit(rc.recovery(text(content), columns=["marked=a", "recovered=b"])) == pytest.approx(
         fit(rc.recovery(PAIRS))
     )
+
+
+def test_tags_that_were_used_again_can_be_set_aside():
+    content = LAYOUTS["birds"].replace("A1,", "A0,")
+    [setting] = advice(refusal(rc.recovery, text(content)), "columns")
+    assert fit(rc.recovery(text(content), **setting)) == pytest.approx(fit(rc.recovery(PAIRS)))
 
 
 def test_matrices_of_several_groups():

@@ -38,14 +38,21 @@ def _tells_of_recovery(text: str) -> bool:
 # One row an animal
 
 
+def _holds_times(roles: Roles, column: Column) -> bool:
+    if holds_years_or_dates(column) or vocabulary.mentions(column.name, "of_periods"):
+        return True
+    # Beside a tag, the numbers under a bare "marked" or "recovered" cannot be counts, and so are occasions.
+    beside_a_tag = roles.has("tag") and column not in roles.candidates("tag")
+    bare = len(vocabulary.tokens(column.name)) == 1
+    return beside_a_tag and bare and values.counts(roles, column) is not None and not animals.says_yes_or_no(column)
+
+
 def _says_when(roles: Roles, role: str, words: str) -> list[Column]:
     """The columns that give the time of marking or of recovery."""
     if roles.is_decided(role):
         return list(roles.candidates(role))
     named = [column for column in roles.free if vocabulary.mentions(column.name, words)]
-    return [
-        column for column in named if holds_years_or_dates(column) or vocabulary.mentions(column.name, "of_periods")
-    ]
+    return [column for column in named if _holds_times(roles, column)]
 
 
 def _when_recovered(roles: Roles) -> list[Column]:
@@ -146,6 +153,7 @@ def _means_dead(label: str) -> bool | None:
         return None
     dead = vocabulary.cell_key(label) in vocabulary.words("dead") or vocabulary.mentions(label, "deaths")
     alive = any(vocabulary.mentions(label, words) for words in ("alive", "recapturing", "resighting"))
+    alive = alive or vocabulary.key(label) == "l"
     if dead or alive:
         return dead if dead != alive else None
     if vocabulary.mentions(label, "recovering"):
@@ -156,6 +164,8 @@ def _means_dead(label: str) -> bool | None:
 def _names_events(column: Column) -> bool:
     if len(column.labels) > _MOST_EVENT_LABELS or values.is_notes(column):
         return False
+    if set(values.keys(column)) == {"l", "d"}:
+        return True
     return any(len(label) > 1 and _means_dead(label) for label in column.labels.tolist())
 
 

@@ -47,7 +47,7 @@ def _is_about_time(column: Column) -> bool:
     return vocabulary.mentions(column.name, "of_periods")
 
 
-def _numbers_marked(roles: Roles) -> list[Column]:
+def _named_numbers_marked(roles: Roles) -> list[Column]:
     if roles.is_decided("marked"):
         return list(roles.candidates("marked"))
     counts = [
@@ -62,6 +62,15 @@ def _numbers_marked(roles: Roles) -> list[Column]:
     return [column for column in named if not holds_years_or_dates(column)] or named
 
 
+def _numbers_marked(roles: Roles) -> list[Column]:
+    """A bare N will do, unless the recoveries are all 0 or 1 and so may be histories with their frequency."""
+    if named := _named_numbers_marked(roles):
+        return named
+    if all(set(column.labels.tolist()) <= {"", "0", "1"} for column in _recovery_columns(roles)):
+        return []
+    return [column for column in roles.free if vocabulary.key(column.name) in ("n", "r")]
+
+
 def _fits(roles: Roles) -> bool:
     return len(_recovery_columns(roles)) > 1 and bool(_numbers_marked(roles)) and not roles.has("history")
 
@@ -70,7 +79,7 @@ def _likely(roles: Roles) -> bool:
     """Whether the counts make a triangle of recoveries, and so are neither catches nor the codes of histories."""
     columns = _recovery_columns(roles)
     of_rings = is_year(_stem_and_period(columns[0])[1]) or vocabulary.mentions(columns[0].name, "recovering")
-    if not of_rings or roles.has("caught") or len(roles.table) < 2:
+    if not of_rings or not _named_numbers_marked(roles) or roles.has("caught") or len(roles.table) < 2:
         return False
     unheard = Collector(roles)
     cells = np.nan_to_num(np.column_stack([fields.counts(roles, unheard, column) for column in columns]))
