@@ -43,6 +43,7 @@ nav:
       - pradel.md
       - multistate.md
       - closed.md
+      - robust.md
       - known-fate.md
       - recovery.md
       - intervals.md

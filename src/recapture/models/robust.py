@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, broadcast, distinct, only
+from recapture.arrays import Array, broadcast, distinct, only, tally
 from recapture.catalogue.entries.robust import EMIGRATION, LEAVE, STAY_AWAY
 from recapture.catalogue.parameters import ABUNDANCE, CAPTURE, SURVIVAL, Parameter
 from recapture.errors import InputError, listed, quoted
@@ -259,8 +259,7 @@ class Huggins(_RobustDesign):
         # Classes with the same chances of capture are summed beforehand.
         index = broadcast(part.index, self.counts.caught.shape)[..., 0]
         alike, leaders = distinct(*index)
-        members = np.zeros((len(self._starts), len(leaders), len(first)))
-        np.add.at(members, (np.s_[:], alike, level), self.counts.seen)
+        members = np.array([tally((alike, level), (len(leaders), len(first)), row) for row in self.counts.seen])
         rows_of_sessions = np.split(index[:, leaders], self._starts[1:])
 
         def summed(theta: Array, power: int = 1) -> Array:

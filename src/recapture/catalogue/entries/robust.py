@@ -12,6 +12,7 @@ LEAVE = Parameter(
     N_("Temporary emigration"),
     N_("What the chance of being away next session, if present now, depends on; by default {default}."),
     featured=Featured.HEADLINE | Featured.STATUS,
+    noun=N_("temporary emigration"),
     of_interval=True,
 )
 STAY_AWAY = Parameter(
@@ -20,6 +21,7 @@ STAY_AWAY = Parameter(
     N_("Staying away"),
     N_("For Markov emigration: what the chance of staying away another session depends on; by default {default}."),
     featured=Featured.HEADLINE | Featured.STATUS,
+    noun=N_("the chance of staying away"),
     of_interval=True,
 )
 # The parameters that each kind of emigration adds. The first is the default.
