@@ -16,6 +16,7 @@ from recapture.messages import _
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
 from recapture.models.optimiser import maximise
+from recapture.models.tables import Pearson
 from recapture.workers import Workers
 
 # The studies in one piece of work. Each study has its own seed, so that workers cannot change the numbers.
@@ -71,45 +72,51 @@ def _start(other: Model, model: Model, theta: Array) -> Array:
     return other.nearest_to(departures)
 
 
-def _statistic(model: Model, theta: Array, copies: int, rng: np.random.Generator) -> tuple[float, float]:
-    """Also the table's typical noise."""
-    table = model.family.table(model.continued_rates(theta), copies, rng)
-    return table.chi_square(), float(np.median(table.noise)) if len(table.noise) else 0.0
+def _pearson(model: Model, theta: Array, copies: int, rng: np.random.Generator) -> Pearson:
+    return model.family.table(model.continued_rates(theta), copies, rng).pearson()
 
 
-def _replicate(model: Model, theta: Array, rng: np.random.Generator) -> tuple[float, float]:
+def _replicate(model: Model, theta: Array, rng: np.random.Generator) -> Pearson | None:
     try:
         other = Model(model.family.simulated(model.continued_rates(theta), rng), model.formulas, model.fixes)
         refit = maximise(other.objective, _start(other, model, theta), other.reach, _TOLERANCE)
-        if np.isfinite(refit.log_likelihood):
-            return _statistic(other, refit.theta, _COPIES, rng)
+        found = _pearson(other, refit.theta, _COPIES, rng) if np.isfinite(refit.log_likelihood) else None
     except (InputError, ArithmeticError):
         # By chance, a small study may lack what the model needs.
-        pass
-    return np.nan, np.nan
+        return None
+    return found if found and np.isfinite(found.statistic) else None
 
 
-def _piece(model: Model, theta: Array, seed: Sequence[int], numbers: range) -> list[tuple[float, float]]:
+def _piece(model: Model, theta: Array, seed: Sequence[int], numbers: range) -> list[Pearson | None]:
     with np.errstate(all="ignore"):
         return [_replicate(model, theta, np.random.default_rng([*seed, number])) for number in numbers]
+
+
+def _comparable(simulated: Sequence[Pearson], real: Pearson) -> Array:
+    """The simulated statistics as they would be in a table like the real one.
+
+    Pooling leaves each table its own number of cells, each of which adds up to 1 to the mean. Noise widens the scatter.
+    """
+    if not simulated or not real.free:
+        return np.zeros(len(simulated))
+    statistics, free, noise = np.array(simulated).T
+    slope = np.cov(statistics, free, bias=True)[0, 1] / free.var() if free.var() else 0.0
+    statistics = statistics + np.clip(slope, 0, 1) * (real.free - free)
+    mean = statistics.mean()
+    return np.asarray(mean + (statistics - mean) * (1 + real.noise) / (1 + noise.mean()))
 
 
 def bootstrap(fit: Fit, replicates: int, seed: int, workers: Workers) -> Bootstrap:
     model, theta = fit.model, fit.theta
     copies = int(np.clip(_ANIMALS_FOR_THE_REAL_STUDY / max(model.family.animals, 1), _COPIES, _MOST_COPIES))
     try:
-        observed, real_noise = _statistic(model, theta, copies, np.random.default_rng([seed, 0]))
+        real = _pearson(model, theta, copies, np.random.default_rng([seed, 0]))
     except ArithmeticError:
         return Bootstrap(np.nan, np.zeros(0))
     numbers = range(replicates)
     tasks = [(model, theta, (seed, 1), numbers[start : start + _PIECE]) for start in numbers[::_PIECE]]
-    found: list[tuple[float, float]] = []
+    found: list[Pearson | None] = []
     for piece in workers.results(_piece, tasks):
         found += piece
         progress.report(_("Checking the fit"), len(found), replicates)
-    statistics, noise = np.array(found)[np.isfinite(found).all(axis=1)].T
-    if len(statistics):
-        # Noise widens the scatter of a statistic. That of the simulated ones is brought to the real one's.
-        mean = statistics.mean()
-        statistics = mean + (statistics - mean) * (1 + real_noise) / (1 + noise.mean())
-    return Bootstrap(max(observed, 0.0), statistics)
+    return Bootstrap(max(real.statistic, 0.0), _comparable([own for own in found if own], real))

@@ -136,10 +136,21 @@ class Pass:
         return found
 
 
-def _chosen(chances: Array, rng: np.random.Generator) -> Array:
-    """A column for each row, in proportion to its chances."""
-    bounds = chances.cumsum(axis=1)
-    return np.asarray((bounds <= rng.random((len(bounds), 1)) * bounds[:, -1:]).sum(axis=1))
+def _chosen(chances: Array, row: Array, kind: Array, rng: np.random.Generator) -> Array:
+    """For each animal a column, in proportion to the chances of its row and class. They are (column, row, class)."""
+    places, bounds = _places(chances, row, kind), chances.cumsum(axis=0).reshape(len(chances), -1)
+    point, column = rng.random(len(row)) * bounds[-1].take(places), np.zeros(len(row), np.intp)
+    for bound in bounds[:-1]:
+        column += bound.take(places) <= point
+    return column
+
+
+def _starting_chances(initial: Array) -> Array:
+    """Of each state with each event, as (state and event, the first event observed, class)."""
+    states, events = initial.shape[:2]
+    conditional = initial.sum(axis=(0, 1)) > 1 + 1e-9
+    allowed = ~conditional | np.eye(events, dtype=bool)[..., None]
+    return np.asarray(initial[:, :, None] * allowed).reshape(states * events, events, -1)
 
 
 def draw(
@@ -149,22 +160,19 @@ def draw(
 
     An animal keeps its first event where the initial matrix is conditional on that, and so adds up to more than 1.
     """
-
-    def classes(matrix: Array, animals: Array) -> Array:
-        return kind[animals] if matrix.shape[-1] > 1 else np.zeros(len(animals), np.intp)
-
     initial, transition, observation = matrices
-    drawn, state, alphabet = np.zeros_like(events), np.zeros(len(kind), np.intp), np.arange(len(memory))
-    for occasion in range(events.shape[1]):
+    states, alphabet = initial.shape[1], len(memory)
+    drawn, state = np.zeros(events.shape[::-1], events.dtype), np.zeros(len(kind), np.intp)
+    for occasion in range(len(drawn)):
         old, new = np.flatnonzero(first < occasion), np.flatnonzero(first == occasion)
-        state[old] = _chosen(_on(transition, occasion - 1)[state[old], :, classes(transition, old)], rng)
-        columns = len(memory) * memory[drawn[old, occasion - 1], None] + alphabet
-        chances = _on(observation, occasion)[state[old, None], columns, classes(observation, old)[:, None]]
-        drawn[old, occasion] = _chosen(chances, rng)
+        own_kind, level = kind[old], memory[drawn[occasion - 1][old]]
+        state[old] = moved = _chosen(_on(transition, occasion - 1).swapaxes(0, 1), state[old], own_kind, rng)
+        # A row for each state and level of memory.
+        seen = _on(observation, occasion)[:, :-1].reshape(-1, alphabet, observation.shape[-1])
+        rows = moved * (len(seen) // states) + level
+        drawn[occasion][old] = _chosen(seen.swapaxes(0, 1), rows, own_kind, rng)
 
-        starts = np.moveaxis(_on(initial, occasion)[..., classes(initial, new)], -1, 0)
-        conditional = starts.sum(axis=(1, 2))[:, None] > 1 + 1e-9
-        starts = starts * (~conditional | (alphabet == events[new, occasion, None]))[:, None]
-        both = _chosen(starts.reshape(len(new), initial.shape[1] * len(memory)), rng)
-        state[new], drawn[new, occasion] = np.divmod(both, len(memory))
-    return drawn
+        starts = _starting_chances(_on(initial, occasion))
+        both = _chosen(starts, events[new, occasion].astype(np.intp), kind[new], rng)
+        state[new], drawn[occasion][new] = np.divmod(both, alphabet)
+    return drawn.T

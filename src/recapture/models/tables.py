@@ -7,6 +7,7 @@ distribution given its total, however the animals came to be there.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,6 +48,14 @@ def encounter_steps(histories: Histories, cohort: Array, traits: Sequence[Array]
     return Steps([sort, origin, *(trait[animal] for trait in traits)], outcome, histories.count[animal])
 
 
+class Pearson(NamedTuple):
+    """`free` counts the cells beyond the first of each row, after pooling. `noise` is that of a typical cell."""
+
+    statistic: float
+    free: int
+    noise: float
+
+
 @dataclass(frozen=True)
 class Table:
     """For each cell: its `row` and its counts. `noise` is the variance of `expected`, over that of `observed`."""
@@ -80,10 +89,11 @@ class Table:
         observed, expected = np.bincount(cell, self.observed[order]), np.bincount(cell, expected)
         return Table(row[leaders], observed, expected, self.noise[order][leaders])
 
-    def chi_square(self) -> float:
+    def pearson(self) -> Pearson:
         """Σ (observed - expected)² / expected, less what the noise adds to that on average."""
         if not len(self.row):
-            return 0.0
+            return Pearson(0.0, 0, 0.0)
         table = self._pooled()
-        free = np.diff(table.row, prepend=-1) == 0
-        return float(((table.observed - table.expected) ** 2 / table.expected).sum() - table.noise[free].sum())
+        noise = table.noise[np.diff(table.row, prepend=-1) == 0]
+        statistic = ((table.observed - table.expected) ** 2 / table.expected).sum() - noise.sum()
+        return Pearson(float(statistic), len(noise), float(np.median(self.noise)))

@@ -94,7 +94,7 @@ class Histories:
         cells, shape = ((occasion > self.first[history]).astype(int), occasion), (2, len(occasions))
         lost = tally(cells, shape, self.count[history] * (self.lost[history] & (following < 0)))
         risk = lost / np.maximum(tally(cells, shape, self.count[history]), 1)
-        return np.where(occasions > first[:, None], risk[1], risk[0])
+        return np.asarray(np.where(occasions > first[:, None], risk[1], risk[0]))
 
     def chances_of_release(self) -> Array:
         """For each history, that its captures ended as they did: in release, or at the last in a loss."""
@@ -109,8 +109,10 @@ class Histories:
         among first captures or among later ones.
         """
         drawn = replace(self.chosen(source), states=events, count=np.ones(len(source)))
+        if not self.lost.any():
+            return drawn
         ends = drawn.caught & (rng.random(events.shape) < self._risks_of_loss(drawn.first))
-        return replace(drawn, states=events * (before(ends) == 0), lost=ends.any(axis=1))
+        return replace(drawn, states=events * (before(ends) == 0), lost=np.asarray(ends.any(axis=1)))
 
     def chosen(self, source: Array) -> "Histories":
         """These of one study's histories, each as often as it is named."""
