@@ -18,6 +18,7 @@ import recapture as rc
 from recapture.planning import collars, session_studies
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+import plain_sums
 import populations
 
 
@@ -51,6 +52,20 @@ def pradel(rng, size, growth, capture, formula):
 def multistate(rng, size, move):
     data = populations.moving_population(rng, size, 5, [0.8] * 2, [0.5] * 2, [[1 - move, move], [move, 1 - move]])
     return rc.multistate, data, {}, {("survival", None): 0.8, ("transition", None, "A", "B"): move}
+
+
+def response(rng, size):
+    first = rng.integers(5, size=size)
+    histories = plain_sums.cjs_histories(rng, first, 7, lambda i, t: 0.8, lambda i, t, last: 0.7 if last else 0.4)
+    return rc.cjs, {"ch": histories}, {"capture": "~caught_last"}, {("survival", None): 0.8}
+
+
+def uncertain(rng, size):
+    data = populations.moving_population(rng, size, 5, [0.8] * 2, [0.6] * 2, [[0.75, 0.25], [0.25, 0.75]])
+    known = {"0": 1, "A": 0.6, "B": 0.8}
+    histories = ["".join(code if rng.random() < known[code] else "U" for code in history) for history in data["ch"]]
+    truth = {("transition", None, "A", "B"): 0.25, ("ascertainment", None, "A"): known["A"]}
+    return rc.multistate, {"ch": histories}, {"uncertain": "U"}, truth
 
 
 def closed(rng, method, size, capture):
@@ -90,6 +105,7 @@ def robust(rng, method, size, capture):
 KINDS = ("recommended", "classic")
 SETTINGS = {
     "cjs": [(cjs, *values) for values in product((30, 150), (0.6, 0.95), (0.3, 0.9), ("~1", "~time"))],
+    "cjs, caught_last": [(response, size) for size in (80, 400)],
     "popan": [
         (popan, size, phi, p, "~1" if (size > 150) ^ (phi > 0.6) ^ (p > 0.3) else "~time")
         for size, phi, p in product((150, 600), (0.6, 0.9), (0.3, 0.7))
@@ -100,6 +116,7 @@ SETTINGS = {
     ],
     "known-fate": [(known_fate, *values) for values in product((15, 40, 100), (0.9, 0.99), ("~1", "~time"))],
     "multistate": [(multistate, *values) for values in product((80, 400), (0.03, 0.25))],
+    "multistate, uncertain": [(uncertain, 300)],
     **{
         f"recovery, {method}": [(recovery, method, *values) for values in product((40, 400), (0.4, 0.8))]
         for method in ("seber", "joint")

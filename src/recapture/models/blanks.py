@@ -27,7 +27,7 @@ def filled(trait: Variable) -> Variable:
     source = np.where(latest < 0, known.argmax(axis=1)[:, None], latest)
     any_value = trait.values[known][0] if known.any() else 0
     values = np.take_along_axis(trait.values, source, axis=1)
-    return trait.holding(np.where(known.any(axis=1)[:, None], values, any_value))
+    return trait.holding(np.where(known.any(axis=1, keepdims=True), values, any_value))
 
 
 def lacking(trait: Variable, histories: Histories, kind: Array, occasions: Array) -> Array:
