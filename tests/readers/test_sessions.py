@@ -2,6 +2,7 @@
 
 import datetime as dt
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -91,13 +92,36 @@ def test_samples_that_caught_nothing_count():
 def test_sessions_from_dates():
     data = dated()[["tag", "date"]]
     wide = pd.crosstab(data["tag"], data["date"]).reset_index(drop=True)
-    for table in (data, wide):
+    beside_occasions = dated().drop(columns="session")
+    for table in (data, wide, beside_occasions, beside_occasions.rename(columns={"occasion": "night"})):
         found = fit(table)
         assert_same(found, unit=28)
         assert "6 sessions" in note(found, "sessions")
     monthly = dated(dt.date(2031, 1, 20))[["tag", "date"]]
     for table in (monthly, pd.crosstab(monthly["tag"], monthly["date"]).reset_index(drop=True)):
         assert_same(fit(table, pool="month"), unit=28 / (365.25 / 12))
+
+
+def test_groups_have_their_own_sessions():
+    shorter = log()[(log()["session"] > 2020) & (log()["occasion"] < 4)]
+    both = pd.concat([log().assign(site="A"), shorter.assign(site="B", tag="B" + shorter["tag"])])
+    assert values(fit(both, by="site")) == pytest.approx(values(expected()) + values(fit(shorter)), rel=1e-4)
+    assert "different sessions" in refusal(rc.convert, both, "never.csv", by="site")
+
+
+def test_covariates_go_by_session():
+    """One that changes alike for every animal is a covariate of the occasions."""
+    rain = [3, 1, 4, 1, 5, 9]
+    changing = columns().assign(**{f"rain{session}": value for session, value in enumerate(rain, 1)})
+    formulas = {"survival": "~rain", "capture": "~rain"}
+    by_table = fit(columns(), occasions=pd.DataFrame({"rain": rain}), **formulas)
+    assert deviance(fit(changing, **formulas)) == pytest.approx(deviance(by_table))
+    assert deviance(by_table) < deviance(expected())
+
+
+def test_the_log_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "robust.md").read_text("utf-8")
+    assert values(fit(text(page.split("```csv\n")[1].split("```")[0])), column="occasion") == [1, 2, 3]
 
 
 def test_dates_that_belie_the_sessions():

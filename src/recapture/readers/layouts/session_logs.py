@@ -27,8 +27,7 @@ _EVEN_ENOUGH = 1.25
 
 def fits(roles: Roles) -> bool:
     """With `pool`, the dates make the sessions."""
-    by_dates = roles.options.pool and "session" not in roles.given
-    return logs.is_log(roles) and bool(session_candidates(roles)) and not by_dates
+    return logs.is_log(roles) and bool(session_candidates(roles)) and not roles.options.pool
 
 
 def likely(roles: Roles) -> bool:

@@ -1,6 +1,6 @@
 """The layouts of a robust design, whose samples fall into sessions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -21,11 +21,30 @@ from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
 from recapture.studies.sessions import sizes_of
 
-_Reader = Callable[[Roles, Collector], tuple[Histories, RowMeaning]]
+
+def _read_histories(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
+    study, meaning = histories.HISTORIES.read(of_samples(roles), collector)
+    return divided(study, roles, collector), meaning
 
 
-def _read_and_divide(read: _Reader, roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
-    study, meaning = read(of_samples(roles), collector)
+def _by_day(roles: Roles) -> Roles:
+    """A log's days are its samples, even beside a column of occasions, unless the user has said otherwise."""
+    options = roles.options
+    divided_by_hand = options.sessions or not all(options.intervals)
+    if options.pool or divided_by_hand or "occasion" in roles.given or not roles.has("date"):
+        return roles
+    return replace(roles, options=replace(options, pool="day"))
+
+
+def _claim_log(search: Search) -> None:
+    options = search.roles.options
+    search.settle(options=_by_day(search.roles).options)
+    logs.LOG.claim(search)
+    search.settle(options=options)
+
+
+def _read_log(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
+    study, meaning = logs.LOG.read(of_samples(_by_day(roles)), collector)
     return divided(study, roles, collector), meaning
 
 
@@ -123,7 +142,7 @@ HISTORIES = _layout(
     fits=histories.HISTORIES.fits,
     likely=_has_zero_intervals,
     claim=histories.HISTORIES.claim,
-    read=partial(_read_and_divide, histories.HISTORIES.read),
+    read=_read_histories,
 )
 LOG_WITH_SESSIONS = _layout(
     key="session-log",
@@ -138,7 +157,7 @@ LOG = _layout(
     title=N_("capture log in sessions"),
     fits=logs.LOG.fits,
     likely=_has_zero_intervals,
-    claim=logs.LOG.claim,
-    read=partial(_read_and_divide, logs.LOG.read),
+    claim=_claim_log,
+    read=_read_log,
 )
 LAYOUTS = (COLUMNS, HISTORIES, LOG_WITH_SESSIONS, LOG)
