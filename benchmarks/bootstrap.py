@@ -71,4 +71,4 @@ def row(name, studies):
 
 
 if __name__ == "__main__":
-    print(markdown([row(name, int(sys.argv[1]) if sys.argv[1:] else 100) for name in CASES]))
+    print(markdown([row(name, int(sys.argv[1]) if sys.argv[1:] else 80) for name in CASES]))
