@@ -74,7 +74,7 @@ def fixed_names(result, folder):
     names = keys_of(json.loads((folder / "results.json").read_text("utf-8")))
     # A workbook has a sheet for notes, with their fields, even where there are none.
     names += ["code", "message"]
-    for table in (result.estimates, result.tests, result.models, result.coefficients):
+    for table in (result.estimates, result.tests, result.models, result.coefficients, result.histories):
         names += [*table.columns, *table.select_dtypes(exclude="number").to_numpy().ravel()]
     return words(" ".join(map(str, [*names, *(note.code for note in result.notes)])))
 
