@@ -101,6 +101,7 @@ ANALYSIS = Analysis(
         N_("One row for each capture: the animal's tag, the session (such as its year) and the sample within it."),
         "row",
         optional=("group",),
+        titles={"tag": N_("Tag"), "session": N_("Session"), "occasion": N_("Sample in the session")},
     ),
     simulation=simulation.Simulation("planning.session_studies:draw", _TRUE_VALUES, simulation.BROKEN_BY_MARKING),
     drawn=(ABUNDANCE, SURVIVAL, LEAVE, STAY_AWAY),
