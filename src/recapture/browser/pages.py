@@ -34,6 +34,7 @@ _REMOVAL_ROLES = (
     "ignore",
 )
 _MARKING_ROLES = (
+    "session",
     "occasion",
     "date",
     "caught",

@@ -31,6 +31,7 @@ _TERMS = {
     "site": N_("site"),
     "species": N_("species"),
     "visit": N_("visit"),
+    "session": N_("session"),
     "year": N_("year"),
     "ignore": N_("ignore"),
     "first": N_("first"),
