@@ -62,8 +62,8 @@ def row(name, studies):
     true, twice = tests(analysis, data, options), tests(analysis, map(doubled, data[: studies // 4]), options)
     return {
         "study": name,
-        "p ≤ 0.05, %": share((true["p_value"] <= 0.05).mean()),
-        "p ≤ 0.5, %": share((true["p_value"] <= 0.5).mean()),
+        "with p ≤ 0.05, %": share((true["p_value"] <= 0.05).mean()),
+        "with p ≤ 0.5, %": share((true["p_value"] <= 0.5).mean()),
         "mean ĉ": f"{true['c_hat'].mean():.2f}",
         "SD of ĉ": f"{true['c_hat'].std():.2f}",
         "mean ĉ, counted twice": f"{twice['c_hat'].mean():.2f}",
