@@ -24,13 +24,16 @@ def test_the_true_values_are_recovered(design, values):
 
 @pytest.mark.parametrize("design", FAMILIES)
 def test_every_true_value_and_broken_assumption_changes_the_study(design):
-    usual, simulation = rc.simulate(design), FAMILIES[design]
+    """Some values, such as fidelity, show only where there are live recaptures."""
+    simulation = FAMILIES[design]
+    base = {value.name: 0.1 for value in simulation.broken}
+    usual = rc.simulate(design, **base)
     changed = {
-        value.name: default + 1 if value.whole else default * 1.1 or 0.3
+        value.name: default + 1 if value.whole else default * 0.85 or 0.3
         for value, default in simulation.defaults.items()
     }
     for name, value in (changed | {value.name: 0.3 for value in simulation.broken}).items():
-        assert not rc.simulate(design, **{name: value}).equals(usual), name
+        assert not rc.simulate(design, **{**base, name: value}).equals(usual), name
 
 
 def test_lost_tags_look_like_deaths_in_a_grid_on_any_workers():
