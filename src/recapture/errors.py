@@ -44,7 +44,7 @@ def quoted(text: object) -> str:
 def listed(items: Iterable[object], most: int = 8, last: Literal["and", "or", ","] = "and") -> str:
     """Items as a phrase: "1, 2 and 3". `last` chooses the pattern that joins the last item, and is not itself shown."""
     words = [str(item) for item in items]
-    if len(words) > most:
+    if len(words) > most + 1:
         return listed_with_more(words[:most], len(words) - most)
     if len(words) < 2 or last == ",":
         return ", ".join(words)

@@ -60,6 +60,8 @@ class Rows:
     extras: dict[str, Array] = field(default_factory=dict)
     present: Array | bool = True
     cautions: list[Caution] = field(default_factory=list)
+    # Its limits are whole numbers of animals.
+    whole: bool = False
 
     def warn(self, key: str, where: Array | bool, **facts: Any) -> Self:
         mask = np.broadcast_to(where & np.asarray(self.present), self.estimate.shape)

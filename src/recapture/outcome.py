@@ -39,6 +39,7 @@ class Provenance:
     paths: Sequence[str] = ()
     faults: Sequence[InputError] = ()
     unused: Sequence[str] = ()
+    layout_key: str = ""
 
 
 def _cells(rows: Rows, values: Any) -> Array:
@@ -53,19 +54,6 @@ def _explain_gaps(rows: Rows) -> None:
         if wordings()[caution.key].weakens:
             unexplained &= ~caution.where
     rows.warn("not_computable", unexplained)
-
-
-def _reword_left_out(rows: Rows) -> None:
-    """A series whose animals were all left out for want of a pass number did catch something."""
-    left_out = np.zeros(rows.estimate.shape, bool)
-    for caution in rows.cautions:
-        if caution.key == "unknown_passes-series":
-            left_out |= caution.where
-    for caution in [found for found in rows.cautions if found.key.startswith("none_caught")]:
-        if (caution.where & left_out).any():
-            rows.cautions = [other for other in rows.cautions if other is not caution]
-            rows.warn(caution.key, caution.where & ~left_out, **caution.facts)
-            rows.warn("none_caught-left_out", caution.where & left_out)
 
 
 def _place(rows: Rows, cell: tuple[int, ...]) -> tuple[str, Any] | None:
@@ -119,7 +107,6 @@ class Outcome:
 
     def __post_init__(self) -> None:
         for _, rows in self._blocks():
-            _reword_left_out(rows)
             _explain_gaps(rows)
 
     def _blocks(self) -> Iterator[tuple[Findings, Rows]]:

@@ -299,7 +299,7 @@ def converted(
     table, options = prepared(table, options)
     reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
     losses: list[str] = []
-    if presentation := presentation_of(reading.roles.title):
+    if presentation := presentation_of(reading.roles.layout):
         content = _as_declared(reading, own, presentation, layout, losses)
     else:
         content = _as_summarised(table, options, reading, own, layout, losses)

@@ -281,7 +281,9 @@ class _Group:
         recaptures = self.family.later_encounters(self.study)
         overdispersed = not isinstance(self.models.c_hat, float) and c_hat > SERIOUS_OVERDISPERSION
         for rows in self.found.rows:
-            if recaptures is not None and _any_released(self.study):
+            if recaptures == 0 and _any_released(self.study):
+                rows.warn("no_recaptures-model", True)
+            elif recaptures is not None and _any_released(self.study):
                 warn_of_few(rows, np.asarray(recaptures))
             rows.warn("overdispersion-serious", overdispersed, c_hat=c_hat)
         return self.found

@@ -18,6 +18,7 @@ from recapture.models.fitting import Fit, fit
 from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
 from recapture.readers.cells.table import Column
+from recapture.readers.roles.names import column_named
 
 _MOST_MODELS = 1000
 _POINTS_IN_A_RANGE = 21
@@ -113,19 +114,17 @@ def covariate_columns(run: Run, names: Sequence[str], built_in: Sequence[str]) -
             continue
         if name in built_in:
             run.collector.remark("column_shadows_term", name=quoted(name))
-        try:
-            found[name] = reading.roles.named(name, _("a formula"))
-            run.orders[name] = found[name].order
-        except InputError:
+        if (column := column_named(reading.table, name)) is None:
             hint = nearest(name, [*reading.table.names, *built_in])
             raise reading.table.error(
                 _(
                     "a formula names {name}, which is neither a column nor one of {built_in}. {suggestion}",
                     name=quoted(name),
-                    built_in=listed(built_in),
+                    built_in=listed(built_in, most=20),
                     suggestion=hint,
                 )
-            ) from None
+            )
+        found[name], run.orders[name] = column, column.order
     return found
 
 

@@ -71,6 +71,8 @@ class Parameter:
     figure_title: str = ""
     weight_title: str = ""
     effort_title: str = ""
+    # Its title in a row that has a zone of arrival, with the field {zone}.
+    zone_title: str = ""
     # It belongs to the interval that follows its occasion.
     of_interval: bool = False
     # It is given for a unit of time, and over L units is its Lth power.
@@ -141,10 +143,11 @@ CAPTURE = Parameter(
 TRANSITION = Parameter(
     "transition",
     Kind.SHARE,
-    N_("Survivors that end in"),
+    N_("Share of survivors"),
     N_("What movement depends on, such as ~sex+time; by default a constant for each pair of states."),
     default="~0 + state:to_state",
     figure_title=N_("Share of survivors that move"),
+    zone_title=N_("Survivors that end in {zone}"),
     leaves_the_rest=True,
     of_interval=True,
 )

@@ -14,12 +14,16 @@ from recapture.models.families import HiddenMarkovFamily
 from recapture.models.parts import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, along
 
+# A guess at the share of the animals never seen again that are still alive. No estimate depends on it.
+_STILL_THERE = 0.3
+
 
 class Recaptures:
     """All that the likelihood needs of the histories: four counts for each interval and class.
 
     Through an interval, `alive` animals are known to have lived; `caught` of them were caught at its end; `vanished`
-    animals were released at its start and never seen again. `at_large` were released before its end.
+    animals were released at its start and never seen again. `at_large` is a rough count of those that
+    inform it, which only scales the search and shows which cells are in use.
     """
 
     def __init__(self, animals: Animals) -> None:
@@ -30,7 +34,7 @@ class Recaptures:
         self.caught = (self.captures - self.first)[1:]
         self.missed = self.alive - self.caught
         self.vanished = (final - self.lost)[:-1]
-        self.at_large = self.alive + 0.3 * self.vanished.cumsum(axis=0)
+        self.at_large = self.alive + _STILL_THERE * self.vanished.cumsum(axis=0)
         self.releases = float((self.captures - self.lost)[:-1].sum())
         self.durations = np.diff(histories.times[0])[:, None]
         self.start = usual_survival(self.durations)

@@ -11,7 +11,6 @@ from recapture.estimators import intervals
 from recapture.findings import Settings
 from recapture.messages import _
 from recapture.models.fitting import Fit
-from recapture.models.links import RATE
 from recapture.models.profiles import Profiler
 from recapture.models.quantities import Quantity
 from recapture.models.targets import Gauge, Targets
@@ -48,7 +47,7 @@ def _gradients(quantity: Quantity, fit: Fit, theta: Array) -> Array:
 class Assessed:
     """A quantity's rows on the link scale. An infinite limit is the end of what is possible.
 
-    A `pinned` rate lies inside its range, but follows wholly from values at a boundary: growth is 1 if all survive and
+    A `pinned` value lies inside its range, but follows wholly from values at a boundary: growth is 1 if all survive and
     none joins.
     """
 
@@ -76,7 +75,7 @@ class Assessed:
         runaway = loose & link.ran_away(value, fit.model.family.animals)
         at_boundary = loose & link.at_boundary(value)
         unmoved = np.linalg.norm(gradients, axis=1) * quantity.leverage < _PINNED
-        pinned = flat & free & unmoved & ~at_boundary & ~runaway & (link is RATE)
+        pinned = flat & free & unmoved & ~at_boundary & ~runaway
         confounded = (flat & free & ~at_boundary & ~runaway & ~pinned) | ~np.asarray(quantity.known)
         if fit.redundant.size:
             confounded |= fit.is_redundant(_gradients(quantity, fit, fit.typical)) & free

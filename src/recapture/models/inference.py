@@ -75,7 +75,13 @@ def _warn_of_the_estimates(rows: Rows, found: Assessed) -> None:
 def _rows(found: Assessed, settings: Settings) -> Rows:
     quantity = found.quantity
     # A chance that could be anything, even at a boundary, is not known at all.
-    found.confounded |= found.profiled & found.at_boundary & np.isinf(found.lower) & np.isinf(found.upper)
+    unbounded = found.profiled & (found.at_boundary | found.pinned) & np.isinf(found.lower) & np.isinf(found.upper)
+    if quantity.parameter.is_size:
+        # A population is still at least the animals seen.
+        found.runaway |= unbounded
+        found.at_boundary &= ~unbounded
+    else:
+        found.confounded |= unbounded
     estimate, se = _estimate_and_error(found)
     lower, upper = _limits(found, estimate, settings)
     if quantity.parameter.kind is Kind.COUNT and settings.recommended:
@@ -86,6 +92,7 @@ def _rows(found: Assessed, settings: Settings) -> Rows:
     occasion, state, to_state = (covariates.pop(name, None) for name in ("time", "state", "to_state"))
     names = _interval_names(found)
     rows = Rows(quantity.parameter.name, estimate[None], se, lower, upper, names, occasion, state, to_state, covariates)
+    rows.whole = quantity.parameter.kind is Kind.COUNT and settings.recommended
     _warn_of_the_estimates(rows, found)
     return rows
 

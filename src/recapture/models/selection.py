@@ -19,6 +19,8 @@ from recapture.notes import Remark
 
 # A model with less weight than this is left out of an average, or does not spoil it by lacking an estimate.
 _NEGLIGIBLE, _MINOR = 1e-4, 0.05
+# A limit this near zero is zero, but for the search's last step.
+_ROUNDING = 1e-15
 
 
 def _aicc(fit: Fit, c_hat: float) -> float:
@@ -62,7 +64,11 @@ def _recommended_limits(blocks: Sequence[Rows], weights: Array, mean: Array, set
     least = _stacked((rows.lower for rows in blocks), mean.shape).min(axis=0)
     endless = _stacked((rows.upper for rows in blocks), mean.shape).max(axis=0) == np.inf
     known = np.isfinite(mean)
-    return np.where(known, np.fmin(lower, mean), only(endless, least)), only(known, np.fmax(upper, mean))
+    lower, upper = np.where(known, np.fmin(lower, mean), only(endless, least)), only(known, np.fmax(upper, mean))
+    if blocks[0].whole:
+        # No model allows fewer than the animals known to be there, though the number expected may be below them.
+        return np.fmax(np.floor(lower + 1e-9), only(known, least)), np.fmax(np.ceil(upper - 1e-9), only(known, least))
+    return np.where(np.abs(lower) < _ROUNDING, 0, lower), upper
 
 
 def _set_classic_limits(rows: Rows, settings: Settings) -> None:

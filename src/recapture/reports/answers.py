@@ -15,12 +15,14 @@ from recapture.reports.phrases import Phrases, Row
 _BY_TITLE = {
     "alone": N_("{name} was about {value}."),
     "interval": N_("{name} was about {value} ({level} interval {interval})."),
+    "fixed": N_("{name} was fixed at {value}."),
     "outside": N_("{name}: the {level} interval is {interval}, and the estimate lies outside it."),
     "range": N_("{name}: the estimates range from {value} to {highest}."),
 }
 _BY_NOUN = {
     "alone": N_("The estimate of {name} is about {value}."),
     "interval": N_("The estimate of {name} is about {value} ({level} interval {interval})."),
+    "fixed": N_("The value of {name} was fixed at {value}."),
     "outside": N_("The {level} interval of {name} is {interval}, and the estimate lies outside it."),
     "range": N_("Estimates of {name} range from {value} to {highest}."),
 }
@@ -105,7 +107,7 @@ def _about(say: Phrases, row: Row) -> str:
 def _abundance(say: Phrases, row: Row) -> str:
     if "not_fished" in row["keys"]:
         return _("This site was not fished, so it has no estimate.")
-    if "none_caught-left_out" in row["keys"]:
+    if "unknown_passes-all" in row["keys"]:
         return _("No estimate: the whole catch was left out, for want of pass numbers.")
     if "none_caught" in row["keys"]:
         if say.by_weight:
@@ -130,6 +132,8 @@ def sentences_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
     value, highest, interval = say.value(least), say.value(most), say.interval(least)
     if len(found) > 1:
         case = "alone" if value == highest else "range"
+    elif least["interval"] == "fixed":
+        case = "fixed"
     elif _is_outside(least):
         case = "outside"
     else:

@@ -139,7 +139,7 @@ def _declared_counts(
 def count_blocks(
     study: Any, groups: Groups, most_rows: int = _MOST_ROWS, most_groups: int = _MOST_GROUPS, layout: str = ""
 ) -> Iterator[str | Grid]:
-    """`layout` is the English title of the layout that the study was read from."""
+    """`layout` is the key of the layout that the study was read from."""
     if presentation := known.presentation_of(layout):
         yield from _declared_counts(presentation, study, groups, most_rows, most_groups)
         return
@@ -211,7 +211,7 @@ def listing_blocks(reading: Record, study: Any, commands: Sequence[str], problem
     if reading.table.row_noun == "row":
         yield from _columns(reading)
     if study is not None:
-        yield from count_blocks(study, reading.groups, layout=reading.roles.title)
+        yield from count_blocks(study, reading.groups, layout=reading.roles.layout)
     for remark in reading.remarks:
         yield _("Note: {note}", note=wordings()[remark.key].say(**remark.facts))
     for doubt in reading.doubts:

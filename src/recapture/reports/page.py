@@ -60,7 +60,7 @@ def report_html(outcome: Outcome) -> str:
         "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
         "figures": [figure_address(outcome, group) for group in (None, *alone) if group not in outcome.unfished],
         "data": list(
-            count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20, outcome.provenance.layout)
+            count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20, outcome.provenance.layout_key)
         ),
         "assumptions": analysis.assumptions,
         "paragraph": paragraph,

@@ -151,11 +151,9 @@ class Phrases:
         return f"{name}, {unit}" if unit else name
 
     def row_title(self, row: Row, scaled: bool = True) -> str:
-        title = self.title(row["parameter"], scaled)
         if row["to_state"]:
-            # Translators: {title} leads up to a zone, as in "Survivors that end in B".
-            return _("{title} {zone}", title=title, zone=row["to_state"])
-        return title
+            return _(self.declared(row["parameter"]).zone_title, zone=row["to_state"])
+        return self.title(row["parameter"], scaled)
 
     def term(self, parameter: str) -> str:
         """Its short name, for a list."""

@@ -6,9 +6,15 @@ from recapture.catalogue.parameters import ABUNDANCE, RECRUITS, SURVIVAL, Featur
 from recapture.messages import N_
 
 SURVIVAL_TRANSITION = Parameter(
-    "survival_transition", Kind.CHANCE, N_("Survive and end in"), featured=Featured.COMPARISON
+    "survival_transition",
+    Kind.CHANCE,
+    N_("Survival and movement"),
+    zone_title=N_("Survive and end in {zone}"),
+    featured=Featured.COMPARISON,
 )
-RECAPTURE_RATE = Parameter("recapture_rate", Kind.CHANCE, N_("Survive and are caught in"))
+RECAPTURE_RATE = Parameter(
+    "recapture_rate", Kind.CHANCE, N_("Recapture rate"), zone_title=N_("Survive and are caught in {zone}")
+)
 
 ANALYSIS = Analysis(
     name="two-zone",

@@ -40,6 +40,6 @@ LAYOUTS = (
 )
 
 
-def presentation_of(title: str) -> Presentation | None:
-    """What the layout of this English title declares, if anything."""
-    return next((layout.presentation for layout in LAYOUTS if layout.title == title), None)
+def presentation_of(key: str) -> Presentation | None:
+    """What the layout with this key declares, if anything."""
+    return next((layout.presentation for layout in LAYOUTS if layout.key == key), None)

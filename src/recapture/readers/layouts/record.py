@@ -93,6 +93,7 @@ class Record:
             units,
             [table.path] if table.path else [],
             unused=self._idle_columns(),
+            layout_key=roles.layout,
         )
 
 

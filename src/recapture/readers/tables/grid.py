@@ -28,7 +28,7 @@ def _occupied_rows(grid: list[Column], source: str, header: int | None) -> Array
     if header:
         raise InputError(
             _(
-                "{source}: there is no table in it from the row given as {setting:header} on. Check the file.",
+                "{source}: there is no table at or below the row that {setting:header} names. Check its number.",
                 source=source,
             )
         )

@@ -138,7 +138,7 @@ def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".
     if items and all(hasattr(item, "__len__") and len(item) == len(items[0]) for item in items):
         return typed.table_from_frame({f"occasion{i}": list(cells) for i, cells in enumerate(zip(*items), 1)})
     if data is None:
-        raise InputError(_("No data were given. Give a file, a DataFrame, or the numbers that this command takes."))
+        raise InputError(_("No data were given. Give a file or a DataFrame."))
     raise InputError(
         _(
             "The data given ({type}) cannot be read as a table. Give a file, a DataFrame, or the numbers that"
