@@ -92,7 +92,7 @@ def test_the_command_line_and_the_report(folder):
     options = ["--fix", "transience=0.25", "--output", "report.html"]
     python(folder, "-m", "recapture", "transients", "study.csv", *options)
     report = (folder / "report.html").read_text("utf-8")
-    for words in ("Share of transients was about 0.250", "Biometrics 53", "data:image/svg+xml", "count as dead"):
+    for words in ("Share of transients was fixed at 0.250", "Biometrics 53", "data:image/svg+xml", "count as dead"):
         assert words in report
 
 

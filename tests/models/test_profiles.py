@@ -53,8 +53,8 @@ class Thinned(Family):
         excess = self.count - mean
         return value.sum(), {"x": excess * (x.q if self.is_chance else 1), "q": (excess + 12) * q.q - 8 * q.p}
 
-    def reweighted(self, weights):
-        raise NotImplementedError
+    # Profiles need neither restarts nor a bootstrap.
+    reweighted = simulated = table = None
 
 
 @pytest.mark.parametrize("count", [0, 1, 4, 9])
