@@ -7,6 +7,10 @@ from typing import Literal
 from recapture.messages import _, ngettext
 
 
+class Notice(UserWarning):
+    """Something to know about a call that has no notes, such as a conversion."""
+
+
 class InputError(ValueError):
     """Data or options that cannot be used. The message gives the place, the cause and the remedy.
 

@@ -1,6 +1,7 @@
 """Converting between layouts, and telling what a conversion would lose."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +13,12 @@ from recapture.analyses import arguments
 from recapture.arrays import Array, first_rows
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import LAYOUTS
-from recapture.errors import InputError, listed, quoted
+from recapture.errors import InputError, Notice, listed, quoted
 from recapture.messages import N_, _, ngettext
 from recapture.readers.cells.table import Column, Table
-from recapture.readers.layouts import covariates, kinds
+from recapture.readers.layouts import covariates, kinds, logs, sessions
 from recapture.readers.layouts.collector import Collector
+from recapture.readers.layouts.dividing import facts_of
 from recapture.readers.layouts.known import presentation_of
 from recapture.readers.layouts.presentation import Presentation
 from recapture.readers.layouts.record import Reading
@@ -30,6 +32,7 @@ from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.samples import Samples, SingleRelease, TwoSamples
+from recapture.studies.sessions import sizes_by_time
 
 _ENDINGS = {".jol": "jol", ".mig": "mig", ".inp": "inp"}
 _OWN_LAYOUT = {
@@ -293,18 +296,51 @@ def _as_summarised(
     return _content(reading, study, layout, losses)
 
 
+def _sessions_of_dates(table: Table, options: ReadOptions, reading: Reading, own: Any) -> Array | None:
+    """The samples in each session of a plain log, if the dates plainly show the same sessions in every group."""
+    if reading.roles.layout != logs.LOG.key or reading.faults or not own.time_unit or own.time_unit == "column":
+        return None
+    if options.pool:
+        try:
+            own = read_study(table, replace(options, pool="day"), kinds.as_held())[1]
+        except InputError:
+            return None
+    if np.ptp(own.occasions) or not (own.times == own.times[0]).all():
+        return None
+    return sizes_by_time(own.times[0], plainly=True)
+
+
+def _loss_of_sessions(sizes: Array) -> str:
+    facts = facts_of(sizes)
+    return _(
+        "The dates show {sessions} sessions, of {sizes} samples, and this layout does not keep samples within"
+        " sessions. For {command:robust}, write a .csv file with {setting:to=sessions}.",
+        sessions=facts["sessions"],
+        sizes=facts["sizes"],
+    )
+
+
 def converted(
     table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
 ) -> bytes:
     table, options = prepared(table, options)
     reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
     losses: list[str] = []
+    sizes = _sessions_of_dates(table, options, reading, own)
+    keeps_sessions = sizes is not None and layout is None and not options.pool and len(own.state_names) == 1
+    if layout == "sessions" or keeps_sessions:
+        reading, own = read_study(table, options, kinds.animals(preferred=sessions.LAYOUTS))
+        layout, sizes = None, None
     if presentation := presentation_of(reading.roles.layout):
         content = _as_declared(reading, own, presentation, layout, losses)
     else:
         content = _as_summarised(table, options, reading, own, layout, losses)
     if losses and not allow_loss:
+        if sizes is not None:
+            losses.append(_loss_of_sessions(sizes))
         problem = _("this conversion cannot keep everything.")
         remedy = _("Choose another layout, or give {setting:allow_loss=True} to write it anyway.")
         raise table.error(" ".join([problem, *losses, remedy]))
+    if sizes is not None:
+        warnings.warn(_loss_of_sessions(sizes), Notice, stacklevel=2)
     return content

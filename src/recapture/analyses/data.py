@@ -206,7 +206,7 @@ def convert(
         The file to write. Its ending is .csv, .JOL, .MIG or .inp.
     to : str, optional
         The layout of a .csv file: "removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber",
-        "two-zone" or "histories". By default, the data's own.
+        "two-zone", "histories" or "sessions". By default, the data's own.
     allow_loss : bool, default False
         Write the file even where the new layout cannot hold everything.
     passes : int or str, optional

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from recapture import progress
-from recapture.analyses import arguments
+from recapture.analyses import arguments, fixed_rates
 from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
 from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.result import Result
@@ -18,7 +18,7 @@ from recapture.catalogue.entry import Method, implementation
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
 from recapture.errors import InputError, nearest, quoted
 from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, allowing_for, open_population_tests
-from recapture.estimators.two_sample import warn_of_few
+from recapture.estimators.two_sample import FEW_RECAPTURES
 from recapture.findings import Findings, Rows
 from recapture.messages import _, setting
 from recapture.models import expected, fitting, inference, selection
@@ -283,9 +283,10 @@ class _Group:
         for rows in self.found.rows:
             if recaptures == 0 and _any_released(self.study):
                 rows.warn("no_recaptures-model", True)
-            elif recaptures is not None and _any_released(self.study):
-                warn_of_few(rows, np.asarray(recaptures))
+            elif recaptures is not None and recaptures < FEW_RECAPTURES and _any_released(self.study):
+                rows.warn("few_recaptures-model", True, recaptured=recaptures, design=self.run.analysis.name)
             rows.warn("overdispersion-serious", overdispersed, c_hat=c_hat)
+        fixed_rates.review(self.found, best, self.study.session_times[0], self.run.settings.seed, c_hat)
         return self.found
 
 

@@ -76,6 +76,10 @@ def asked_for(run: Run) -> float | Bootstrapping | None:
                 " model. Give {setting:c_hat=bootstrap}, or a number."
             )
         )
+    if isinstance(given, str) and given.isalpha() and not run.analysis.tested_by_gof:
+        raise InputError(
+            _("{setting:c_hat} must be a number of at least 1, or bootstrap; it is {value}.", value=quoted(given))
+        )
     if isinstance(given, str) and given.isalpha():
         raise InputError(
             _("{setting:c_hat} must be a number of at least 1, gof or bootstrap; it is {value}.", value=quoted(given))

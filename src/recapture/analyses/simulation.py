@@ -13,7 +13,15 @@ from recapture import limits
 from recapture.analyses import arguments, replicated
 from recapture.analyses.arguments import Names, Numbers
 from recapture.analyses.public import public
-from recapture.analyses.true_values import check_design, checked, classical_scenario, declared, given_values
+from recapture.analyses.true_values import (
+    check_design,
+    check_fidelity,
+    check_sessions,
+    checked,
+    classical_scenario,
+    declared,
+    given_values,
+)
 from recapture.catalogue.analyses import ANALYSES, Method
 from recapture.catalogue.designs import FAMILIES, FAMILY_VALUES, SIMULATED
 from recapture.catalogue.entry import implementation
@@ -47,12 +55,17 @@ def _check_size(design: str, values: Values) -> None:
 def _grid(design: str, given: dict[str, Any]) -> list[Values]:
     """Every combination of the values given."""
     known = declared(design)
+    given = given_values(design, given, known)
+    if "sessions" in given:
+        check_sessions(given["sessions"])
     lists = {
         name: [checked(known[name], item) for item in arguments.items(value)]
-        for name, value in {**SIMULATED[design], **given_values(design, given, known)}.items()
+        for name, value in {**SIMULATED[design], **given}.items()
     }
     if empty := [name for name, values in lists.items() if not values]:
         raise InputError(_("{option} has no value. Give one, or several with commas.", option=setting(empty[0])))
+    if "fidelity" in given:
+        check_fidelity(lists.get("capture", ()))
     limits.require(
         float(np.prod([float(len(values)) for values in lists.values()])),
         _MOST_SETTINGS,

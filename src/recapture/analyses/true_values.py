@@ -1,5 +1,6 @@
 """Checking a design and the true values given for it."""
 
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from recapture.analyses import arguments
 from recapture.catalogue.designs import DESIGNS, FAMILIES, SHARED_VALUES
 from recapture.catalogue.simulation import DECLINE, HETEROGENEITY, SAMPLES, TAG_LOSS, TrueValue
-from recapture.errors import InputError, listed, nearest, quoted
+from recapture.errors import InputError, Notice, listed, nearest, quoted
 from recapture.messages import _, ngettext, setting
 from recapture.planning.scenario import Scenario
 
@@ -54,6 +55,30 @@ def given_values(design: str, values: dict[str, Any], allowed: Any) -> dict[str,
             )
         )
     return given
+
+
+def check_sessions(given: Any) -> None:
+    """In the analysis, the same setting lists the samples of each session. Such a list is no grid."""
+    numbers = [arguments.whole(item, "sessions") for item in arguments.items(given)]
+    if len(numbers) < 2:
+        return
+    explanation = _(
+        "Here {setting:sessions} is the number of sessions, and several values make a grid of studies, one for each."
+        " {setting:samples} gives the samples in every session, as in {setting:sessions=5} {setting:samples=3}."
+    )
+    if min(numbers) < declared("robust")["sessions"].least or len(set(numbers)) < len(numbers):
+        raise InputError(explanation)
+    warnings.warn(explanation, Notice, stacklevel=2)
+
+
+def check_fidelity(captures: Collection[float]) -> None:
+    if not any(captures):
+        raise InputError(
+            _(
+                "{setting:fidelity} shows only in live recaptures, and this study has none. Add them, as with"
+                " {setting:capture=0.5}, or leave it out."
+            )
+        )
 
 
 def check_design(design: str, designs: Collection[str]) -> None:

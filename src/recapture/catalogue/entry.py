@@ -215,7 +215,7 @@ class Analysis:
         found += [*self.own_options, *options.READING]
         if self.marking:
             found += options.MARKING
-        return tuple(found)
+        return tuple(found if self.tested_by_gof else map(options.without_gof, found))
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)

@@ -114,6 +114,18 @@ C_HAT = Option(
     "NUMBER|gof|bootstrap",
     N_("Overdispersion: widens the intervals and ranks by QAICc. 'gof' or 'bootstrap' tests the fit and estimates it."),
 )
+_C_HAT_WITHOUT_GOF = N_(
+    "Overdispersion: widens the intervals and ranks by QAICc. 'bootstrap' tests the fit and estimates it."
+)
+
+
+def without_gof(option: Option) -> Option:
+    """The option as it is offered where the tests of `gof` do not apply."""
+    if option.name != C_HAT.name:
+        return option
+    return replace(option, value="NUMBER|bootstrap", message=_C_HAT_WITHOUT_GOF)
+
+
 JOBS = Option("jobs", "N", N_("The number of processes to use; -1 for all cores."))
 SCHEDULER = Option("scheduler", "ADDRESS", N_("Run on the Dask cluster at this address."))
 BOOTSTRAPPING = (
@@ -162,7 +174,17 @@ POOLING = (
     FIX,
 )
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
-LAYOUTS = ("removal-wide", "removal-long", "two-sample", "schnabel", "jackson", "jolly-seber", "two-zone", "histories")
+LAYOUTS = (
+    "removal-wide",
+    "removal-long",
+    "two-sample",
+    "schnabel",
+    "jackson",
+    "jolly-seber",
+    "two-zone",
+    "histories",
+    "sessions",
+)
 CONVERTING = (
     Option(
         "to",

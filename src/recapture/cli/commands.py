@@ -1,7 +1,9 @@
 """The commands. They pass options on as typed, and load the library only when they run."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from recapture.catalogue.examples import EXAMPLES, find_example
 from recapture.catalogue.options import Option, flag_of
 from recapture.cli.help import Command, Flag, Program, Words, paragraphs, unwrapped
 from recapture.cli.progress_bar import progress_bar
+from recapture.errors import Notice
 from recapture.messages import N_, _
 from recapture.reports.text import printable, write_readable
 
@@ -138,6 +141,16 @@ for _analysis in ANALYSES.values():
     _add_analysis(_analysis)
 
 
+@contextmanager
+def _notices() -> Iterator[None]:
+    """Show warnings as plain notes, apart from the output."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", Notice)
+        yield
+    for warning in caught:
+        click.echo(_("Note: {note}", note=str(warning.message)), err=True)
+
+
 def _deliver(frame: Any, text: str, form: str | None, output: str | None, **fields: Any) -> None:
     """Print or save a plain table, whose readable form is `text`."""
     from recapture.reports import files, formats, frames
@@ -198,7 +211,7 @@ def _simulate(design: str, format: str | None = None, output: str | None = None,
 
     if output:
         files.check_target(Path(output).expanduser())
-    with progress_bar():
+    with _notices(), progress_bar():
         frame = recapture.simulate(design, **given)
     if "replicates" in given:
         _deliver(frame, frames.performance_text(frame), format, output)
@@ -227,7 +240,8 @@ def _show(file: str, **given: Any) -> None:
 def _convert(file: str, target: str | None = None, output: str | None = None, **given: Any) -> None:
     if bool(target) == bool(output):
         raise recapture.InputError(_("Name one file to write, as in `recapture convert JOLLY.JOL --output jolly.csv`."))
-    recapture.convert(file, target or output or "", **given)
+    with _notices():
+        recapture.convert(file, target or output or "", **given)
 
 
 @_command(

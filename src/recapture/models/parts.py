@@ -8,7 +8,7 @@ import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, summed_to
-from recapture.errors import InputError, nearest, quoted
+from recapture.errors import InputError, listed, nearest, quoted
 from recapture.messages import _
 from recapture.models.blanks import NeededBlankError
 from recapture.models.design import INFORMATION, Design
@@ -43,6 +43,11 @@ def _matches(fix: Fix, rows: Variables, size: int) -> Array:
     for name, value in fix.where:
         chosen &= rows[name].equals(value)
     return chosen
+
+
+def _levels(name: str, variable: Variable) -> str:
+    labels = variable.holding(np.unique(variable.values[~variable.missing])).labels
+    return f"{name}={listed(map(str, labels), most=20)}"
 
 
 @dataclass(frozen=True)
@@ -128,7 +133,9 @@ class Part:
             if not _matches(fix, rows, len(weight)).any():
                 raise InputError(
                     _(
-                        "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level.",
+                        "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level."
+                        " It has {levels}.",
+                        levels="; ".join(_levels(variable, rows[variable]) for variable, _value in fix.where),
                         name=self.grid.name,
                         where=", ".join(f"{variable}={value}" for variable, value in fix.where),
                     )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from recapture.catalogue.entry import load
 from recapture.catalogue.parameters import Featured
+from recapture.errors import listed
 from recapture.messages import N_, _, ngettext
 from recapture.readers.cells import vocabulary
 from recapture.reports import spans
@@ -161,18 +162,20 @@ def _sizes_at_the_start(say: Phrases, sizes: list[Row]) -> list[str]:
     ]
 
 
-def _doubts(main: list[Row]) -> list[str]:
+def _doubts(say: Phrases, main: list[Row]) -> list[str]:
     doubtful = sum(row["status"] != "ok" for row in main)
     if not doubtful:
         return []
     if len(main) == 1:
         return [_("The main estimate is weak or missing.")]
+    tallied = [say.declared(name) for name in dict.fromkeys(row["parameter"] for row in main)]
     return [
         ngettext(
-            "Weak or missing: {doubtful:,} of {count:,} estimate.",
-            "Weak or missing: {doubtful:,} of these {count:,} estimates.",
+            "Weak or missing: {doubtful:,} of {count:,} estimate of {parameters}.",
+            "Weak or missing: {doubtful:,} of the {count:,} estimates of {parameters}.",
             len(main),
             doubtful=doubtful,
+            parameters=listed(_(parameter.noun or parameter.title) for parameter in tallied),
         )
     ]
 
@@ -202,4 +205,4 @@ def usual_answer(say: Phrases, rows: list[Row]) -> str:
     main = [row for row in rows if row["parameter"] in tallied]
     if not sentences:
         return no_estimate(say, main[0]) if main else ""
-    return " ".join(sentences + _doubts(main))
+    return " ".join(sentences + _doubts(say, main))

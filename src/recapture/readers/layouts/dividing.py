@@ -1,6 +1,6 @@
 """Dividing a study's samples among its sessions, by the user's word, the table's or the dates'."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,6 +32,13 @@ def facts_of(sizes: Array) -> dict[str, object]:
         "sizes": listed(sizes, most=_MOST_LISTED),
         "given": setting("sessions", as_typed(sizes)),
     }
+
+
+def note_key(collector: Collector, labels: Mapping[int, str], group: int | None = None) -> None:
+    """Say which session each number stands for, where the data call them something else."""
+    if any(label != str(place) for place, label in labels.items()):
+        pairs = ", ".join(f"{place} = {label}" for place, label in sorted(labels.items()))
+        collector.remarks.append(Remark("session_key", {"pairs": pairs}, group))
 
 
 def of_samples(roles: Roles) -> Roles:

@@ -10,7 +10,7 @@ from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import fields, sizes, tags
+from recapture.readers.layouts import fields, sizes, strays, tags
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, group_rows
 from recapture.readers.layouts.histories import unlike_catches
@@ -39,6 +39,17 @@ def is_log(roles: Roles) -> bool:
 def _refuse_sessions(roles: Roles) -> None:
     if rivals := rival_occasions(roles):
         session, sample = rivals
+        numbers_restart = len(distinct(session.codes, sample.codes)[1]) > len(distinct(sample.codes)[1])
+        if numbers_restart:
+            raise roles.table.error(
+                _(
+                    "the column {sample} gives samples within the sessions of {session}. For those, use"
+                    " {command:robust}. To make each session one occasion, give {use_session}.",
+                    session=quoted(session.name),
+                    sample=quoted(sample.name),
+                    use_session=advice.give_role("occasion", session),
+                )
+            )
         raise roles.table.error(
             _(
                 "the columns {session} and {sample} could each give the occasion. For samples within sessions, use"
@@ -93,6 +104,8 @@ def occasions_of_groups(
 ) -> tuple[Array, Array, Array]:
     """Occasions numbered from 1 are the file's, and a group may catch nothing on one. Others are each group's own."""
     group, size = collector.group, collector.groups.size
+    if found.unit and column is not roles.get("date"):
+        strays.doubt_far_numbers(roles, collector, column, found.order)
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
         return number_occasions(roles, collector, column, found, group)
     occasion, _in_file, times = number_occasions(roles, collector, column, found, np.zeros_like(group))

@@ -9,7 +9,7 @@ from recapture import limits
 from recapture.arrays import Array, distinct, rank_within, tally
 from recapture.errors import listed, quoted
 from recapture.messages import _, ngettext
-from recapture.readers.cells import dates, numbers
+from recapture.readers.cells import date_codes, dates, numbers
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields, sizes
 from recapture.readers.layouts.collector import Collector
@@ -106,9 +106,26 @@ def _order_of_labels(roles: Roles, collector: Collector, column: Column) -> Arra
     return order
 
 
+def _coded_moments(roles: Roles, collector: Collector, column: Column) -> Moments | None:
+    """Where the numbers are months or days, as 201510 and 20151031 are."""
+    codes = numbers.parse(column, roles.table, roles.options)[0][column.codes]
+    if (found := date_codes.decoded(codes)) is None:
+        return None
+    unit, times = found
+    if unit == "months" and roles.options.pool:
+        return None
+    example = quoted(column.cell(int(np.isfinite(times).argmax())))
+    problem = _("this is no month or day, as the others in its column are, such as {cell}. Correct it.", cell=example)
+    collector.flag(np.isfinite(fields.numbers(roles, collector, column)) & np.isnan(times), column, problem)
+    collector.remark(f"date_codes-{unit}", column=quoted(column.name), cell=example)
+    return periods(roles, collector, times) if unit == "days" else Moments(times, times, unit)
+
+
 def moments(roles: Roles, collector: Collector, column: Column, dated: bool = False) -> Moments:
     if dated or timing.holds_dates(roles, column):
         return periods(roles, collector, fields.days(roles, collector, column))
+    if coded := _coded_moments(roles, collector, column):
+        return coded
     if roles.options.pool:
         problem = _(
             "{setting:pool} needs dates, and these occasions are not. Name the dates with {setting:columns=date=NAME}."

@@ -9,9 +9,9 @@ from recapture.arrays import Array, before, distinct, rank_within, tally
 from recapture.errors import quoted
 from recapture.messages import _, setting
 from recapture.readers.cells import vocabulary
-from recapture.readers.layouts import fields, logs, sizes
+from recapture.readers.layouts import fields, logs, sizes, strays
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.dividing import as_typed, divided
+from recapture.readers.layouts.dividing import as_typed, divided, note_key
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.occasions import Moments, moments
 from recapture.readers.layouts.record import RowMeaning
@@ -47,7 +47,9 @@ def claim(search: Search) -> None:
     logs.claim_details(search)
 
 
-def _samples_in_sessions(collector: Collector, session: Array, found: Moments) -> Array:
+def _samples_in_sessions(
+    roles: Roles, collector: Collector, session: Array, of_sessions: Moments, found: Moments
+) -> Array:
     """Each row's sample within its session, from 0.
 
     Where samples are numbered afresh in each session, a number that is skipped is a sample that caught nothing.
@@ -58,7 +60,10 @@ def _samples_in_sessions(collector: Collector, session: Array, found: Moments) -
     np.minimum.at(lowest, cell, order)
     numbered = found.unit == "column" and not (order % 1).any() and 1 <= order.min() <= order.max() <= limits.OCCASIONS
     if numbered and (lowest == 1).mean() > 0.5:
+        strays.note_skipped_samples(roles, collector, of_sessions.order, order.astype(np.intp))
         return order.astype(np.intp) - 1
+    if found.unit == "column":
+        strays.doubt_far_numbers(roles, collector, roles["occasion"], found.order)
     sample, first = distinct(cell, order)
     ranked = np.lexsort((order[first], cell[first]))
     place = np.empty(len(first), np.intp)
@@ -105,6 +110,19 @@ def _sample_moments(roles: Roles, collector: Collector) -> Moments:
     return found
 
 
+def _note_labels(roles: Roles, collector: Collector, session: Array) -> None:
+    """One key for the file, unless its groups number their sessions differently."""
+    labels: dict[int, dict[int, str]] = {}
+    for row in distinct(collector.group, session)[1].tolist():
+        labels.setdefault(int(collector.group[row]), {})[int(session[row]) + 1] = roles["session"].cell(row)
+    shared = {place: label for own in labels.values() for place, label in own.items()}
+    if all(own.items() <= shared.items() for own in labels.values()):
+        note_key(collector, shared)
+        return
+    for group, own in labels.items():
+        note_key(collector, own, group)
+
+
 def read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     group_rows(roles, collector)
     plain = replace(roles, options=replace(roles.options, intervals=(), pool=None))
@@ -112,7 +130,8 @@ def read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     problem = _("the session is missing. Fill it in, or remove the row.")
     collector.flag(np.isnan(of_sessions.order), roles["session"], problem)
     session, sessions, times = logs.occasions_of_groups(plain, collector, roles["session"], of_sessions)
-    sample = _samples_in_sessions(collector, session, _sample_moments(plain, collector))
+    sample = _samples_in_sessions(plain, collector, session, of_sessions, _sample_moments(plain, collector))
+    _note_labels(roles, collector, session)
     if roles.get("date"):
         _check_dates(roles, collector, session, times)
     samples = _session_sizes(roles, collector, session, sample, sessions)

@@ -11,7 +11,7 @@ from recapture.errors import InputError
 from recapture.messages import N_, _, ngettext, setting
 from recapture.readers.layouts import histories, logs, session_logs
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.dividing import as_typed, divided, of_samples
+from recapture.readers.layouts.dividing import as_typed, divided, note_key, of_samples
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.presentation import Lines, Presentation, Tally
 from recapture.readers.layouts.record import RowMeaning
@@ -60,6 +60,7 @@ def _read_columns(roles: Roles, collector: Collector) -> tuple[Histories, RowMea
     study, meaning = histories.HISTORIES.read(of_samples(roles), collector)
     numbers = session_numbers(roles.all("history"))
     assert numbers is not None
+    note_key(collector, dict(enumerate(map(str, np.unique(numbers[:, 0])), 1)))
     times = np.broadcast_to(numbers[:, 0].astype(float), study.times.shape)
     sessions = np.broadcast_to(np.unique(numbers[:, 0], return_inverse=True)[1], times.shape)
     return divided(replace(study, sessions=sessions, times=times, time_unit="header"), roles, collector), meaning
@@ -93,11 +94,22 @@ def _times_as_numbers(study: Histories) -> bool:
     return study.time_unit in (None, "column", "header") and bool(whole.all())
 
 
+def _calendar_numbers(study: Histories) -> Array | None:
+    """Each sample's day, week, month or year, from 1, if whole numbers keep every interval to within 1%."""
+    if study.time_unit in (None, "column", "header"):
+        return None
+    numbers = np.round(study.times[0] - study.times[0, 0]) + 1
+    faithful = np.allclose(np.diff(numbers), np.diff(study.times[0]), rtol=0.01, atol=0)
+    return numbers.astype(int) if faithful and numbers.max() < 9999 else None
+
+
 def _lines(study: Histories) -> Lines:
     if not np.array_equal(study.times, np.broadcast_to(study.times[0], study.times.shape)) or np.ptp(study.occasions):
         raise InputError(_("The groups have different sessions, and one header cannot hold them. Convert each alone."))
     assert study.sessions is not None
-    numbers = study.times[0].astype(int) if _times_as_numbers(study) else study.sessions[0]
+    numbers = study.times[0].astype(int) if _times_as_numbers(study) else _calendar_numbers(study)
+    if numbers is None:
+        numbers = study.sessions[0]
     numbers = numbers + int(numbers[0] == 0)
     header = [f"s{number}_{sample + 1}" for number, sample in zip(numbers, rank_within(numbers))]
     counts = np.where(study.lost, -study.count, study.count)
@@ -110,7 +122,7 @@ def _losses(study: Histories, target: str) -> Iterator[str]:
     if target != "own":
         given = setting("sessions", as_typed(sizes_of(study)))
         yield _("It would lose the sessions, which {command:robust} would then need as {given}.", given=given)
-    elif not _times_as_numbers(study):
+    elif not _times_as_numbers(study) and _calendar_numbers(study) is None:
         yield _("It would lose the time between sessions.")
 
 

@@ -11,6 +11,7 @@ from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.roles import advice, capture_runs, pass_labels, signs, values
 from recapture.readers.roles.search import Search
+from recapture.readers.roles.sessions import session_numbers
 from recapture.readers.roles.settled import NAMES, Columns, Roles
 
 # Tags are many, stand in a good share of the rows, and nearly always come once an occasion.
@@ -130,6 +131,9 @@ def _holds_histories(roles: Roles, column: Column) -> bool:
 
 def _take_run(search: Search, run: Columns) -> None:
     search.take("history", *run)
+    if session_numbers(run) is not None:
+        # Headers such as s1_1 say what each column is.
+        return
     search.remark(
         "role_from_values-run",
         first=quoted(run[0].name),

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from recapture.catalogue.parameters import Kind
 from recapture.estimators.intervals import chi_square
 from recapture.messages import _
+from recapture.reports import spans
 from recapture.reports.figures.style import (
     GREY,
     ORANGE,
@@ -97,7 +98,17 @@ def _scale(say: Phrases, rows: list[Row]) -> tuple[float, float]:
 
 
 def _title(say: Phrases, parameter: str) -> str:
+    if parameter != spans.base_of(parameter):
+        return say.title(parameter)
     return _(say.declared(parameter).figure_title) or say.title(parameter)
+
+
+def _over_spans(say: Phrases, rows: list[Row]) -> list[Row]:
+    """One parameter's rows over the span or the intervals that the tables use, if they use any."""
+    table, first = say.readable_table, rows[0]
+    ending = spans.OVER_SPAN if first["occasion"] is None else spans.OVER_INTERVAL
+    own = (table["parameter"] == first["parameter"] + ending) & (table["method"] == first["method"])
+    return say.records(table[own & table["group"].isin({row["group"] for row in rows})]) or rows
 
 
 def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
@@ -129,7 +140,7 @@ def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
 
 def over_time(say: Phrases, rows: list[Row], parameters: list[str], time_label: str = "") -> Chart:
     parts = [
-        part
+        _over_spans(say, part)
         for name in parameters
         if (
             part := [

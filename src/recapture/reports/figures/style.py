@@ -34,6 +34,10 @@ def own_settings() -> Iterator[None]:
         yield
 
 
+# In characters: the room across a figure for its key, and that taken by each mark.
+_KEY_WIDTH, _MARK_WIDTH = 124, 9
+
+
 class Chart(Figure):
     """A figure that shows itself in a notebook, and in a window with `show()`.
 
@@ -154,7 +158,7 @@ def draw_estimates(
 def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str] = ()) -> None:
     """Explain only the marks that are in use."""
     marks = [
-        Line2D([], [], color=colour, marker=marker, label=literal(name, 30))
+        Line2D([], [], color=colour, marker=marker, label=literal(name, _KEY_WIDTH - _MARK_WIDTH))
         for name, (colour, marker) in zip(names, SERIES)
     ]
     shade = GREY if names else BLUE
@@ -167,4 +171,8 @@ def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str
         marks.append(
             Line2D([], [], color=shade, marker=">", linestyle="dashed", label=_("No upper limit, or off the scale"))
         )
-    figure.legend(handles=marks, loc="outside lower center", ncols=min(len(marks), 4), frameon=False, fontsize=9)
+    widest = max(len(str(mark.get_label())) for mark in marks) + _MARK_WIDTH
+    columns = max(1, min(len(marks), 4, _KEY_WIDTH // widest))
+    further_lines = (len(marks) - 1) // columns
+    figure.set_figheight(figure.get_figheight() + 0.2 * further_lines)
+    figure.legend(handles=marks, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
