@@ -83,7 +83,7 @@ def test_a_converted_dated_log_keeps_its_sessions(tmp_path):
         expected = rc.robust(dated(), **pooling).estimates["estimate"].tolist()
         assert result.estimates["estimate"].tolist() == pytest.approx(expected, abs=0.01)
     with pytest.warns(Notice, match="4 sessions"):
-        rc.convert(dated(), path, pool="year")
+        rc.convert(dated(), path, pool="year", allow_loss=True)
 
 
 def test_samples_that_restart_are_not_offered_as_occasions():
@@ -95,7 +95,7 @@ def test_samples_that_restart_are_not_offered_as_occasions():
 def test_few_recaptures_point_to_a_design_that_exists():
     result = rc.robust(log().query("tag in ('T1', 'T2')"))
     assert "simulate" in said(result, "few_recaptures")
-    assert re.search("estimates of abundance and survival", " ".join(str(result).split()))
+    assert "main estimates (Abundance and Survival)" in " ".join(str(result).split())
     assert {"robust", "cjs", "popan", "closed", "multistate", "pradel"} <= set(SIMULATED)
 
 

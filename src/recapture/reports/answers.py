@@ -171,11 +171,11 @@ def _doubts(say: Phrases, main: list[Row]) -> list[str]:
     tallied = [say.declared(name) for name in dict.fromkeys(row["parameter"] for row in main)]
     return [
         ngettext(
-            "Weak or missing: {doubtful:,} of {count:,} estimate of {parameters}.",
-            "Weak or missing: {doubtful:,} of the {count:,} estimates of {parameters}.",
+            "Weak or missing: {doubtful:,} of {count:,} main estimate ({parameters}).",
+            "Weak or missing: {doubtful:,} of the {count:,} main estimates ({parameters}).",
             len(main),
             doubtful=doubtful,
-            parameters=listed(_(parameter.noun or parameter.title) for parameter in tallied),
+            parameters=listed(_(parameter.title) for parameter in tallied),
         )
     ]
 
