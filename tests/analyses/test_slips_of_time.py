@@ -132,3 +132,10 @@ def test_gof_is_offered_only_where_it_applies():
         for option in analysis.options:
             if option.name == "c_hat":
                 assert ("gof" in option.message + option.value) == analysis.tested_by_gof
+
+
+@pytest.mark.parametrize("design", ["popan", "multistate", "pradel"])
+def test_other_families_weigh_a_fixed_rate(design):
+    data = rc.simulate(design, samples=4)
+    result = getattr(rc, design)(data, fix="survival=0.8", intervals=[30] * 3)
+    assert "0.00124" in said(result, "fixed_rate") and "0.99258" in said(result, "fix_contradicted")

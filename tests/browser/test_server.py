@@ -9,7 +9,7 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from recapture.browser import actions, controls
+from recapture.browser import actions, controls, pages
 from recapture.browser.actions import Desk
 from recapture.browser.analysis import analyse
 from recapture.browser.store import Store
@@ -96,3 +96,9 @@ def test_cells_pasted_with_their_header_are_a_whole_table(tmp_path):
     desk = desk_at(tmp_path)
     desk.act({"kind": "paste", "row": 0, "column": 0, "text": "Site\tRun 1\tRun 2\tRun 3\nA\t40\t18\t7"})
     assert analyse(desk.draft).view.sections[0].answer.startswith("About 69")
+
+
+def test_the_known_fate_form_has_room_for_dates(tmp_path):
+    shown = pages.page(desk_at(tmp_path, "known-fate"))
+    assert '<td class="wide"><input id="cell-0-1"' in shown
+    assert '<td class="wide"><input id="cell-0-2"' in shown
