@@ -81,7 +81,7 @@ def test_the_layout_depends_on_the_kind_of_study(rows, kind, key):
 
 
 def test_each_layout_has_its_own_key():
-    assert len({layout.key for layout in known.LAYOUTS}) == len(known.LAYOUTS)
+    assert len({layout.key for layout in known.every_layout()}) == len(known.every_layout())
 
 
 def test_a_length_of_reach_is_never_also_that_of_a_fish():

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from contextlib import suppress
 from typing import NoReturn
 
@@ -14,6 +15,9 @@ from recapture.cli.front import CommandLine
 from recapture.errors import InputError
 from recapture.messages import _, speaking
 from recapture.reports.text import printable, write_readable
+
+# These have work to do when Python exits.
+_WITH_EXIT_HANDLERS = ("joblib", "distributed", "matplotlib", "uvicorn")
 
 
 def _stop(message: str, status: int) -> NoReturn:
@@ -28,13 +32,25 @@ def _abandon_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _leave_at_once() -> None:
+    """Taking the loaded libraries apart would add a twentieth to a short run, and nothing is left to save."""
+    watched = sys.gettrace() or sys.getprofile()
+    if not watched and threading.active_count() == 1 and sys.modules.keys().isdisjoint(_WITH_EXIT_HANDLERS):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
+
+
 def start() -> None:
     """The `recapture` command. Collecting garbage often, and once more at the end, would add a fifth to a short run."""
+    # Our matrices are small. Threads gain nothing on them, and on a busy machine make a fit several times as slow.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
     try:
         main()
     finally:
         gc.freeze()
+    _leave_at_once()
 
 
 def main() -> None:

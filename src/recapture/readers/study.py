@@ -7,7 +7,7 @@ import numpy as np
 
 from recapture.catalogue.entry import Analysis
 from recapture.errors import InputError
-from recapture.readers.accounting import checks, verdicts
+from recapture.readers.accounting import verdicts
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.cells.table import Table
 from recapture.readers.layouts import labels, unrecognised
@@ -48,6 +48,15 @@ def _read(roles: Roles, collector: Collector, layout: Layout, kind: Kind[Study])
     return collector.reading(meaning, held if isinstance(held, Histories) else None), study
 
 
+def _concerns(reading: Reading) -> list[Concern]:
+    """The checks take a while to load, and a table with no column to spare does without them."""
+    if not reading.roles.unused:
+        return []
+    from recapture.readers.accounting.checks import of_unused_columns
+
+    return of_unused_columns(reading)
+
+
 def read_study(
     table: Table, options: ReadOptions, kind: Kind[Study], analysis: Analysis | None = None
 ) -> tuple[Reading, Study]:
@@ -58,7 +67,7 @@ def read_study(
             search = Search(Roles.as_given(table, options, kind.needs))
             layout = _settle_roles(search, kind)
             reading, study = _read(search.roles, Collector(search.roles), layout, kind)
-            concerns = checks.of_unused_columns(reading)
+            concerns = _concerns(reading)
             plain = next((concern for concern in concerns if concern.outcome == "use"), None)
             if plain is None:
                 return labels.labelled(verdicts.concluded(reading, analysis, concerns, followed)), study

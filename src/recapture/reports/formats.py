@@ -83,7 +83,9 @@ def receipt(outcome: Outcome, path: str) -> str:
     from recapture.reports.views import status_counts
 
     table, faults = outcome.table, outcome.provenance.faults
-    main = (table["parameter"] == ANALYSES[outcome.command].main) & ~table["group"].isin(outcome.unfished)
+    main = table["parameter"] == ANALYSES[outcome.command].main
+    if len(outcome.unfished):
+        main &= ~table["group"].isin(outcome.unfished)
     sentences = [_("Wrote {path}.", path=path)]
     if doubts := status_counts(table["status"][main].value_counts().drop("ok")):
         sentences.append(_("Of the main estimates, {counts}: see the notes in it.", counts=doubts))

@@ -179,10 +179,13 @@ class Histories:
         )
         study, count, again = self.study[history], self.count[history], following >= 0
         zone = np.minimum(self.states[history, occasion], zones).astype(np.intp) - 1
-        caught = tally((study, occasion, zone), shape, count)
-        released = tally((study, occasion, zone), shape, count * (again | ~self.lost[history]))
-        pairs = (study, following, np.roll(zone, -1), occasion, zone)
-        last = tally(tuple(part[again] for part in pairs), (*shape, *shape[1:]), count[again])
+        samples, each = int(np.prod(shape)), shape[1] * zones
+        sample = occasion * zones + zone
+        cell = study * each + sample
+        caught = tally((cell,), (samples,), count).reshape(shape)
+        released = tally((cell,), (samples,), count * (again | ~self.lost[history])).reshape(shape)
+        # An animal's captures stand in order, so the one after a capture that is followed is its recapture.
+        last = tally((cell[1:] * each + sample[:-1],), (cells,), (count * again)[:-1]).reshape(*shape, *shape[1:])
         return caught, released, last
 
     def recapture_table(self) -> RecaptureTable:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -77,6 +78,11 @@ class Column:
 
     def cell(self, row: int) -> str:
         return str(self.labels[self.codes[row]])
+
+    @cached_property
+    def as_lines(self) -> str:
+        """The distinct cells, each after a line break, for searching them all at once."""
+        return "\n" + "\n".join(self.labels.tolist())
 
     @property
     def cells(self) -> Array:

@@ -38,7 +38,7 @@ class Kind(Generic[Study]):
 
     def layouts(self) -> list[Layout]:
         if self.any_layout:
-            return list(known.LAYOUTS)
+            return list(known.every_layout())
         common = [layout for layout in known.LAYOUTS if not layout.on_request]
         return [*self.preferred, *(layout for source in self.made_from for layout in common if layout.gives is source)]
 
@@ -110,7 +110,7 @@ def _look_unless_removal(search: Search) -> None:
 
 def as_held(options: RemovalOptions | None = None) -> Kind[Any]:
     """The study in the form in which the table holds it, for listing and converting."""
-    made_from: dict[type, Any] = {layout.gives: unchanged for layout in known.LAYOUTS}
+    made_from: dict[type, Any] = {layout.gives: unchanged for layout in known.every_layout()}
     made_from |= {Histories: partial(adapting.checked_histories, least=1), Samples: adapting.checked_samples}
     needs = Needs(with_states=True, replaced=True, removal=replace(options or RemovalOptions(), by_weight=True))
     return Kind(made_from, unrecognised.anything, needs, _look_unless_removal, any_layout=True)

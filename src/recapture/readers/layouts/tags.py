@@ -45,6 +45,12 @@ def _note_similar_tags(collector: Collector, labels: list[str]) -> None:
             return
 
 
+def _all_end_in_digits(lines: str) -> bool:
+    text = np.frombuffer(f"\n{lines}\n".encode("utf-8", "replace"), np.uint8)
+    last = text[np.flatnonzero(text == ord("\n"))[1:] - 1]
+    return bool(((last >= ord("0")) & (last <= ord("9"))).all())
+
+
 def _tagged_rows(roles: Roles, collector: Collector, tag: Column) -> Array:
     """Which rows have a tag. Tags are text, and are never read as numbers."""
     labels = tag.labels.tolist()
@@ -54,7 +60,7 @@ def _tagged_rows(roles: Roles, collector: Collector, tag: Column) -> Array:
     blank = numbers.missing_labels(tag, roles.options.missing)
     if roles.table.point and re.search(r"\d\.\d{6}", joined) and len(set(map(len, labels))) > 1:
         collector.remark("similar_labels-numbers")
-    if re.search(r"\D$", joined, re.MULTILINE) or joined not in (joined.upper(), joined.lower()):
+    if not _all_end_in_digits(joined) or joined not in (joined.upper(), joined.lower()):
         blank |= list(map(_is_placeholder, labels))
         _note_similar_tags(collector, tag.labels[~blank].tolist())
     return np.asarray(~blank[tag.codes])

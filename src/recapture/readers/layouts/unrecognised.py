@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import N_, _, setting
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import live_dead, recovery_tables
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.roles import advice, signs
 from recapture.readers.roles.removals import pass_stand_in
@@ -25,6 +24,8 @@ def with_remedy(roles: Roles, remedy: str, **facts: str) -> InputError:
 
 def refuse_the_dead(roles: Roles, wanted: Sequence[Layout]) -> None:
     """Stop at a file that plainly holds recoveries or known fates, unless its layout is among those `wanted`."""
+    from recapture.readers.layouts import live_dead, recovery_tables
+
     table, matrix = roles.table, recovery_tables.MATRIX
     if matrix in wanted:
         return

@@ -19,10 +19,9 @@ _RULE = re.compile(r"[-=_:+*`]{3,}")
 
 def _matching(column: Column, pattern: re.Pattern[str]) -> Array:
     """The rows whose cell starts with the pattern, found in one pass over the distinct cells."""
-    labels = column.labels.tolist()
-    if not re.search(f"\n(?:{pattern.pattern})", "\n" + "\n".join(labels), pattern.flags):
+    if not re.search(f"\n(?:{pattern.pattern})", column.as_lines, pattern.flags):
         return np.zeros(len(column.codes), bool)
-    return np.array([pattern.match(label) is not None for label in labels])[column.codes]
+    return np.array([pattern.match(label) is not None for label in column.labels.tolist()])[column.codes]
 
 
 def _adds_up(table: Table, row: int) -> bool:

@@ -17,7 +17,6 @@ from recapture.readers.options import ReadOptions
 from recapture.readers.tables import basic_files, delimited, dittos, file_kinds, mark_files, trailing_remarks, typed
 from recapture.readers.tables.decoding import decode
 from recapture.readers.tables.grid import table_from_grid
-from recapture.readers.tables.workbooks import books as workbooks
 
 
 def _text_table(text: str, source: str, encoding: str, options: ReadOptions) -> Table:
@@ -40,8 +39,10 @@ def table_from_bytes(data: bytes, source: str, options: ReadOptions) -> Table:
     """`source` is the file's name, whose ending may tell its kind."""
     limits.require(len(data), limits.FILE_BYTES, _("{source}, bytes", source=source), _("Split the file."))
     file_kinds.refuse_other_kinds(data, source)
-    if workbooks.is_workbook(data):
-        table = dittos.filled_in(workbooks.read_workbook(data, source, options), options.missing)
+    if data.startswith((file_kinds.ZIP, file_kinds.OLE)):
+        from recapture.readers.tables.workbooks.books import read_workbook
+
+        table = dittos.filled_in(read_workbook(data, source, options), options.missing)
         return table.heeding("sheet", "header")
     text, encoding = decode(data, source, options.encoding)
     return _table_from_text(text, source, encoding, options).heeding("encoding")

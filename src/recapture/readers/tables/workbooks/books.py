@@ -12,7 +12,7 @@ from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.options import ReadOptions
-from recapture.readers.tables.file_kinds import OLE, ZIP
+from recapture.readers.tables.file_kinds import OLE
 from recapture.readers.tables.grid import table_from_grid
 from recapture.readers.tables.workbooks import binary_sheets, ods_sheets, xlsx_sheets
 from recapture.readers.tables.workbooks.packages import DamagedError, Package
@@ -32,10 +32,6 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
 )
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((ZIP, OLE))
 
 
 def _sheets(data: bytes, source: str) -> list[Sheet]:
