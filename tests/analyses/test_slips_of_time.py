@@ -84,6 +84,9 @@ def test_a_converted_dated_log_keeps_its_sessions(tmp_path):
         assert result.estimates["estimate"].tolist() == pytest.approx(expected, abs=0.01)
     with pytest.warns(Notice, match="4 sessions"):
         rc.convert(dated(), path, pool="year", allow_loss=True)
+    with pytest.warns(Notice, match="4 sessions"):
+        rc.convert(dated(), path, allow_loss=True)
+    assert "ch" in path.read_text("utf-8-sig").splitlines()[0].split(",")
 
 
 def test_samples_that_restart_are_not_offered_as_occasions():

@@ -33,6 +33,16 @@ def test_every_layout_gives_the_same_curve(rows, options):
     assert values(result, "cumulative_survival") == pytest.approx([2 / 3, 2 / 3, 4 / 9], rel=1e-5)
 
 
+def test_a_time_of_death_that_is_not_the_last_is_doubted():
+    rows = "id,collared,last alive,date of death,fate|A,2023-01-01,{},2023-04-10,dead"
+    rows += "|B,2023-01-01,2023-06-30,,end of study"
+    doubted = rc.known_fate(file(rows.format("2023-01-20")), pool="month")
+    assert "another time of death" in str(doubted)
+    agreed = rc.known_fate(file(rows.format("2023-04-10")), pool="month")
+    assert "another time of death" not in str(agreed)
+    assert agreed.get("survival").estimate == pytest.approx(9 / 10)
+
+
 def test_dates_are_days_unless_pooled():
     # 6 + 2 + 5 + 58 + 30 + 2 days, with two deaths.
     assert rc.known_fate(file(DATED)).get("survival").estimate == pytest.approx(1 - 2 / 103)

@@ -199,3 +199,25 @@ def test_the_apps_form_is_read():
 def test_collars_are_pointed_to_their_own_command():
     result = rc.recovery({"110000": 20, "101100": 16, "101011": 13, "101010": 41})
     assert any("recapture.known_fate" in found.message for found in result.notes)
+
+
+@pytest.mark.parametrize("word", ["found dead", "Shot"])
+@pytest.mark.parametrize("analyse", [rc.cjs, rc.pradel, rc.jolly_seber])
+def test_recoveries_are_not_silently_taken_for_live_captures(analyse, word):
+    log = events("ring,year,what", "ringed", word)
+    assert "dead recoveries among" in " ".join(str(analyse(text(log))).split())
+    on_capture = events("ring,year,what", "ringed", "dead")
+    assert "dead recoveries among" not in " ".join(str(analyse(text(on_capture))).split())
+
+
+def test_seasons_may_head_a_recovery_matrix():
+    seasons = TABLE.replace("2001,2002,2003", "2001-02,2002-03,2003-04").replace(
+        "year,ringed", "Year banded,No. banded"
+    )
+    assert values(rc.recovery(text(seasons)), "survival") == pytest.approx(values(rc.recovery(text(TABLE)), "survival"))
+
+
+def test_a_bird_that_its_condition_calls_alive_is_no_recovery():
+    rows = "ring,ringed,recovered,condition\nA,2001,2002,dead\nB,2001,2003,alive\nC,2001,,\n"
+    with pytest.raises(rc.InputError, match=r"row 3.*not said to be dead"):
+        rc.recovery(text(rows))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import advice, codes, note, refusal, values
+from support import advice, codes, note, refusal, text, values
 
 import recapture as rc
 from recapture.catalogue.examples import EXAMPLES
@@ -342,3 +342,9 @@ def test_nor_do_they_beside_rows_of_single_animals(columns, seed):
     ):
         result = function(data.assign(**{column: HARMLESS[column](rng, len(data)) for column in columns}))
         assert (size(result), result.notes) == (size(function(data)), function(data).notes)
+
+
+def test_numbers_that_never_repeat_are_names_and_not_counts():
+    histories = ["1100", "1010", "0111", "0011", "1000", "0101"] * 10
+    rows = "".join(f"{3 * row},{history}\n" for row, history in enumerate(histories))
+    assert "several animals a row" not in str(rc.cjs(text("toe clip,ch\n" + rows)))

@@ -327,7 +327,9 @@ def converted(
     reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
     losses: list[str] = []
     sizes = _sessions_of_dates(table, options, reading, own)
-    keeps_sessions = sizes is not None and layout is None and not options.pool and len(own.state_names) == 1
+    # Programs that allow a loss rely on a column of histories, so that is what they get.
+    free_to_choose = layout is None and not options.pool and not allow_loss
+    keeps_sessions = sizes is not None and free_to_choose and len(own.state_names) == 1
     if layout == "sessions" or keeps_sessions:
         reading, own = read_study(table, options, kinds.animals(preferred=sessions.LAYOUTS))
         layout, sizes = None, None

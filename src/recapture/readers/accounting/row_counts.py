@@ -15,6 +15,8 @@ from recapture.readers.roles.settled import Roles
 _FEW, _LARGE_BATCH = 3, 50
 # So few rows are likelier to be totals than to be all the animals of a study.
 _SHORT_TABLE = 10
+# Among so many counts of animals, some would be alike.
+_MANY_ROWS = 50
 # A row stands for at least one animal, and often for just one. Many zeros show a score.
 _MOST_ZEROS, _MANY_ONES = 0.1, 0.3
 
@@ -101,6 +103,9 @@ def _are_batches(given: Array) -> bool:
 
 
 def _look_like_counts(column: Column, given: Array, mostly_blank: bool) -> bool:
+    each_has_its_own_number = len(np.unique(given)) == len(given) >= _MANY_ROWS
+    if each_has_its_own_number:
+        return False
     if not mostly_blank:
         return _are_small_counts(given)
     jotted_in_the_margin = column.name.startswith("column ")

@@ -149,6 +149,19 @@ def _deaths(roles: Roles, collector: Collector) -> Array:
     return np.asarray(died)
 
 
+def _doubt_other_times_of_death(roles: Roles, collector: Collector, died: Array) -> None:
+    """A death counts in the animal's last period, which a column such as "date of death" may contradict."""
+    last = roles["last"]
+    for other in roles.unused:
+        if not vocabulary.mentions(other.name, "deaths"):
+            continue
+        gives_times = vocabulary.mentions(other.name, "of_periods") or dates.looks_like_dates(other)
+        rows = np.flatnonzero(died & values.known(roles, other) & (other.cells != last.cells))
+        if gives_times and len(rows):
+            facts = {"column": quoted(other.name), "last": quoted(last.name), "rows": roles.table.rows_phrase(rows)}
+            collector.doubt("other_time_of_death", rows, ignore=advice.give_role("ignore", other), **facts)
+
+
 def _animals(roles: Roles, collector: Collector) -> tuple[Array, Array]:
     """Each row's animal, and each animal's first row. A row with no tag is an animal of its own."""
     rows = np.arange(len(roles.table))
@@ -209,6 +222,7 @@ def _changing(roles: Roles, collector: Collector, animal: Array, leaders: Array,
 def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     group_rows(roles, collector)
     died, found = _deaths(roles, collector), _spells(roles, collector)
+    _doubt_other_times_of_death(roles, collector, died)
     count = np.ones(len(died))
     if column := roles.get("frequency"):
         count = fields.required_counts(roles, collector, column)

@@ -14,7 +14,7 @@ from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.layouts.recovery_periods import holds_years_or_dates, timing_of
-from recapture.readers.roles import animals, signs, timing, values
+from recapture.readers.roles import advice, animals, signs, timing, values
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
@@ -162,8 +162,10 @@ def _means_dead(label: str) -> bool | None:
 
 
 def _names_events(column: Column) -> bool:
-    if len(column.labels) > _MOST_EVENT_LABELS or values.is_notes(column):
+    if len(column.labels) > _MOST_EVENT_LABELS:
         return False
+    if values.is_notes(column):
+        return {_means_dead(label) for label in column.labels.tolist() if label} == {True, False}
     if set(values.keys(column)) == {"l", "d"}:
         return True
     return any(len(label) > 1 and _means_dead(label) for label in column.labels.tolist())
@@ -214,6 +216,21 @@ def _names_recoveries(roles: Roles) -> bool:
     column = _columns_of_events(roles)[0]
     labels = column.labels[:_MOST_EVENT_LABELS].tolist()
     return any(_tells_of_recovery(text) or vocabulary.key(text) == "founddead" for text in (column.name, *labels))
+
+
+def doubt_recoveries_among_captures(roles: Roles, collector: Collector) -> None:
+    """For a table read as a capture log. An animal found dead between two occasions was not alive at either."""
+    if "dead" in roles.given or not (columns := _columns_of_events(roles)):
+        return
+    column = columns[0]
+    if not _names_events(column):
+        return
+    labels = column.labels.tolist()
+    recovery = [bool(_means_dead(label)) and vocabulary.mentions(label, "finding") for label in labels]
+    if any(recovery) and any(vocabulary.mentions(label, "ringing") for label in labels):
+        rows = np.flatnonzero(np.array(recovery)[column.codes])
+        facts = {"column": quoted(column.name), "dead": advice.give_role("dead", column)}
+        collector.doubt("recoveries_among_captures", rows, rows=roles.table.rows_phrase(rows), **facts)
 
 
 def _claim_events(search: Search) -> None:

@@ -36,6 +36,9 @@ def _counts_up(row: list[str]) -> bool:
     values = [cell for cell in row if is_value(cell)]
     if len(values) < 2:
         return False
+    if all(re.fullmatch(r"(19|20)\d\d[-/]\d\d(\d\d)?", cell) for cell in values):
+        # Winters or hunting seasons, such as 2015-16.
+        return len(values) > 2 and values == sorted(set(values))
     if not all(cell.isdecimal() and len(cell) < 5 for cell in values):
         return len(set(values)) == len(values) > 2 and all(len(re.findall(r"[-/.]", cell)) == 2 for cell in values)
     numbers = list(map(int, values))
