@@ -31,7 +31,7 @@ KEYWORDS = {
     "pradel": f"{MODELLING} survival capture recruitment growth",
     "multistate": f"{MODELLING} age_at_marking survival capture transition"
     " uncertain ascertainment initial unobservable",
-    "known-fate": f"{MODELLING} survival",
+    "known-fate": f"{MODELLING} age_at_marking survival",
     "closed": f"{MODELLING} method capture",
     "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",
     "robust": f"{MODELLING} method sessions emigration survival capture leave stay_away",

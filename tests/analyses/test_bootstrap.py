@@ -41,6 +41,22 @@ def test_c_hat_is_near_1_under_the_model_and_near_2_with_every_animal_twice(desi
     assert "lack_of_fit" in codes(doubled)
 
 
+@pytest.mark.parametrize(("method", "capture"), [("seber", {}), ("brownie", {}), ("joint", {"capture": 0.4})])
+def test_recoveries_fit_their_own_model_and_fail_it_with_every_animal_twice(method, capture):
+    study = rc.simulate("recovery", marked=120, samples=12, survival=0.75, reporting=0.4, **capture)
+    once, doubled = (rc.recovery(data, method=method, **QUICK) for data in (study, twice(study)))
+    assert once.tests["c_hat"].item() == pytest.approx(1, rel=0.35)
+    assert doubled.tests["c_hat"].item() == pytest.approx(2, rel=0.35)
+    assert "lack_of_fit" in codes(doubled)
+
+
+def test_censored_and_staggered_fates_fit_their_own_model_and_fail_it_with_every_animal_twice():
+    study = rc.simulate("known-fate", collars=400, periods=50, survival=0.97, censoring=0.01).assign(freq=1)
+    assert study["first"].nunique() > 1
+    for data, c_hat in ((study, 1), (twice(study).drop(columns="tag"), 2)):
+        assert rc.known_fate(data, **QUICK).tests["c_hat"].item() == pytest.approx(c_hat, rel=0.35)
+
+
 def test_variances_and_ranks_follow_the_c_hat_of_the_most_general_model():
     study, formulas = twice(rc.simulate("cjs")), ["~1", "~time"]
     found = rc.cjs(study, survival=formulas, **QUICK)

@@ -83,8 +83,7 @@ def test_pooled_removal_by_hand():
 def test_every_family_expects_what_it_simulates_and_stacks_rightly(design, method):
     analysis = ANALYSES[design]
     chosen = {"method": method} if len(analysis.methods) > 1 else {}
-    # Censoring is no part of a model, and is not simulated quite as it is expected.
-    study = rc.simulate(design, censoring=0) if design == "known-fate" else rc.example(analysis.example)
+    study = rc.example(analysis.example)
     result = getattr(rc, analysis.function)(study, interval="classic", **chosen)
     model, theta, written = result._outcome.findings[0].histories.args
     family, copies, rng = model.family, 100, np.random.default_rng(1)

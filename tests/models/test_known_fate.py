@@ -150,6 +150,24 @@ def test_the_chances_of_a_cohorts_histories_add_up_to_one():
     assert chances == pytest.approx([0.2, 0.8 / 4, 0.8 * 0.75 * 0.2, 0.8 * 0.75 * 0.8])
 
 
+def test_new_data_are_censored_as_their_own_cohort_was():
+    """Every transmitter lasts for two periods, so none of the first cohort can be followed in the third."""
+    followed = [[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1]]
+    family = family_of(followed, [[1, 0, 0], [0, 0, 0], [0, 1, 0], [0, 0, 0]], [3000] * 4)
+    at_risk, _deaths = at_risk_and_deaths(simulate(family, {"survival": 0.5}, np.random.default_rng(1)))
+    assert at_risk == pytest.approx([6000, 9000, 3000], rel=0.03)
+
+
+def test_age_at_marking_gives_the_true_age_and_the_curve_starts_with_the_youngest():
+    # Below age 3 there are 5 periods with 2 deaths, and from then on 6 with 1.
+    table = {"first": [1] * 5, "last": [1, 2, 3, 2, 3], "fate": ["dead", "dead", "alive", "dead", "alive"]}
+    table["stage"] = ["young"] * 3 + ["adult"] * 2
+    result = rc.known_fate(table, survival="~I(age < 3)", age_at_marking="stage=young:1,adult:5")
+    assert values(result, "survival") == pytest.approx([3 / 5, 5 / 6], rel=1e-4)
+    assert values(result, CURVE) == pytest.approx([0.6, 0.36, 0.3], rel=1e-4)
+    assert "of age 1 at the start" in " ".join(repr(result).split())
+
+
 def test_the_figure_has_steps_and_the_numbers_at_risk(tmp_path):
     result = rc.known_fate(HARES, survival="~sex*time")
     curves, table = result.plot().axes

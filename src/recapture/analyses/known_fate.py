@@ -3,6 +3,7 @@
 from typing import Any
 
 from recapture.analyses.arguments import (
+    Ages,
     Codes,
     Columns,
     DateOrder,
@@ -26,6 +27,7 @@ def known_fate(
     data: Any = None,
     *,
     survival: Names | None = None,
+    age_at_marking: Ages | None = None,
     average: bool = False,
     c_hat: Overdispersion | None = None,
     replicates: int | None = None,

@@ -18,7 +18,12 @@ from recapture.models.survival_curves import survival_and_curve
 from recapture.models.tables import Steps
 from recapture.models.variables import Grid
 from recapture.studies.histories import Histories
+from recapture.studies.known_fates import youngest_at_entry
 from recapture.studies.live_dead import events_of_pairs, pairs_of
+
+
+def _share(part: Array, whole: Array, otherwise: Array) -> Array:
+    return np.where(whole > 0, part / np.maximum(whole, 1e-300), otherwise)
 
 
 class KnownFates(HistoryFamily):
@@ -77,17 +82,30 @@ class KnownFates(HistoryFamily):
         of_fates = (followed * np.where(died, log_dies, log_lives)).sum(axis=1)
         return np.asarray(of_fates + self._log_chances_of_following(followed, died))
 
+    def _chances_of_following(self) -> Array:
+        """That a living animal is followed, as (history, period, whether it was followed in the period before).
+
+        It is the share observed among those that entered with it and have its levels or, if none of them was in that
+        position, among all the animals. With none at all, it goes on as before, in any period that has animals.
+        """
+        animals, histories = self.sorted, self.sorted.histories
+        followed, died = pairs_of(histories)
+        levels = [trait.values for name, trait in animals.traits.items() if name not in animals.measurements]
+        cohort = distinct(histories.first, *levels)[0]
+        history, period = np.nonzero((before(died) == 0) & (before(followed) > 0))
+        cells = (cohort[history], period, followed[history, period - 1].astype(np.intp))
+        shape, count = (cohort.max() + 1, followed.shape[1], 2), histories.count[history]
+        living, kept = tally(cells, shape, count), tally(cells, shape, count * followed[history, period])
+        as_before = np.outer(followed.any(axis=0), [0.0, 1.0])
+        among_all = _share(kept.sum(axis=0), living.sum(axis=0), as_before)
+        return np.asarray(_share(kept, living, among_all)[cohort])
+
     def _log_chances_of_following(self, followed: Array, died: Array) -> Array:
-        """A living animal is followed in a period as often as those like it were, given whether it was in the last."""
-        histories = self.sorted.histories
-        cohort = distinct(self.sorted.kind, histories.first)[0]
-        logs = np.zeros(self.records)
-        for period, alive in enumerate((before(died) == 0).T[1:], 1):
-            alike = 2 * cohort[alive] + followed[alive, period - 1]
-            same, count = 2 * alike + followed[alive, period], histories.count[alive]
-            shares = np.bincount(same, count)[same] / np.maximum(np.bincount(alike, count)[alike], 1e-300)
-            logs[alive] += np.log(np.maximum(shares, 1e-300))
-        return logs
+        """Of each history's periods after its first, while it lived."""
+        after_a_gap, going_on = np.moveaxis(self._chances_of_following(), -1, 0)
+        chance = np.where(np.roll(followed, 1, axis=1), going_on, after_a_gap)
+        logs = np.log(np.maximum(np.where(followed, chance, 1 - chance), 1e-300))
+        return np.asarray(logs.sum(axis=1, where=(before(died) == 0) & (before(followed) > 0)))
 
     def _of_histories(self, by_cell: Array) -> Array:
         """From (period, class) to (history, period)."""
@@ -96,17 +114,16 @@ class KnownFates(HistoryFamily):
     def _schedules(self, source: Array, rng: np.random.Generator) -> Array:
         """When each animal would be followed if it lived, as (animal, period).
 
-        A survivor keeps its own periods. One that died goes on, and is censored after each period as often as that
-        period's survivors were. It is not followed in a period in which none was.
+        A survivor keeps its own periods. One that died goes on being followed as the living were.
         """
-        histories = self.sorted.histories
-        followed, died = pairs_of(histories)
-        lived = followed & ~died
-        is_last = np.arange(lived.shape[1]) == histories.final[:, None]
-        censoring = (histories.count @ (lived & is_last)) / np.maximum(histories.count @ lived, 1)
-        after_death = before(died)[source] > 0
-        censored = (after_death | died[source]) & (rng.random(after_death.shape) < censoring)
-        return np.asarray(followed[source] | (after_death & (before(censored) == 0) & followed.any(axis=0)))
+        followed, died = pairs_of(self.sorted.histories)
+        scheduled, after_death = followed[source], before(died)[source] > 0
+        chances = self._chances_of_following()
+        for period in range(1, scheduled.shape[1]):
+            dead = np.flatnonzero(after_death[:, period])
+            chance = chances[source[dead], period, scheduled[dead, period - 1].astype(np.intp)]
+            scheduled[dead, period] = rng.random(len(dead)) < chance
+        return np.asarray(scheduled)
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
         histories, survival = self.sorted.histories, rates["survival"]
@@ -126,4 +143,5 @@ class KnownFates(HistoryFamily):
         return Steps(start, died[history, period], self.histories.count[history])
 
     def quantities(self, model: Model, theta: Array, reporting: Reporting) -> list[Quantity]:
-        return survival_and_curve(model, reporting, self.died, self.sorted.histories.times[0])
+        histories = self.sorted.histories
+        return survival_and_curve(model, reporting, self.died, histories.times[0], youngest_at_entry(histories))

@@ -42,7 +42,7 @@ def _kinds_of_animal(grid: Grid, traits: list[str], reporting: Reporting) -> tup
     return kinds, len(first) * len(points)
 
 
-def _steps_of_curves(part: Part, reporting: Reporting, periods: Array, times: Array) -> Shown:
+def _steps_of_curves(part: Part, reporting: Reporting, periods: Array, ages: Array) -> Shown:
     """Survival in each period of each curve, for an animal that is followed from the first of these periods."""
     variables = part.grid.variables
     names = list(dict.fromkeys([*reporting.names("survival"), *part.names, "time"]))
@@ -50,7 +50,7 @@ def _steps_of_curves(part: Part, reporting: Reporting, periods: Array, times: Ar
     kinds, curves = _kinds_of_animal(part.grid, traits, reporting)
     size = curves * len(periods)
     limits.require(size, _MOST_ROWS, _("Points of the survival curves"), _("Use longer periods, or fewer levels."))
-    since_entry = {"age": (times[periods] - times[periods[0]]).round(9), "cohort": np.full(len(periods), periods[0])}
+    since_entry = {"age": ages.round(9), "cohort": np.full(len(periods), periods[0])}
     rows: dict[str, Variable] = {}
     for name in names:
         if name in traits:
@@ -114,11 +114,11 @@ def _curve(steps: Shown, durations: Array) -> Quantity:
     return Quantity(CUMULATIVE_SURVIVAL, linked, steps.labels, known=so_far(steps.known), fixed=so_far(steps.fixed))
 
 
-def survival_and_curve(model: Model, reporting: Reporting, died: Array, times: Array) -> list[Quantity]:
-    """`died` counts the deaths in each cell of the grid. The curve starts when the first animal is followed."""
+def survival_and_curve(model: Model, reporting: Reporting, died: Array, times: Array, age: float) -> list[Quantity]:
+    """`died` counts the deaths in each cell of the grid. The curve starts at `age`, in the first period followed."""
     part, durations = model.parts["survival"], np.diff(times)
     periods = np.arange(np.argmax(part.grid.weight.any(axis=1)), len(durations))
-    steps = _steps_of_curves(part, reporting, periods, times)
+    steps = _steps_of_curves(part, reporting, periods, age + times[periods] - times[periods[0]])
     survival, curve = fitted(model, SURVIVAL, reporting), _curve(steps, durations[periods])
     if free := _FreePeriods.of(part, died):
         curve = replace(curve, exact_limits=free.limits(steps, len(periods)))

@@ -11,7 +11,7 @@ from recapture.reports.estimate_grids import quantities
 from recapture.reports.grids import Grid, column, note_column
 from recapture.reports.phrases import Phrases, Row, covariate_words, has_counts
 from recapture.studies.histories import Histories
-from recapture.studies.known_fates import at_risk_and_deaths
+from recapture.studies.known_fates import at_risk_and_deaths, youngest_at_entry
 
 CURVE = "cumulative_survival"
 _MOST_CURVES_TOLD, _MOST_PERIODS = 4, 30
@@ -69,11 +69,19 @@ def _end_of_curve(say: Phrases, name: str, points: list[Row]) -> str:
 def headline(say: Phrases, rows: list[Row]) -> str:
     if not has_counts(rows[0]["keys"]):
         return usual_answer(say, rows)
-    deaths = round(at_risk_and_deaths(say.outcome.study.take(np.array([rows[0]["group"]])))[1].sum())
+    study = say.outcome.study.take(np.array([rows[0]["group"]]))
+    deaths = round(at_risk_and_deaths(study)[1].sum())
     sentences = [ngettext("{count:,} animal died.", "{count:,} animals died.", deaths) if deaths else _("None died.")]
     curves = curves_of(rows)
     if len(curves) <= _MOST_CURVES_TOLD:
         sentences += [_end_of_curve(say, name, points) for name, points in curves.items()]
+    if study.marking_ages is not None:
+        sentences.append(
+            _(
+                "The curve is for an animal of age {age} at the start, with ages in survival's own unit of time.",
+                age=number(youngest_at_entry(study), "g"),
+            )
+        )
     return " ".join(filter(None, [*sentences, usual_answer(say, rows)]))
 
 

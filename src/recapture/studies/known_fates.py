@@ -29,6 +29,11 @@ def at_risk_and_deaths(study: Histories, chosen: Array | bool = True) -> tuple[A
     return study.count @ (followed & chosen), study.count @ (died & chosen)
 
 
+def youngest_at_entry(study: Histories) -> float:
+    """The age at which a survival curve starts."""
+    return 0.0 if study.marking_ages is None else float(study.marking_ages.min())
+
+
 def spells(study: Histories) -> Iterator[tuple[int, int, int, bool]]:
     """Each unbroken run of periods followed: its history, its first and last period from 0, and whether it died."""
     followed, died = pairs_of(study)

@@ -34,7 +34,7 @@ ANALYSIS = Analysis(
             parameters=(SURVIVAL,),
         ),
     ),
-    own_options=options.MODELLING,
+    own_options=(options.AGE_AT_MARKING, *options.MODELLING),
     assumptions=(
         N_("The fate of every animal is known for each period in which it was followed."),
         N_("Losing an animal's signal had nothing to do with its death."),
