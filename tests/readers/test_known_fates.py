@@ -27,7 +27,17 @@ def file(rows, name="data.csv"):
     return text(rows.replace("|", "\n"), name)
 
 
-@pytest.mark.parametrize(("rows", "options"), [(SPELLS, {}), (PAIRS, {}), (DATED, {"pool": "month"}), (AT_RISK, {})])
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        (SPELLS, {}),
+        (PAIRS, {}),
+        (DATED, {"pool": "month"}),
+        (DATED.replace("Last heard", "Date of last fix"), {"pool": "month"}),
+        (AT_RISK, {}),
+        ("Week,No. at risk,No. deaths,No. censored,No. added|1,3,1,1,2|2,3,0,1,1|3,3,1,0,0", {}),
+    ],
+)
 def test_every_layout_gives_the_same_curve(rows, options):
     result = rc.known_fate(file(rows), survival="~time", **options)
     assert values(result, "cumulative_survival") == pytest.approx([2 / 3, 2 / 3, 4 / 9], rel=1e-5)
@@ -66,6 +76,7 @@ def test_a_covariate_may_change_between_an_animals_rows():
     [
         (True, "dead|Died|MORTALITY|mort.|D|dead - predation|harvested|shot|found dead|dead, unknown cause"),
         (False, "alive|A|Censored|collar failed|lost|signal lost|dropped collar|still alive|alive at end of study"),
+        (False, "end of study|Study ended"),
         (None, "|1|0|yes|M|unknown|dead?|presumed dead|not dead|dead battery|collar died|mortality signal|failed"),
         (None, "removed|lost to a fox|not alive|dead or lost|collar|deda|missing, presumed dead"),
     ],
@@ -85,6 +96,7 @@ def test_the_header_says_what_a_flag_means():
     ("rows", "problem"),
     [
         ("tag,first,last,fate|A,1,2,dead|A,4,5,alive", "after its death in row 2"),
+        ("Bird ID,first,last,fate|A,1,2,dead|A,4,5,alive", "after its death in row 2"),
         ("tag,first,last,fate|A,1,3,alive|A,3,5,alive", "same time"),
         ("tag,first,last,fate,freq|A,1,3,alive,1|A,4,5,alive,2", "another number"),
         ("first,last,fate|1,2,dead|4,3,alive", "before it was first followed"),
@@ -185,3 +197,8 @@ def test_converting_keeps_tags_and_gaps_and_refuses_to_lose_dates(tmp_path):
     rc.convert(file(DATED), tmp_path / "a.csv", pool="month", allow_loss=True)
     written = pd.read_csv(tmp_path / "a.csv").values.tolist()
     assert written[:3] == [["A", 1, 1, "dead"], ["B", 1, 1, "censored"], ["B", 3, 3, "alive"]]
+
+
+@pytest.mark.parametrize("rows", [SPELLS, PAIRS, AT_RISK])
+def test_too_few_intervals_are_counted_against_the_periods(rows):
+    assert "there are 3 periods" in refusal(rc.known_fate, file(rows), intervals=[1, 2])

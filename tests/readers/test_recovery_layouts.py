@@ -45,6 +45,9 @@ LAYOUTS = {
     "table": TABLE,
     "totals": "Year banded,Number banded,y1,y2,y3,Total\n2001,80,9,5,3,17\n2002,70,0,8,6,14\nTotal,150,9,13,9,31\n",
     "seasons": "year,released,2001/02,2002/03,2003/04\n2001,80,9,5,3\n2002,70,-,8,6\n",
+    "hyphens": "Year banded,No. banded,2001-02,2002-03,2003-04,Never recovered\n2001,80,9,5,3,63\n2002,70,0,8,6,56\n",
+    "another count": "year,ringed,2001,2002,2003,No. ringers\n2001,80,9,5,3,4\n2002,70,,8,6,2\n",
+    "causes": DATED.replace("found dead", "road casualty", 3).replace("found dead", "predated", 3),
     "the next year": "year,ringed,2002,2003,2004\n2001,80,9,5,3\n2002,70,,8,6\n",
     "since marking": "ringed,recovered_1,recovered_2,recovered_3\n80,9,5,3\n70,8,6,\n",
     "birds": birds("ring,year_ringed,year_recovered"),
@@ -221,3 +224,10 @@ def test_a_bird_that_its_condition_calls_alive_is_no_recovery():
     rows = "ring,ringed,recovered,condition\nA,2001,2002,dead\nB,2001,2003,alive\nC,2001,,\n"
     with pytest.raises(rc.InputError, match=r"row 3.*not said to be dead"):
         rc.recovery(text(rows))
+
+
+def test_intervals_and_occasions_are_counted_against_the_periods():
+    assert "there are 3 periods" in refusal(rc.recovery, text(TABLE), intervals=[1, 2])
+    assert "have 3 periods" in refusal(rc.recovery, text(TABLE), survival="~rain", occasions={"rain": [1, 2]})
+    result = rc.recovery(text(TABLE), survival="~rain", occasions={"rain": [1, 2, 4]}, intervals=[1, 2, 1])
+    assert len(values(result, "survival")) == 3

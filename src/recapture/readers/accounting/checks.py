@@ -31,6 +31,7 @@ _CHECKS: dict[str, tuple[Check, ...]] = {
         fates.never_seen_again,
     ),
     "spell": (row_counts.animals_of_a_row,),
+    "tally": (),
     "history": (fates.deaths_in_notes, row_counts.animals_of_a_row),
 }
 

@@ -27,6 +27,8 @@ def died(cell: str, header: str) -> bool | None:
         return None
     if len(words) == 1 and len(words[0]) == 1:
         return {"d": True, "a": False, "c": False}.get(words[0])
+    if vocabulary.key(cell) in vocabulary.words("study_ends"):
+        return False
     if _has(words, "fate_dead"):
         # A cause may follow, as in "dead, hit by a car". But a dead battery is no dead animal.
         doubts = ("fate_not_dead", "fate_doubts", "negations", "transmitters")

@@ -22,6 +22,7 @@ from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
 from recapture.readers.tables.source import load
 from recapture.studies.histories import Histories
+from recapture.studies.live_dead import DEAD
 
 
 def animal_rows(reading: Reading, study: Histories, column: Column) -> Array:
@@ -125,7 +126,17 @@ def occasion_values(source: OccasionTable, main: Reading, main_collector: Collec
     main_collector.heeded |= collector.heeded & {"dates"}
     # Nothing is recaptured on the first occasion, so a table may start at the second.
     start = int(rows.times is not None and rows.times[0, 0] == 2)
-    if not occasions - 1 <= len(table) <= occasions - start:
+    fits = occasions - 1 <= len(table) <= occasions - start
+    if not fits and main.histories is not None and DEAD in main.histories.other_events:
+        raise table.error(
+            ngettext(
+                "the data have {count} period. Give one row for it, where this table has {rows}.",
+                "the data have {count} periods. Give one row for each, where this table has {rows}.",
+                occasions - 1,
+                rows=len(table),
+            )
+        )
+    if not fits:
         raise table.error(
             ngettext(
                 "there is {count} row for {occasions} occasions. Give one row an occasion.",

@@ -245,7 +245,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
         np.zeros(kept.sum(), bool),
         collector.group[leaders[kept]],
         occasions,
-        given_times(roles, collector, even_times((len(occasions), width + 1)), occasions),
+        given_times(roles, collector, even_times((len(occasions), width + 1)), occasions, in_periods=True),
         rows=leaders[kept],
         time_unit=None if roles.options.intervals else found.unit,
         other_events=(DEAD,),

@@ -81,7 +81,7 @@ def study_of(
     events = events_of_pairs(alive, dead)
     if occasions is None:
         occasions = np.full(collector.groups.size, events.shape[1])
-    times = given_times(roles, collector, even_times((len(occasions), events.shape[1])), occasions)
+    times = given_times(roles, collector, even_times((len(occasions), events.shape[1])), occasions, in_periods=True)
     return Histories(
         events, np.abs(count), count < 0, collector.group[rows], occasions, times, rows=rows, other_events=(DEAD,)
     )

@@ -72,10 +72,10 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
         followed_animals(followed, followed & (died[:, None] == 1), counts[rows, died]),
         study=collector.group[rows],
         occasions=occasions,
-        times=given_times(roles, collector, even_times((len(occasions), width + 1)), occasions),
+        times=given_times(roles, collector, even_times((len(occasions), width + 1)), occasions, in_periods=True),
         rows=rows,
     )
-    return study, RowMeaning("spell", period, at_risk)
+    return study, RowMeaning("tally", period, at_risk)
 
 
 def _lines(study: Histories) -> Lines:

@@ -194,8 +194,8 @@ def even_times(shape: tuple[int, int]) -> Array:
     return np.broadcast_to(np.arange(shape[1], dtype=float), shape)
 
 
-def given_times(roles: Roles, collector: Collector, times: Array, occasions: Array) -> Array:
-    """The times of the occasions, unless the user gives the intervals."""
+def given_times(roles: Roles, collector: Collector, times: Array, occasions: Array, in_periods: bool = False) -> Array:
+    """The times of the occasions, unless the user gives the intervals. Data `in_periods` have one for each period."""
     intervals, needed = roles.options.intervals, occasions.max() - 1
     if not intervals:
         return times
@@ -205,6 +205,16 @@ def given_times(roles: Roles, collector: Collector, times: Array, occasions: Arr
             _(
                 "{setting:intervals} must be above 0 here. A 0 joins samples into a session: for that, use"
                 " {command:robust}."
+            )
+        )
+    if len(intervals) != needed and in_periods:
+        raise roles.table.error(
+            ngettext(
+                "there is {count} period, so {setting:intervals} needs {count} number, not {given}. Give its length.",
+                "there are {count} periods, so {setting:intervals} needs {count} numbers, not {given}. Give the length"
+                " of each, the last included.",
+                needed,
+                given=len(intervals),
             )
         )
     if len(intervals) != needed:

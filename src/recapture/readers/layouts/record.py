@@ -30,12 +30,13 @@ class RowMeaning:
     | capture | a capture of a tagged animal |
     | history | animals with one history, whose last capture is the `step` |
     | spell | animals of known fate, which were followed until the `step` |
+    | tally | the deaths among a stated number of animals, at risk or marked in the `step` |
 
     `caught` counts the row's animals, and `recaptured` those of them that bore a mark. For a history, `caught` is its
     number of captures. A capture has its `animal`, -1 for none, and is `tagged` or not.
     """
 
-    kind: Literal["study", "series", "catch", "sample", "animal", "capture", "history", "spell"]
+    kind: Literal["study", "series", "catch", "sample", "animal", "capture", "history", "spell", "tally"]
     step: Array
     caught: Array
     recaptured: Array | None = None

@@ -6,7 +6,7 @@ from recapture import limits
 from recapture.arrays import Array, distinct
 from recapture.errors import quoted
 from recapture.messages import N_, _
-from recapture.readers.cells import vocabulary
+from recapture.readers.cells import fate_words, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields, live_dead, sizes, tags
 from recapture.readers.layouts.collector import Collector
@@ -152,6 +152,7 @@ def _means_dead(label: str) -> bool | None:
     if vocabulary.mentions(label, "negations"):
         return None
     dead = vocabulary.cell_key(label) in vocabulary.words("dead") or vocabulary.mentions(label, "deaths")
+    dead = dead or bool(fate_words.died(label, ""))
     alive = any(vocabulary.mentions(label, words) for words in ("alive", "recapturing", "resighting"))
     alive = alive or vocabulary.key(label) == "l"
     if dead or alive:

@@ -184,7 +184,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     place = np.arange(recovered.shape[1])
     alive, dead = place == cohort[rows, None], place == fate[:, None]
     study = live_dead.study_of(roles, collector, alive, dead, cells[rows, fate], rows)
-    return study, RowMeaning("history", cohort, np.ones(len(cohort)))
+    return study, RowMeaning("tally", cohort, marked)
 
 
 MATRIX = Layout(
