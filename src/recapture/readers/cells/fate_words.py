@@ -36,7 +36,5 @@ def died(cell: str, header: str) -> bool | None:
     plain = ("fate_not_dead", "transmitters", "transmitter_ends", "around_fates")
     if not all(any(word in vocabulary.words(kind) for kind in plain) for word in words):
         return None
-    if {"end", "study"} <= set(words):
-        return False
     gear_ended = _has(words, "transmitters") and _has(words, "transmitter_ends")
     return False if gear_ended or _has(words, "fate_not_dead") else None
