@@ -142,7 +142,7 @@ def test_each_group_is_tested_with_progress():
     ("options", "message"),
     [
         ({"c_hat": "gof"}, "Give c_hat=.bootstrap"),
-        ({"c_hat": "boot"}, "gof or bootstrap"),
+        ({"c_hat": "boot"}, "at least 1, or bootstrap"),
         ({"replicates": 50}, "only with c_hat=.bootstrap"),
         ({"c_hat": 2, "jobs": 2}, "only with c_hat=.bootstrap"),
         ({**QUICK, "replicates": 19}, "from 20"),
@@ -152,3 +152,8 @@ def test_each_group_is_tested_with_progress():
 def test_refusals(options, message):
     with pytest.raises(rc.InputError, match=message):
         rc.closed(rc.example("mice"), **options)
+
+
+def test_gof_is_offered_where_it_applies():
+    with pytest.raises(rc.InputError, match="gof or bootstrap"):
+        rc.cjs(rc.example("mice"), c_hat="boot")
