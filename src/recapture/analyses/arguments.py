@@ -13,7 +13,7 @@ from recapture.catalogue.analyses import Analysis, Method
 from recapture.catalogue.options import Option
 from recapture.errors import InputError, listed, nearest, quoted
 from recapture.findings import Settings
-from recapture.messages import N_, _, command, setting
+from recapture.messages import N_, _, command, ngettext, setting
 from recapture.readers.options import ReadOptions
 from recapture.workers import Workers
 
@@ -163,6 +163,19 @@ def age_at_marking(value: Any) -> tuple[str, dict[str, float]]:
 def unknown_keyword(name: str, known_names: Iterable[str]) -> InputError:
     return InputError(
         _("There is no option {name} here. {suggestion}", name=quoted(name), suggestion=nearest(name, known_names))
+    )
+
+
+def only_with(given: Sequence[str], needed: str) -> InputError:
+    """The error for options that were `given` without the setting that they serve."""
+    return InputError(
+        ngettext(
+            "{options} can be used only with {needed}. Give that too, or leave it out.",
+            "{options} can be used only with {needed}. Give that too, or leave them out.",
+            len(given),
+            options=listed(map(setting, given)),
+            needed=needed,
+        )
     )
 
 

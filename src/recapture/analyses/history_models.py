@@ -280,10 +280,11 @@ class _Group:
         self.family.review(self.found.rows, self.run.settings)
         recaptures = self.family.later_encounters(self.study)
         overdispersed = not isinstance(self.models.c_hat, float) and c_hat > SERIOUS_OVERDISPERSION
+        released = _any_released(self.study)
         for rows in self.found.rows:
-            if recaptures == 0 and _any_released(self.study):
+            if released and recaptures == 0:
                 rows.warn("no_recaptures-model", True)
-            elif recaptures is not None and recaptures < FEW_RECAPTURES and _any_released(self.study):
+            elif released and recaptures is not None and recaptures < FEW_RECAPTURES:
                 rows.warn("few_recaptures-model", True, recaptured=recaptures, design=self.run.analysis.name)
             rows.warn("overdispersion-serious", overdispersed, c_hat=c_hat)
         fixed_rates.review(self.found, best, self.study.session_times[0], self.run.settings.seed, c_hat)

@@ -8,9 +8,9 @@ import numpy as np
 from recapture.analyses import arguments
 from recapture.analyses.run import Run
 from recapture.catalogue.options import BOOTSTRAPPING
-from recapture.errors import InputError, listed, quoted
+from recapture.errors import InputError, quoted
 from recapture.findings import Check, Findings
-from recapture.messages import _, ngettext, setting
+from recapture.messages import _, setting
 from recapture.models.bootstrap import bootstrap, most_general
 from recapture.models.fitting import Fit
 from recapture.models.selection import formula_texts
@@ -58,15 +58,8 @@ def asked_for(run: Run) -> float | Bootstrapping | None:
         replicates = run.given.get("replicates", _USUAL_REPLICATES)
         replicates = arguments.whole(replicates, "replicates", _FEWEST_REPLICATES, 10**5)
         return Bootstrapping(replicates, run.settings.seed, arguments.workers(run.given))
-    if unused := [setting(option.name) for option in BOOTSTRAPPING if option.name in run.given]:
-        raise InputError(
-            ngettext(
-                "{options} can be used only with {setting:c_hat=bootstrap}. Give that too, or leave it out.",
-                "{options} can be used only with {setting:c_hat=bootstrap}. Give that too, or leave them out.",
-                len(unused),
-                options=listed(unused),
-            )
-        )
+    if unused := [option.name for option in BOOTSTRAPPING if option.name in run.given]:
+        raise arguments.only_with(unused, setting("c_hat", "bootstrap"))
     if given == "gof" and run.analysis.tested_by_gof:
         return None
     if given == "gof":

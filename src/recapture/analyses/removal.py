@@ -24,11 +24,11 @@ from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.entry import LABEL_COLUMNS, implementation
 from recapture.catalogue.options import POOLING
-from recapture.errors import InputError, listed, quoted
+from recapture.errors import InputError, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Findings
-from recapture.messages import _, ngettext, setting
+from recapture.messages import _, setting
 from recapture.readers.cells.table import Table
 from recapture.readers.layouts import kinds
 from recapture.readers.roles.needs import RemovalOptions
@@ -102,19 +102,12 @@ def _suits(method: Method, catches: Catches) -> Array:
 
 
 def _is_pooled(run: Run, study: Catches) -> bool:
-    given = [setting(option.name) for option in POOLING if option.name in run.given]
+    given = [option.name for option in POOLING if option.name in run.given]
     if run.asked is None:
         return bool(given) or (len(study.passes) > 1 and not study.uneven.any() and not study.weights)
     pooled = any(method.family for method in run.asked)
     if given and not pooled:
-        raise InputError(
-            ngettext(
-                "{settings} can be used only with {setting:method=pooled}. Give that too, or leave it out.",
-                "{settings} can be used only with {setting:method=pooled}. Give that too, or leave them out.",
-                len(given),
-                settings=listed(given),
-            )
-        )
+        raise arguments.only_with(given, setting("method", "pooled"))
     return pooled
 
 

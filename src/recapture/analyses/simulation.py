@@ -276,13 +276,6 @@ def simulate(
     options = {"method": method, "parameter": parameter, "scheduler": scheduler, "interval": interval, "level": level}
     if replicates is not None:
         return _performance(design, grid, settings, {**options, "replicates": replicates, "jobs": jobs})
-    if unused := [setting(name) for name, value in options.items() if value is not None]:
-        raise InputError(
-            ngettext(
-                "{options} can be used only with {setting:replicates}. Give that too, or leave it out.",
-                "{options} can be used only with {setting:replicates}. Give that too, or leave them out.",
-                len(unused),
-                options=listed(unused),
-            )
-        )
+    if unused := [name for name, value in options.items() if value is not None]:
+        raise arguments.only_with(unused, setting("replicates"))
     return _data(design, grid, settings.seed)
