@@ -12,11 +12,11 @@ from recapture.errors import quoted
 from recapture.messages import N_, _, ngettext
 from recapture.readers.cells import dates, fate_words, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import covariates, fields, sizes
+from recapture.readers.layouts import covariates, fields, live_dead, sizes
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
-from recapture.readers.layouts.occasions import even_times, given_times, periods
+from recapture.readers.layouts.occasions import periods
 from recapture.readers.layouts.presentation import Lines, Presentation, Tally
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles import advice, animals, values
@@ -24,7 +24,7 @@ from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
 from recapture.studies.known_fates import at_risk_and_deaths, spells
-from recapture.studies.live_dead import DEAD, events_of_pairs, written_pairs
+from recapture.studies.live_dead import written_pairs
 
 ROLES = ("first", "last", "fate")
 # From here on a number is a date, as a spreadsheet counts days or as 20240531.
@@ -239,16 +239,10 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     occasions = np.zeros(collector.groups.size, np.intp)
     np.maximum.at(occasions, collector.group, found.last + 2)
     kept = count[leaders] > 0
-    study = Histories(
-        events_of_pairs(followed, dead)[kept],
-        count[leaders[kept]],
-        np.zeros(kept.sum(), bool),
-        collector.group[leaders[kept]],
-        occasions,
-        given_times(roles, collector, even_times((len(occasions), width + 1)), occasions, in_periods=True),
-        rows=leaders[kept],
+    rows = leaders[kept]
+    study = replace(
+        live_dead.study_of(roles, collector, followed[kept], dead[kept], count[rows], rows, occasions),
         time_unit=None if roles.options.intervals else found.unit,
-        other_events=(DEAD,),
         changing=_changing(roles, collector, animal, leaders, row_in_force[kept]),
     )
     history = np.where(kept, kept.cumsum() - 1, -1)[animal]

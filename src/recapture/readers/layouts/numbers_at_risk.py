@@ -1,24 +1,20 @@
 """One row a period, with the number of animals at risk and the deaths among them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array, distinct, tally
 from recapture.errors import quoted
 from recapture.messages import N_, _
-from recapture.readers.layouts import fates, fields, sizes
+from recapture.readers.layouts import fates, fields, live_dead, sizes
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
-from recapture.readers.layouts.occasions import even_times, given_times
 from recapture.readers.layouts.presentation import Lines, Presentation
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
 from recapture.studies.histories import Histories
-from recapture.studies.known_fates import followed_animals
 from recapture.studies.live_dead import pairs_of, written_pairs
 
 
@@ -68,13 +64,8 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     followed = np.arange(width) == period[rows, None]
     occasions = np.zeros(collector.groups.size, np.intp)
     np.maximum.at(occasions, collector.group, period + 2)
-    study = replace(
-        followed_animals(followed, followed & (died[:, None] == 1), counts[rows, died]),
-        study=collector.group[rows],
-        occasions=occasions,
-        times=given_times(roles, collector, even_times((len(occasions), width + 1)), occasions, in_periods=True),
-        rows=rows,
-    )
+    dead = followed & (died[:, None] == 1)
+    study = live_dead.study_of(roles, collector, followed, dead, counts[rows, died], rows, occasions)
     return study, RowMeaning("tally", period, at_risk)
 
 
