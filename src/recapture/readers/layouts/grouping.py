@@ -38,9 +38,9 @@ def folded(collector: Collector, column: Column) -> Column:
     return merged
 
 
-def places_in_groups(group: Array) -> Array:
-    """Each row's place among those of its group, from 0."""
-    order = np.argsort(group, kind="stable")
+def places_in_groups(group: Array, by: Array | None = None) -> Array:
+    """Each row's place among those of its group, from 0: as they stand, or sorted `by` these values."""
+    order = np.argsort(group, kind="stable") if by is None else np.lexsort((by, group))
     place = np.empty(len(group), np.intp)
     place[order] = rank_within(group[order])
     return place

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, rank_within, tally
+from recapture.arrays import Array, distinct, tally
 from recapture.errors import listed, quoted
 from recapture.messages import _, ngettext
 from recapture.readers.cells import date_codes, dates, numbers
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields, sizes
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.grouping import folded
+from recapture.readers.layouts.grouping import folded, places_in_groups
 from recapture.readers.roles import advice, label_order, timing
 from recapture.readers.roles.settled import Roles
 
@@ -174,9 +174,7 @@ def number_occasions(
     collector.flag(np.isnan(found.order), column, _("the occasion is missing. Fill it in, or remove the row."))
     order = np.nan_to_num(found.order, nan=np.nanmin(found.order) if np.isfinite(found.order).any() else 0)
     pair, first = distinct(scope, order)
-    ranked = np.lexsort((order[first], scope[first]))
-    position = np.empty(len(first), np.intp)
-    position[ranked] = rank_within(scope[first][ranked])
+    position = places_in_groups(scope[first], by=order[first])
     occasions = np.bincount(scope[first])
     shape = (len(occasions), int(occasions.max()))
     sizes.limit_occasions(roles.table, shape[1], sizes.advice_to_pool())

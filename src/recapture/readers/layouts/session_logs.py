@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, before, distinct, rank_within, tally
+from recapture.arrays import Array, before, distinct, tally
 from recapture.errors import quoted
 from recapture.messages import _, setting
 from recapture.readers.cells import vocabulary
 from recapture.readers.layouts import fields, logs, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.dividing import as_typed, divided, note_key
-from recapture.readers.layouts.grouping import group_rows
+from recapture.readers.layouts.grouping import group_rows, places_in_groups
 from recapture.readers.layouts.occasions import Moments, moments
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles import animals
@@ -65,10 +65,7 @@ def _samples_in_sessions(
     if found.unit == "column":
         strays.doubt_far_numbers(roles, collector, roles["occasion"], found.order)
     sample, first = distinct(cell, order)
-    ranked = np.lexsort((order[first], cell[first]))
-    place = np.empty(len(first), np.intp)
-    place[ranked] = rank_within(cell[first][ranked])
-    return np.asarray(place[sample])
+    return np.asarray(places_in_groups(cell[first], by=order[first])[sample])
 
 
 def _session_sizes(roles: Roles, collector: Collector, session: Array, sample: Array, sessions: Array) -> Array:
