@@ -133,6 +133,9 @@ class Table:
     def heeding(self, *options: str) -> "Table":
         return replace(self, heeded=self.heeded.union(options))
 
+    def noting(self, remark: Remark) -> "Table":
+        return replace(self, remarks=(*self.remarks, remark))
+
     def take(self, rows: Array) -> "Table":
         return replace(self, columns=tuple(column.take(rows) for column in self.columns), lines=self.lines[rows])
 

@@ -150,6 +150,14 @@ def numbered(text: str) -> tuple[str, int] | None:
     return None
 
 
+def numbered_alike(texts: list[str]) -> list[int] | None:
+    """Each text's number, where all are numbered under one stem."""
+    parts = [found for text in texts if (found := numbered(text))]
+    if len(parts) < len(texts) or len({stem for stem, _ in parts}) > 1:
+        return None
+    return [number for _, number in parts]
+
+
 @cache
 def series_stems(kind: str) -> frozenset[str]:
     return frozenset(map(key, _entries()["series"][kind]))

@@ -132,6 +132,4 @@ def _stacked(table: Table, blocks: dict[str, list[Column]], titles: list[str]) -
     others = [column.take(row) for column in table.columns if not any(column in run for run in blocks.values())]
     species = Column("species", block, names, text=True, headers=stacked[0].headers)
     remark = Remark("species_blocks", {"names": listed(map(quoted, blocks))})
-    return replace(
-        table, columns=(*others, species, *stacked), lines=table.lines[row], remarks=(*table.remarks, remark)
-    )
+    return replace(table, columns=(*others, species, *stacked), lines=table.lines[row]).noting(remark)

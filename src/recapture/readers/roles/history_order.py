@@ -35,10 +35,8 @@ def _header_numbers(roles: Roles, run: Columns) -> Array | None:
     """Each column's number, where they are numbered under one name."""
     if "history" in roles.given or not roles.table.headed or dates.month_number(run[0].name):
         return None
-    numbered = [found for column in run if (found := vocabulary.numbered(column.name))]
-    if len(numbered) < len(run) or len({stem for stem, _ in numbered}) > 1:
-        return None
-    return np.array([number for _, number in numbered], float)
+    numbers = vocabulary.numbered_alike([column.name for column in run])
+    return None if numbers is None else np.array(numbers, float)
 
 
 def _take_in_order(search: Search, run: Columns, times: Array, unit: str) -> None:

@@ -59,10 +59,8 @@ def natural_ranks(labels: list[str]) -> Ranks | None:
         return _by_sorting([sorted(found, key=lambda number: number < _LEAST_YEAR) for found in figures])
     if all(len(key) == 1 for key in keys):
         return _by_sorting([[ord(key)] for key in keys])
-    numbered = [found for label in labels if (found := vocabulary.numbered(label))]
-    if len(numbered) < len(labels) or len({stem for stem, _ in numbered}) > 1:
-        return None
-    return _by_sorting([[number] for _, number in numbered])
+    numbers = vocabulary.numbered_alike(labels)
+    return None if numbers is None else _by_sorting([[number] for number in numbers])
 
 
 def numbers_after_a_word(labels: list[str]) -> list[int] | None:

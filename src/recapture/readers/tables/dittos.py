@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,9 +43,12 @@ class _Quotes:
         self.lone = re.compile(rf'(?<![^{bounds}]){padding}"(?= *(?![^{bounds}]))')
         # Far quicker than `lone` on a long text, and finds at least as much.
         self.maybe_lone = re.compile(rf'"(?<![^ {bounds}]")(?= *(?![^{bounds}]))')
-        lines = text[:500_000].split("\n")[:_SAMPLE_LINES]
+
+    @cached_property
+    def table_width(self) -> int:
+        lines = self.text[:500_000].split("\n")[:_SAMPLE_LINES]
         plain = [line for line in lines if not self.maybe_lone.search(line) and not line.startswith("#")]
-        self.table_width = max((_width(line, separator) for line in plain), default=0)
+        return max((_width(line, self.separator) for line in plain), default=0)
 
     def _is_ditto(self, cell: re.Match[str] | None) -> bool:
         """Whether a lone mark is a ditto. `cell` is the quoted cell that it would otherwise open."""
@@ -138,4 +142,4 @@ def filled_in(table: Table, missing: Collection[str]) -> Table:
     if not names:
         return table
     remark = Remark("ditto_marks", {"columns": listed(names), "rows": table.rows_phrase(np.flatnonzero(changed))})
-    return replace(table, columns=tuple(columns), remarks=(*table.remarks, remark))
+    return replace(table, columns=tuple(columns)).noting(remark)

@@ -1,7 +1,6 @@
 """The rows of a table that are not data: totals, remarks and repeated headers. Each that goes is noted."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -98,7 +97,7 @@ def without_rows(table: Table, rows: Array, key: str) -> Table:
     positions = np.flatnonzero(rows)
     example = quoted(" ".join(column.cell(positions[0]) for column in table.columns).strip())
     remark = Remark(key, {"rows": table.rows_phrase(positions), "example": example})
-    return replace(table.take(~rows), remarks=(*table.remarks, remark))
+    return table.take(~rows).noting(remark)
 
 
 def without_totals(table: Table) -> Table:

@@ -14,7 +14,7 @@ from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table, unique_names
 from recapture.readers.options import ReadOptions
 from recapture.readers.tables import mark_known_fates, mark_statements
-from recapture.readers.tables.mark_matrices import Record
+from recapture.readers.tables.mark_matrices import Record, refusal
 from recapture.readers.tables.mark_statements import Statements
 
 _WHOLE = re.compile(r"[-+]?\d{1,15}(\.0*)?", re.ASCII)
@@ -30,14 +30,7 @@ def _without_comments(text: str, source: str) -> str:
         end = text.find("*/", start + 2)
         if end < 0:
             line = text.count("\n", 0, start) + 1
-            raise InputError(
-                _(
-                    "{source}, row {row}: a comment opens with /* and never closes. Close it with */.",
-                    source=source,
-                    row=line,
-                ),
-                row=line,
-            )
+            raise refusal(source, line, _("a comment opens with /* and never closes. Close it with */."))
         parts += [text[position:start], " " + "\n" * text.count("\n", start, end)]
         position = end + 2
     return "".join([*parts, text[position:]])
@@ -98,10 +91,7 @@ def _records(text: str, source: str) -> Iterator[Record]:
             start = found.end() - len(found[0].lstrip())
             line, position = line + text.count("\n", position, start), start
             if words[0][:6].casefold() == "glabel" and "\n" in found[0].strip():
-                raise InputError(
-                    _("{source}, row {row}: this label runs on. End it with a semicolon.", source=source, row=line),
-                    row=line,
-                )
+                raise refusal(source, line, _("this label runs on. End it with a semicolon."))
             yield line, words
 
 
@@ -169,29 +159,19 @@ def _check_widths(records: list[Record], source: str) -> None:
     width = len(records[0][1])
     for line, words in records:
         if width < 2:
-            raise InputError(
-                _(
-                    "{source}, row {row}: this record has 1 item, where a history and its frequency are needed."
-                    " Look for a missing number or semicolon.",
-                    source=source,
-                    row=line,
-                ),
-                row=line,
+            problem = _(
+                "this record has 1 item, where a history and its frequency are needed. Look for a missing number or"
+                " semicolon."
             )
+            raise refusal(source, line, problem)
         if len(words) != width:
-            raise InputError(
-                ngettext(
-                    "{source}, row {row}: this record has {count} item, where the first has {width}. Look for a"
-                    " missing number or semicolon.",
-                    "{source}, row {row}: this record has {count} items, where the first has {width}. Look for a"
-                    " missing number or semicolon.",
-                    len(words),
-                    source=source,
-                    row=line,
-                    width=width,
-                ),
-                row=line,
+            problem = ngettext(
+                "this record has {count} item, where the first has {width}. Look for a missing number or semicolon.",
+                "this record has {count} items, where the first has {width}. Look for a missing number or semicolon.",
+                len(words),
+                width=width,
             )
+            raise refusal(source, line, problem)
 
 
 def read_inp(text: str, source: str, options: ReadOptions) -> Table:
@@ -259,17 +239,13 @@ def read_headed(text: str, source: str) -> Table:
         )
     for line, words in records:
         if len(words) != len(heading):
-            raise InputError(
-                ngettext(
-                    "{source}, row {row}: there is {count} item under a heading of {width}. Add or remove one.",
-                    "{source}, row {row}: there are {count} items under a heading of {width}. Add or remove one.",
-                    len(words),
-                    source=source,
-                    row=line,
-                    width=len(heading),
-                ),
-                row=line,
+            problem = ngettext(
+                "there is {count} item under a heading of {width}. Add or remove one.",
+                "there are {count} items under a heading of {width}. Add or remove one.",
+                len(words),
+                width=len(heading),
             )
+            raise refusal(source, line, problem)
 
     def items(kind: str) -> list[list[str]]:
         return [[word for word, own in zip(words, kinds) if own == kind] for line, words in records]
@@ -277,16 +253,8 @@ def read_headed(text: str, source: str) -> Table:
     counts = [found[0] if found else "1" for found in items("S")]
     for position, found in enumerate(items("RC")):
         if found and found[0] not in ("0", "1", "-1"):
-            line = records[position][0]
-            raise InputError(
-                _(
-                    "{source}, row {row}: RC: is {value}. Write 0, or -1 for animals not released.",
-                    source=source,
-                    row=line,
-                    value=quoted(found[0]),
-                ),
-                row=line,
-            )
+            problem = _("RC: is {value}. Write 0, or -1 for animals not released.", value=quoted(found[0]))
+            raise refusal(source, records[position][0], problem)
         if found and found[0] != "0":
             counts[position] = "-" + counts[position].lstrip("-")
     if kinds.count("H") > 1 and any(len(word) > 1 for words in items("H") for word in words):

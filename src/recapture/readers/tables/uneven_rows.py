@@ -1,7 +1,6 @@
 """Rows with more or fewer cells than the header has names."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -72,11 +71,10 @@ def without_strays(table: Table, names: list[str], unshifted: Callable[[], bool]
 
 def aligned(table: Table, names: list[str], quoted_rows: bool) -> tuple[Table, list[str]]:
     """A text table with each name over its own column, and a note of whatever had to be assumed."""
-    remarks = list(table.remarks)
     if _lacks_first_name(table, names, quoted_rows):
         names = ["row name", *names[:-1]]
-        remarks.append(Remark("row_names"))
+        table = table.noting(Remark("row_names"))
     short = np.flatnonzero(~table.columns[-1].filled)
     if table.separator == " " and names[-1] and len(short):
-        remarks.append(Remark("short_rows", {"rows": table.rows_phrase(short)}))
-    return replace(table, remarks=tuple(remarks)), names
+        table = table.noting(Remark("short_rows", {"rows": table.rows_phrase(short)}))
+    return table, names

@@ -3,7 +3,6 @@
 import struct
 import zipfile
 import zlib
-from dataclasses import replace
 from xml.parsers.expat import ExpatError
 
 from recapture.errors import InputError, listed, nearest, quoted
@@ -95,9 +94,7 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
     hidden = _tables([sheet for sheet in sheets if sheet.hidden], source, options)[0]
     if hidden and not visible and not faults:
         hidden = _understood(hidden) or hidden
-        table = _only(hidden, source)
-        remark = Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))})
-        return replace(table, remarks=(*table.remarks, remark))
+        return _only(hidden, source).noting(Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))}))
     if understood := _understood(hidden):
         raise InputError(
             _(
@@ -136,7 +133,7 @@ def _read(data: bytes, source: str, options: ReadOptions) -> Table:
     table = _table(sheet, lay_out(sheet.cells(), source), source, options)
     if sheet.hidden and sheet.name.strip().casefold() != options.sheet.strip().casefold():
         # Someone who counts the tabs cannot see this one.
-        return replace(table, remarks=(*table.remarks, Remark("hidden_sheet", {"sheet": quoted(sheet.name)})))
+        return table.noting(Remark("hidden_sheet", {"sheet": quoted(sheet.name)}))
     return table
 
 
