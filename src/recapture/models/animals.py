@@ -105,6 +105,11 @@ class Animals:
         """The animals of each class by some occasion of theirs, as (occasion, class)."""
         return tally((occasion, self.kind), (self.occasions, self.classes), self.histories.count * chosen)
 
+    def one_by_one(self) -> Array:
+        """The history of each animal, as a `source` for `holding`."""
+        count = self.histories.count
+        return np.repeat(np.arange(len(count)), np.rint(count).astype(np.intp))
+
     def captures(self) -> Array:
         history, occasion, _event = self.histories.captures
         return tally((occasion, self.kind[history]), (self.occasions, self.classes), self.histories.count[history])
@@ -193,6 +198,12 @@ class Animals:
             for name, trait in self.traits.items()
             if trait.values.ndim == 2 or (trait.levels is None and len(np.unique(trait.values)) > _MOST_NUMERIC_LEVELS)
         ]
+
+    @property
+    def groupings(self) -> list[str]:
+        """The traits that are not `measurements`."""
+        measurements = self.measurements
+        return [name for name in self.traits if name not in measurements]
 
     def require_groups(self, remedy: str) -> None:
         """A model that counts the animals never seen cannot know their measurements."""
@@ -308,7 +319,7 @@ class HistoryFamily(Family):
         return encounter_steps(self.histories, self.cohorts(rates), traits)
 
     def table(self, rates: Mapping[str, Rates], copies: int, rng: np.random.Generator) -> Table:
-        names = [name for name in self.sorted.traits if name not in self.sorted.measurements]
+        names = self.sorted.groupings
         many = self.reweighted(np.full(self.records, float(copies))).simulated(rates, rng)
         observed, simulated = (
             family.steps(rates, [family.sorted.traits[name].values for name in names]) for family in (self, many)

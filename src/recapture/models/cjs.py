@@ -11,7 +11,8 @@ from recapture.catalogue.parameters import CAPTURE, SURVIVAL
 from recapture.models.animals import BUILT_IN, CAUGHT_LAST, Animals, HistoryFamily, usual_survival
 from recapture.models.derivatives import Given, Matrix
 from recapture.models.families import HiddenMarkovFamily
-from recapture.models.parts import CERTAIN, Rates
+from recapture.models.markov import backwards
+from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, along
 
 # A guess at the share of the animals never seen again that are still alive. No estimate depends on it.
@@ -60,8 +61,7 @@ class Recaptures:
         shape = self.alive.shape
         unseen = broadcast(phi * q, shape)
         # The chance of never being seen again, and the derivative of the log-likelihood with respect to it.
-        ends = np.vstack([broadcast(dies, shape), np.ones((1, *shape[1:]))])
-        never = np.maximum(recurrence(ends[::-1], unseen[::-1])[::-1], 1e-300)
+        never = np.maximum(backwards(broadcast(dies, shape), unseen), 1e-300)
         by_never = recurrence(self.vanished / never[:-1], unseen[:-1])
         log_likelihood = (
             self.alive * log_phi + self.caught * log_p + self.missed * log_q + self.vanished * np.log(never[:-1])
@@ -204,8 +204,7 @@ class Responding(CormackJollySeber):
         # The axis of the last event has length 1 where the formula does not name it.
         p, q = ((own[:, :, 0], own[:, :, -1]) for own in (capture.p, capture.q))
         unseen = broadcast(phi * q[0], shape), phi * q[1]
-        ends = np.vstack([broadcast(dies, shape), np.ones((1, *shape[1:]))])
-        never_later = recurrence(ends[::-1], unseen[0][::-1])[::-1][1:]
+        never_later = backwards(broadcast(dies, shape), unseen[0])[1:]
         never = np.maximum(dies + unseen[1] * never_later, 1e-300)
 
         # The derivatives of the log-likelihood with respect to χ₁ and χ₀.

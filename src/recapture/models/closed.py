@@ -18,8 +18,8 @@ from recapture.models import unseen
 from recapture.models.animals import Animals, HistoryFamily
 from recapture.models.engine import Model
 from recapture.models.formulas import Formula, Value
-from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted
+from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, along
 
 _USE_HUGGINS = N_("Use {setting:method=huggins}.")

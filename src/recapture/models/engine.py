@@ -12,7 +12,8 @@ from recapture.arrays import Array
 from recapture.messages import _
 from recapture.models.design import INFORMATION
 from recapture.models.formulas import Fix, Formula, parse
-from recapture.models.parts import Part, Rates
+from recapture.models.parts import Part
+from recapture.models.rates import Rates
 from recapture.models.tables import Table
 from recapture.models.variables import Grid
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recapture.arrays import Array, broadcast, recurrence
+from recapture.arrays import Array, broadcast
 from recapture.models.animals import Animals
+from recapture.models.markov import backwards
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,7 @@ class Entrants:
         """Of each history among the animals seen: its first capture, each interval up to its last, and χ after that."""
         histories, kind = self.animals.histories, self.animals.kind
         phi = broadcast(self.survival, self.log_p[1:].shape)
-        ends = np.vstack([1 - phi, np.ones(self.animals.classes)])
-        never_again = recurrence(ends[::-1], (phi * np.exp(self.log_q[1:]))[::-1])[::-1]
+        never_again = backwards(1 - phi, phi * np.exp(self.log_q[1:]))
         total = np.log(self._shares[histories.first, kind])
         for occasion in range(1, self.animals.occasions):
             seen = np.where(histories.caught[:, occasion], self.log_p[occasion, kind], self.log_q[occasion, kind])
@@ -41,7 +41,7 @@ class Entrants:
     def drawn(self, rng: np.random.Generator) -> Animals:
         """New histories for as many animals of each class as were seen."""
         animals, histories = self.animals, self.animals.histories.without_states()
-        source = np.repeat(np.arange(len(histories.count)), np.rint(histories.count).astype(np.intp))
+        source = animals.one_by_one()
         kind, phi = animals.kind[source], broadcast(self.survival, self.log_p[1:].shape)
         first = (rng.random(len(kind)) > self._shares.cumsum(axis=0)[:-1, kind]).sum(axis=0)
         events = (first[:, None] == np.arange(animals.occasions)).astype(histories.states.dtype)

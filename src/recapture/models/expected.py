@@ -70,7 +70,7 @@ def history_counts(model: Model, theta: Array, written: Callable[[Histories, int
     family, rates = model.family, model.continued_rates(theta)
     assert isinstance(family, HistoryFamily)
     animals, histories, cohort = family.sorted, family.histories, family.cohorts(rates)
-    rows = _Rows(family, cohort, [name for name in animals.traits if name not in animals.measurements])
+    rows = _Rows(family, cohort, animals.groupings)
     if rows.cells > _MOST_CELLS:
         rows = _Rows(family, cohort, list(animals.traits))
     with np.errstate(all="ignore"):

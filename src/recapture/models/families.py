@@ -173,7 +173,7 @@ class HiddenMarkovFamily(ByClass):
         return np.asarray(starts * events + self.histories.states[np.arange(self.records), starts])
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
-        source = np.repeat(np.arange(self.records), np.rint(self.histories.count).astype(np.intp))
+        source = self.sorted.one_by_one()
         matrices, kind, first = self._matrices(rates), self.sorted.kind[source], self._starts[source]
         events, unseen = self.histories.states[source], np.arange(len(source))
         for _ in range(_MOST_REDRAWS):

@@ -6,7 +6,7 @@ from recapture.arrays import Array
 from recapture.errors import InputError
 from recapture.messages import _
 from recapture.models.engine import Model
-from recapture.models.parts import CERTAIN
+from recapture.models.rates import CERTAIN
 
 # A record that is set aside keeps this weight, since a class with no animals has no likelihood.
 _SET_ASIDE = 1e-14

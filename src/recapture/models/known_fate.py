@@ -90,7 +90,7 @@ class KnownFates(HistoryFamily):
         """
         animals, histories = self.sorted, self.sorted.histories
         followed, died = pairs_of(histories)
-        levels = [trait.values for name, trait in animals.traits.items() if name not in animals.measurements]
+        levels = [animals.traits[name].values for name in animals.groupings]
         cohort = distinct(histories.first, *levels)[0]
         history, period = np.nonzero((before(died) == 0) & (before(followed) > 0))
         cells = (cohort[history], period, followed[history, period - 1].astype(np.intp))
@@ -127,7 +127,7 @@ class KnownFates(HistoryFamily):
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
         histories, survival = self.sorted.histories, rates["survival"]
-        source = np.repeat(np.arange(self.records), np.rint(histories.count).astype(np.intp))
+        source = self.sorted.one_by_one()
         scheduled = self._schedules(source, rng)
         lives = np.exp(self._of_histories(self._log_chances(survival)[0]))[source]
         fatal = scheduled & (rng.random(scheduled.shape) >= lives)

@@ -12,7 +12,8 @@ from recapture.errors import InputError
 from recapture.messages import _
 from recapture.models.animals import Animals
 from recapture.models.derivatives import Given, Matrix
-from recapture.models.recoveries import NO_CHANCE, TINY, WithRecoveries, backwards, padded
+from recapture.models.markov import backwards
+from recapture.models.recoveries import NO_CHANCE, TINY, WithRecoveries, padded
 from recapture.studies.live_dead import DEAD_CODE
 
 # With this many captures expected on an occasion, and none made, it was most likely not sampled.

@@ -15,7 +15,7 @@ class Losses:
     def __init__(self, animals: Animals, lost: Array, captures: Array) -> None:
         """The counts are (occasion, class)."""
         self._lost, self._captures = lost, captures
-        self._levels = animals.labels([name for name in animals.traits if name not in animals.measurements])
+        self._levels = animals.labels(animals.groupings)
         # A loss at the last occasion changes nothing.
         self.matter = bool(lost[:-1].any())
 

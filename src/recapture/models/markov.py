@@ -13,9 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, recurrence
 
 _TINY = 1e-300
+
+
+def backwards(gain: Array, carry: Array) -> Array:
+    """x[t] = gain[t] + carry[t] x[t + 1], with a last row of x = 1 added."""
+    gains = np.concatenate([gain, np.ones((1, *gain.shape[1:]))])
+    return recurrence(gains[::-1], carry[::-1])[::-1]
 
 
 class Matrices(NamedTuple):

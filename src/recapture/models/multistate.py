@@ -21,9 +21,8 @@ from recapture.models.families import HiddenMarkovFamily
 from recapture.models.fixed_moves import FixedMoves, fixes_staying, shared_out, values_of_rows
 from recapture.models.formulas import Fix
 from recapture.models.impossible import ImpossibleFixError
-from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
-from recapture.models.rates import multinomial
+from recapture.models.rates import CERTAIN, Rates, multinomial
 from recapture.models.releases import Releases, never_seen_again, recaptured
 from recapture.models.variables import Grid, Variable, along
 from recapture.studies.events import Meaning

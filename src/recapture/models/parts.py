@@ -17,8 +17,6 @@ from recapture.models.links import link_of
 from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid, Variable, Variables
 
-__all__ = ["CERTAIN", "Part", "Rates", "Shown"]
-
 _MOST_REPORTED = 20_000
 
 

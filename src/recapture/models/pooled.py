@@ -22,7 +22,7 @@ from recapture.catalogue.parameters import (
 )
 from recapture.messages import N_, _
 from recapture.models.engine import Family
-from recapture.models.parts import Rates
+from recapture.models.rates import Rates
 from recapture.models.tables import Table
 from recapture.models.variables import Grid, Variable, Variables
 from recapture.studies.catches import Catches

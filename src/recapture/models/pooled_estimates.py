@@ -13,8 +13,8 @@ from recapture.findings import Rows, Settings
 from recapture.models.fitting import Fit
 from recapture.models.inference import warn_of_the_fit
 from recapture.models.links import EDGE
-from recapture.models.parts import CERTAIN
 from recapture.models.pooled import SITE_SD, PooledRemoval
+from recapture.models.rates import CERTAIN
 
 _SERIES_AT_ONCE = 200
 

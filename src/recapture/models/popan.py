@@ -25,8 +25,8 @@ from recapture.models.cjs import Recaptures
 from recapture.models.engine import Model
 from recapture.models.entrants import Entrants
 from recapture.models.formulas import Formula, fixed_parameters
-from recapture.models.parts import CERTAIN, Rates
 from recapture.models.quantities import Quantity, Reporting, fitted, log_shares, shares
+from recapture.models.rates import CERTAIN, Rates
 from recapture.models.variables import Grid
 
 

@@ -18,6 +18,7 @@ from recapture.models.animals import Animals, usual_survival
 from recapture.models.derivatives import Given, Matrix
 from recapture.models.engine import Model
 from recapture.models.families import HiddenMarkovFamily
+from recapture.models.markov import backwards
 from recapture.models.quantities import Quantity, Reporting
 from recapture.models.variables import Grid
 from recapture.studies.histories import Histories
@@ -32,12 +33,6 @@ _INFORMING = 0.1
 _LEAST_UNFOUND = 1e-8
 # The weight of the penalty on a cohort whose chances of recovery add up to more than 1.
 _PENALTY = 1e4
-
-
-def backwards(gain: Array, carry: Array) -> Array:
-    """x[t] = gain[t] + carry[t] x[t + 1], with a last row of x = 1 added."""
-    gains = np.concatenate([gain, np.ones((1, *gain.shape[1:]))])
-    return recurrence(gains[::-1], carry[::-1])[::-1]
 
 
 def padded(values: Array | float, last: float, shape: tuple[int, ...]) -> Array:

@@ -200,7 +200,7 @@ class _RobustDesign(HistoryFamily):
 
     def simulated(self, rates: Given, rng: np.random.Generator) -> Self:
         animals = self.sorted
-        source = np.repeat(np.arange(self.records), np.rint(animals.histories.count).astype(np.intp))
+        source = animals.one_by_one()
         kind, cohort, size = animals.kind[source], self.cohorts(rates)[source], len(source)
         passage = self._passage(rates, self._log_missed(rates))
         p, log_q = (broadcast(own, self.counts.caught.shape) for own in (rates["capture"].p, rates["capture"].log_q))
@@ -289,7 +289,7 @@ class FullLikelihood(_RobustDesign):
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)
         self._refuse_unknown_traits()
-        self._groups = [name for name in animals.traits if name not in animals.measurements]
+        self._groups = animals.groupings
         level, self._leaders = self._levels(self._groups)
         self._seen = _sum_by_level(self.counts.seen, level)
         cells = Variable(np.arange(self._seen.size).reshape(self._seen.shape), range(1, self._seen.size + 1))

@@ -4,7 +4,8 @@ import numpy as np
 
 from recapture.arrays import Array, broadcast
 from recapture.models.engine import Model, Stack
-from recapture.models.parts import Part, Rates
+from recapture.models.parts import Part
+from recapture.models.rates import Rates
 
 # Arrays of about this many values stay in the processor's cache.
 _CELLS_AT_ONCE = 30_000

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, distinct
+from recapture.studies.histories import Histories
 
 # One number, one for each occasion from the first, or a function of a row of the estimates.
 Aim: TypeAlias = float | Array | Callable[[Mapping[str, Any]], float]
@@ -31,3 +32,13 @@ class Drawn:
         if np.ndim(truth) and row["occasion"] is not None:
             return float(np.asarray(truth)[int(row["occasion"]) - 1])
         return float(np.mean(truth))
+
+
+def as_study(states: Array, names: tuple[str, ...] = ("1",)) -> Histories:
+    """From (animal, occasion), with the animals that share a history counted together."""
+    same, leaders = distinct(*states.T)
+    size, occasions = len(leaders), states.shape[1]
+    count, times = np.bincount(same).astype(float), np.arange(occasions, dtype=float)[None]
+    return Histories(
+        states[leaders], count, np.zeros(size, bool), np.zeros(size, int), np.array([occasions]), times, names
+    )

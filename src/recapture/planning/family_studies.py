@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from recapture.arrays import Array, distinct
-from recapture.planning.drawn import Drawn
+from recapture.arrays import Array
+from recapture.planning.drawn import Drawn, as_study
 from recapture.planning.scenario import Scenario
 from recapture.planning.simulators import populations
-from recapture.studies.histories import Histories
 
 
 def _followed(rng: np.random.Generator, values: Mapping[str, float], zones: int) -> Array:
@@ -34,17 +33,8 @@ def _followed(rng: np.random.Generator, values: Mapping[str, float], zones: int)
     return states
 
 
-def _as_study(states: Array, names: tuple[str, ...]) -> Histories:
-    same, leaders = distinct(*states.T)
-    size, occasions = len(leaders), states.shape[1]
-    count, times = np.bincount(same).astype(float), np.arange(occasions, dtype=float)[None]
-    return Histories(
-        states[leaders], count, np.zeros(size, bool), np.zeros(size, int), np.array([occasions]), times, names
-    )
-
-
 def survival_study(rng: np.random.Generator, values: Mapping[str, float]) -> Drawn:
-    study = _as_study(_followed(rng, values, 1), ("1",))
+    study = as_study(_followed(rng, values, 1))
     return Drawn(study, {"survival": values["survival"], "capture": values["capture"]})
 
 
@@ -55,7 +45,7 @@ def movement_study(rng: np.random.Generator, values: Mapping[str, float]) -> Dra
     def transition(row: Mapping[str, Any]) -> float:
         return 1 - movement if row["state"] == row["to_state"] else movement / (zones - 1)
 
-    study = _as_study(_followed(rng, values, zones), tuple(ascii_uppercase[:zones]))
+    study = as_study(_followed(rng, values, zones), tuple(ascii_uppercase[:zones]))
     return Drawn(study, {"survival": values["survival"], "capture": values["capture"], "transition": transition})
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from recapture import limits
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array
 from recapture.errors import InputError
 from recapture.messages import _
-from recapture.planning.drawn import Aim, Drawn
+from recapture.planning.drawn import Aim, Drawn, as_study
 from recapture.studies.histories import Histories
 
 _MOST_CELLS = 10**8
@@ -37,11 +37,7 @@ def _sampled(rng: np.random.Generator, values: Mapping[str, float], entering: Ar
         alive = (alive & (rng.random(len(entry)) < values["survival"])) | (entry == occasion)
         chance = special.expit(log_odds) * (1 - values.get("decline", 0)) ** occasion
         caught[:, occasion], sizes[occasion] = alive & (rng.random(len(entry)) < chance), alive.sum()
-    caught = caught[caught.any(axis=1)]
-    same, first = distinct(*caught.T)
-    count, times = np.bincount(same).astype(float), np.arange(samples, dtype=float)[None]
-    lost, study = np.zeros(len(count), bool), np.zeros(len(count), int)
-    return Histories(caught[first], count, lost, study, np.array([samples]), times), sizes
+    return as_study(caught[caught.any(axis=1)]), sizes
 
 
 def with_rates(rng: np.random.Generator, values: Mapping[str, float]) -> Drawn:
