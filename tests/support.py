@@ -22,8 +22,8 @@ def codes(result):
 
 
 def values(result, parameter="abundance", column="estimate"):
-    table = result.estimates
-    return table.loc[table.parameter == parameter, column].tolist()
+    rows = result.estimates
+    return rows.loc[rows.parameter == parameter, column].tolist()
 
 
 def text(content, name="data.csv"):
@@ -31,6 +31,16 @@ def text(content, name="data.csv"):
     stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
     stream.name = name
     return stream
+
+
+def table(rows, name="data.csv"):
+    """An open file with these rows, which are parted by bars."""
+    return text(rows.replace("|", "\n"), name)
+
+
+def flowing(shown):
+    """What is printed of a result or a text, without its line breaks and padding."""
+    return " ".join(str(shown).split())
 
 
 def refusal(function, *arguments, **options):
@@ -56,13 +66,24 @@ def note(result, code):
     return next(note.message for note in result.notes if note.code == code)
 
 
+def central_differences(model, theta, step=1e-5):
+    """The gradient of a model's likelihood, from its values alone."""
+    moves = step * np.eye(model.size)
+    return [(model.objective(theta + move)[0] - model.objective(theta - move)[0]) / (2 * step) for move in moves]
+
+
+def assert_exact(model, tolerance=1e-6):
+    theta = np.random.default_rng(2).standard_normal(model.size)
+    np.testing.assert_allclose(model.objective(theta)[1], central_differences(model, theta), atol=tolerance)
+
+
 def assert_honest(result):
     """No estimate is missing or weak without a note, none is infinite, and intervals run upwards."""
-    table = result.estimates
-    assert (table.estimate.isna() == (table.status == "not_estimable")).all()
-    assert not np.isinf(table.estimate).any()
-    assert (table.notes[table.status != "ok"] != "").all()
-    assert not (table.lower > table.upper).any()
-    assert set(" ".join(table.notes).split()) <= codes(result)
+    rows = result.estimates
+    assert (rows.estimate.isna() == (rows.status == "not_estimable")).all()
+    assert not np.isinf(rows.estimate).any()
+    assert (rows.notes[rows.status != "ok"] != "").all()
+    assert not (rows.lower > rows.upper).any()
+    assert set(" ".join(rows.notes).split()) <= codes(result)
     assert all("{" not in note.message and "nan" not in note.message.split() for note in result.notes)
     assert max(map(len, repr(result).splitlines())) <= 100

@@ -7,18 +7,25 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+# The pages that show layouts, and a parameter that each of their layouts must give.
+REPORTED = {
+    "files.md": "abundance",
+    "formats.md": "abundance",
+    "known-fate.md": "cumulative_survival",
+    "recovery.md": "survival",
+}
 LAYOUTS = [
-    layout
-    for page in ("files.md", "formats.md")
+    (*layout, parameter)
+    for page, parameter in REPORTED.items()
     for layout in re.findall(r'```\w+ title="(.*?)"\n(.*?)```', (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
 ]
 
 
-@pytest.mark.parametrize(("command", "content"), LAYOUTS)
-def test_each_layout_shown_is_read(cli, command, content):
+@pytest.mark.parametrize(("command", "content", "parameter"), LAYOUTS)
+def test_each_layout_shown_is_read(cli, command, content, parameter):
     done = cli(*shlex.split(command), "-", "--format", "csv", stdin=content.encode())
     assert (done.status, done.err) == (0, "")
-    assert ",abundance," in done.out and "invalid_counts" not in done.out
+    assert f",{parameter}," in done.out and "invalid_counts" not in done.out
 
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -15,6 +15,7 @@ from recapture.analyses.shared_keywords import SHARED_KEYWORDS
 WITHOUT_REFERENCES = ("app", "convert", "example", "show")
 
 PUBLIC = [name for name in rc.__all__ if not name.startswith("_")]
+FUNCTIONS = [name for name in PUBLIC if name.islower()]
 
 
 def sections(documented):
@@ -63,7 +64,7 @@ def test_every_parameter_is_documented_and_no_other(name):
         assert entries(sections(found)["Parameters"]) == set(parameters(found))
 
 
-@pytest.mark.parametrize("name", [name for name in PUBLIC if name.islower()])
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_shows_every_keyword_and_has_every_section(name):
     function = getattr(rc, name)
     assert [key for key, found in parameters(function).items() if found.kind == found.VAR_KEYWORD] == []
@@ -73,9 +74,6 @@ def test_a_function_shows_every_keyword_and_has_every_section(name):
     if name not in WITHOUT_REFERENCES:
         wanted.add("References")
     assert wanted <= set(sections(function))
-
-
-FUNCTIONS = [name for name in PUBLIC if name.islower()]
 
 
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in WITHOUT_REFERENCES])

@@ -39,7 +39,7 @@ KEYWORDS = {
     "plan": f"{TRUE_VALUES} marked precision",
     "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
-    " reporting fidelity marked"
+    " reporting fidelity"
     " sessions leave stay_away"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,

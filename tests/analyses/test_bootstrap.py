@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from distributed import LocalCluster
+from support import codes
 
 import recapture as rc
 from recapture import progress
@@ -17,10 +18,6 @@ from recapture.reports.methods import methods_paragraph
 BIRDS = rc.example("birds")
 QUICK = {"c_hat": "bootstrap", "replicates": 20, "interval": "classic"}
 DISAGREEING = [[40, 18, 7], [30, 25, 21], [60, 12, 3]]
-
-
-def codes(result):
-    return [note.code for note in result.notes]
 
 
 def twice(study):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from support import flowing
 
 import recapture as rc
 from recapture.catalogue.analyses import ANALYSES
@@ -98,7 +99,7 @@ def test_samples_that_restart_are_not_offered_as_occasions():
 def test_few_recaptures_point_to_a_design_that_exists():
     result = rc.robust(log().query("tag in ('T1', 'T2')"))
     assert "simulate" in said(result, "few_recaptures")
-    assert "main estimates (Abundance and Survival)" in " ".join(str(result).split())
+    assert "main estimates (Abundance and Survival)" in flowing(result)
     assert {"robust", "cjs", "popan", "closed", "multistate", "pradel"} <= set(SIMULATED)
 
 
@@ -112,7 +113,7 @@ def test_simulate_explains_sessions_and_fidelity():
 
 def test_sessions_have_a_key_and_a_wrong_level_lists_the_right_ones():
     assert "1 = 2015, 2 = 2016" in said(rc.robust(log()), "session_key")
-    assert "1 = 2015" in " ".join(rc.show(log()).text.split())
+    assert "1 = 2015" in flowing(rc.show(log()).text)
     with pytest.raises(rc.InputError, match="time=1, 2 and 3"):
         rc.robust(log(), fix="survival[time=2016]=0.8")
 

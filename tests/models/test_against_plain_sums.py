@@ -34,10 +34,6 @@ def cjs_deviance(counts, survival, capture):
     return -2 * np.log(chances) @ list(counts.values())
 
 
-def table(counts):
-    return {"ch": list(counts), "freq": list(counts.values())}
-
-
 def least_over_a_chance(deviance):
     return optimize.minimize_scalar(deviance, bounds=(1e-9, 1 - 1e-9), method="bounded", options={"xatol": 1e-8}).fun
 
@@ -74,7 +70,7 @@ def test_c_hat_multiplies_the_covariance_of_the_coefficients():
 def test_a_profile_falls_by_c_hat_times_the_cut(c_hat, level):
     """No animal was missed, so capture lies at 1, where only a profile gives a limit: the mid-p one of a zero count."""
     counts = {"111": 20, "110": 8, "100": 12}
-    result = rc.cjs(table(counts), c_hat=c_hat, level=level)
+    result = rc.cjs(counts, c_hat=c_hat, level=level)
     lower = result.get("capture").lower
     at_limit = least_over_a_chance(lambda survival: cjs_deviance(counts, survival, lower))
     at_best = least_over_a_chance(lambda survival: cjs_deviance(counts, survival, 1))
@@ -138,7 +134,7 @@ def test_huggins_variance_has_a_part_for_who_was_caught_and_a_part_for_capture()
     information = (2 * log_likelihood(p) - log_likelihood(p - step) - log_likelihood(p + step)) / step**2
     chance = caught_at_all(p)
     variance = seen * (1 - chance) / chance**2 + (seen * 3 * (1 - p) ** 2 / chance**2) ** 2 / information
-    found = rc.closed(table(counts), method="huggins").get("abundance")
+    found = rc.closed(counts, method="huggins").get("abundance")
     assert (found.estimate, found.se) == pytest.approx((seen / chance, np.sqrt(variance)), rel=1e-4)
 
 

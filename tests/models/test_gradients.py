@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import assert_exact
 
 from recapture.models.animals import Animals
 from recapture.models.cjs import CormackJollySeber
@@ -32,15 +33,6 @@ TRAITS = {
     "sex": Variable(RNG.integers(2, size=SIZE), ["f", "m"], "animal"),
     "mass": Variable(RNG.normal(20, 3, SIZE), None, "animal"),
 }
-
-
-def assert_exact(model, tolerance=1e-6):
-    theta = np.random.default_rng(2).standard_normal(model.size)
-    differences = [
-        (model.objective(theta + step)[0] - model.objective(theta - step)[0]) / 2e-5
-        for step in 1e-5 * np.eye(model.size)
-    ]
-    np.testing.assert_allclose(model.objective(theta)[1], differences, atol=tolerance)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, special
-from support import assert_honest, codes, refusal, values
+from support import assert_honest, codes, flowing, refusal, values
 
 import recapture as rc
 from recapture.models.animals import Animals
@@ -165,7 +165,7 @@ def test_age_at_marking_gives_the_true_age_and_the_curve_starts_with_the_younges
     result = rc.known_fate(table, survival="~I(age < 3)", age_at_marking="stage=young:1,adult:5")
     assert values(result, "survival") == pytest.approx([3 / 5, 5 / 6], rel=1e-4)
     assert values(result, CURVE) == pytest.approx([0.6, 0.36, 0.3], rel=1e-4)
-    assert "of age 1 at the start" in " ".join(repr(result).split())
+    assert "of age 1 at the start" in flowing(result)
 
 
 def test_the_figure_has_steps_and_the_numbers_at_risk(tmp_path):

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from support import assert_exact
 
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL, Kind, Parameter
 from recapture.findings import Settings
@@ -49,12 +50,6 @@ def model_of(family, histories=HISTORIES, traits=TRAITS, fixes=(), **formulas):
 
 def somewhere(model):
     return np.random.default_rng(2).standard_normal(model.size)
-
-
-def assert_exact(model):
-    theta, steps = somewhere(model), 1e-5 * np.eye(model.size)
-    differences = [(model.objective(theta + step)[0] - model.objective(theta - step)[0]) / 2e-5 for step in steps]
-    np.testing.assert_allclose(model.objective(theta)[1], differences, atol=1e-6)
 
 
 def assert_same(model, other):

@@ -93,10 +93,6 @@ def after_first_capture(history, survival, capture):
     return chance
 
 
-def table(counts):
-    return {"ch": list(counts), "freq": list(counts.values())}
-
-
 @pytest.mark.parametrize(
     "counts",
     [
@@ -115,7 +111,7 @@ def test_both_limits_of_a_small_survival_study(counts, parameter):
 
         return highest(log_likelihood, 0, 1)
 
-    found = rc.cjs(table(counts)).get(parameter)
+    found = rc.cjs(counts).get(parameter)
     best = min(found.estimate, 1 - 1e-9)
     cut = profile(best) - drop(np.inf if found.se is None else found.se / (best * (1 - best)))
     expected = [
@@ -163,7 +159,7 @@ def test_a_derived_number():
         starts = [0.1, 0.1, -0.5, -0.5], [2, -1, -0.5, -0.5]
         return -min(optimize.minimize(loss, start).fun for start in starts)
 
-    found = rc.popan(table(counts)).get("abundance", occasion=3)
+    found = rc.popan(counts).get("abundance", occasion=3)
     cut = profile(found.estimate) - drop(found.se / found.estimate)
     # Limits are rounded outwards to whole animals.
     assert profile(found.lower) < cut < profile(found.lower + 1)

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_honest, codes, note, refusal, values
+from support import assert_honest, central_differences, codes, note, refusal, values
 
 import recapture as rc
 from recapture.models import stacks
@@ -96,11 +96,7 @@ def test_gradients_stacks_and_matrices_agree_with_the_likelihood(family):
     model = model_of(family)
     thetas = 0.1 * np.random.default_rng(1).standard_normal((4, model.size))
     value, gradient = model.objective(thetas[0])
-    steps = 1e-5 * np.eye(model.size)
-    differences = [
-        (model.objective(thetas[0] + step)[0] - model.objective(thetas[0] - step)[0]) / 2e-5 for step in steps
-    ]
-    assert gradient == pytest.approx(differences, rel=1e-5, abs=1e-5)
+    assert gradient == pytest.approx(central_differences(model, thetas[0]), rel=1e-5, abs=1e-5)
     together = stacks.objectives(model, thetas)
     assert together[0][0] == pytest.approx(value) and together[1][0] == pytest.approx(gradient)
     by_history = model.family.history_log_chances(model.rates(thetas[0]))

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from plain_sums import cjs_deviance, cjs_histories, deviance, line, multistate_deviance
 from populations import moving_population
-from support import advice, codes, note, refusal, values
+from support import advice, central_differences, codes, note, refusal, values
 
 import recapture as rc
 from recapture.models import stacks
@@ -239,9 +239,7 @@ def test_gradients_stacks_and_matrices_agree(name):
     model = model_of(*MODELS[name])
     thetas = np.random.default_rng(1).normal(0, 2, (4, model.size))
     value, gradient = model.objective(thetas[0])
-    steps = 1e-4 * np.eye(model.size)
-    changes = [model.objective(thetas[0] + step)[0] - model.objective(thetas[0] - step)[0] for step in steps]
-    assert gradient == pytest.approx(np.array(changes) / 2e-4, abs=1e-5)
+    assert gradient == pytest.approx(central_differences(model, thetas[0], 1e-4), abs=1e-5)
     assert HiddenMarkovFamily.history_log_chances(model.family, model.rates(thetas[0])).sum() == pytest.approx(value)
     together = stacks.objectives(model, thetas)
     assert together[0][0] == pytest.approx(value) and together[1][0] == pytest.approx(gradient)

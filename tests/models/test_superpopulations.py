@@ -100,15 +100,13 @@ def test_refusals(sexes, options, words, remedy):
 
 
 @pytest.mark.parametrize(
-    ("kind", "truth"), [(Popan, {"entry": 0.2, "never_caught": 50}), (Pradel, {"recruitment": 0.4})]
+    ("kind", "truth"), [(Popan, {"entry": [[0.2], [0.3]], "never_caught": 50}), (Pradel, {"recruitment": 0.4})]
 )
 def test_histories_are_drawn_with_their_chances(kind, truth):
     states = np.array(list(product((0, 1), repeat=3))[1:], np.uint8)
     times, count = np.array([[0, 1, 3.0]]), np.full(7, 10_000.0)
     study = Histories(states, count, np.zeros(7, bool), np.zeros(7, int), np.array([3]), times)
     family = kind(Animals.of(study, {}, {}, []))
-    if kind is Popan:
-        truth = {**truth, "entry": [[0.2], [0.3]]}
     rates = true_rates(family, {"survival": 0.7, "capture": [[0.3], [0.6], [0.5]], **truth})
     chances = np.exp(family.history_log_chances(rates))
     assert chances.sum() == pytest.approx(1)

@@ -6,7 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from support import codes, refusal, text, values
+from support import codes, note, refusal, text, values
 
 import recapture as rc
 from recapture.readers.options import ReadOptions
@@ -37,7 +37,7 @@ def test_a_ditto_mark_is_the_value_above(separator, mark, dittoed, passes):
 def test_ditto_marks_get_a_note_and_swallow_no_short_row():
     result = rc.removal(text('site,note,p1,p2,p3\nA,"wet, cold",9,4,1\nB,",30,10\nC,",40,18,7\n'), by="site")
     assert values(result, column="site") == ["A", "B", "C"] and values(result)[2] == 69
-    assert "rows 3 and 4" in next(note.message for note in result.notes if note.code == "ditto_marks")
+    assert "rows 3 and 4" in note(result, "ditto_marks")
 
 
 def test_ditto_marks_in_a_workbook(tmp_path):

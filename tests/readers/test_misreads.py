@@ -3,13 +3,9 @@
 import openpyxl
 import pandas as pd
 import pytest
-from support import codes, refusal, text, values
+from support import codes, refusal, table, values
 
 import recapture as rc
-
-
-def table(rows):
-    return text(rows.replace("|", "\n"))
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,9 @@ import re
 import pandas as pd
 import polars as pl
 import pytest
-from support import advice, codes, note, refusal, text, values
+from support import advice, codes, note, refusal, table, values
 
 import recapture as rc
-
-
-def table(rows):
-    return text(rows.replace("|", "\n"))
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,7 @@
 """One study of recoveries in every layout, and what each layout refuses."""
 
-import re
-import shlex
-from pathlib import Path
-
 import pytest
-from support import advice, codes, note, refusal, text, values
+from support import advice, codes, flowing, note, refusal, text, values
 
 import recapture as rc
 from recapture.browser.draft import Draft
@@ -185,15 +181,6 @@ def test_other_commands_point_here(function, content):
     assert "recapture.recovery" in refusal(function, text(content))
 
 
-PAGE = (Path(__file__).parents[2] / "docs" / "recovery.md").read_text("utf-8")
-
-
-@pytest.mark.parametrize(("command", "content"), re.findall(r'```\w+ title="(.*?)"\n(.*?)```', PAGE, re.DOTALL))
-def test_each_layout_in_the_manual_is_read(cli, command, content):
-    done = cli(*shlex.split(command), "-", "--format", "csv", stdin=content.encode())
-    assert (done.status, done.err) == (0, "") and ",survival," in done.out
-
-
 def test_the_apps_form_is_read():
     typed = [(0, 1, "80"), (0, 2, "9"), (0, 3, "5"), (0, 4, "3"), (1, 1, "70"), (1, 3, "8"), (1, 4, "6")]
     assert fit(rc.recovery(Draft.blank("recovery").with_cells(typed).table())) == pytest.approx(fit(rc.recovery(PAIRS)))
@@ -208,9 +195,9 @@ def test_collars_are_pointed_to_their_own_command():
 @pytest.mark.parametrize("analyse", [rc.cjs, rc.pradel, rc.jolly_seber])
 def test_recoveries_are_not_silently_taken_for_live_captures(analyse, word):
     log = events("ring,year,what", "ringed", word)
-    assert "dead recoveries among" in " ".join(str(analyse(text(log))).split())
+    assert "dead recoveries among" in flowing(analyse(text(log)))
     on_capture = events("ring,year,what", "ringed", "dead")
-    assert "dead recoveries among" not in " ".join(str(analyse(text(on_capture))).split())
+    assert "dead recoveries among" not in flowing(analyse(text(on_capture)))
 
 
 def test_seasons_may_head_a_recovery_matrix():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from plain_sums import deviance
 from support import advice, codes, note, refusal, text, values
 
 import recapture as rc
@@ -35,10 +36,6 @@ def dated(start=dt.date(2031, 1, 10), pauses=(0, 1, 2, 3, 4, 5)):
 
 def fit(data, **options):
     return rc.robust(data, interval="classic", **options)
-
-
-def deviance(result):
-    return result.models["neg2_log_likelihood"][0]
 
 
 @cache

@@ -1,11 +1,13 @@
 """A column that could change the answer is used or questioned, whatever it is called. A harmless one is not."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import advice, codes, note, refusal, text, values
+from support import advice, codes, flowing, note, refusal, text, values
 
 import recapture as rc
 from recapture.catalogue.examples import EXAMPLES
@@ -301,7 +303,7 @@ def test_unused_columns_are_listed_and_labels_stay():
     for options in ({}, {"by": "year"}):
         result = rc.removal(data, **options)
         assert size(result, code=7, year=2030).estimate == size(rc.removal([40, 18])).estimate
-        assert "Not used: depth, weather" in " ".join(repr(result).split())
+        assert "Not used: depth, weather" in flowing(result)
 
 
 HARMLESS = {
@@ -318,7 +320,11 @@ HARMLESS = {
     "Tw": lambda rng, n: rng.uniform(8, 15, n).round(2) + 0.001,
 }
 FUNCTIONS = {name: getattr(rc, example.command.replace("-", "_")) for name, example in EXAMPLES.items()}
-CLEAN = {name: function(rc.example(name)).estimates for name, function in FUNCTIONS.items()}
+
+
+@cache
+def clean_estimates(name):
+    return FUNCTIONS[name](rc.example(name)).estimates
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -329,7 +335,7 @@ def test_harmless_columns_change_no_estimate_and_no_status(name, columns, seed):
     for column in columns:
         data.insert(rng.integers(0, data.shape[1] + 1), column, HARMLESS[column](rng, len(data)))
     kept = ["parameter", "estimate", "lower", "upper", "status", "notes"]
-    pd.testing.assert_frame_equal(FUNCTIONS[name](data).estimates[kept], CLEAN[name][kept])
+    pd.testing.assert_frame_equal(FUNCTIONS[name](data).estimates[kept], clean_estimates(name)[kept])
 
 
 @given(st.lists(st.sampled_from(list(HARMLESS)), min_size=1, unique=True), st.integers(0, 1000))

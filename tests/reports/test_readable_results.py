@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 from populations import closed_population, moving_population, open_population, removal_series
-from support import codes, values
+from support import codes, flowing, values
 
 import recapture as rc
 from recapture.analyses.result import Result
@@ -24,10 +24,6 @@ from recapture.reports.views import view
 from recapture.reports.workbook import workbook_bytes
 
 SITES = {"site": ["Ash", "Elm", "Oak"], "pass1": [40, 0, 30], "pass2": [18, 0, 9], "pass3": [7, 0, 2]}
-
-
-def flowing(result):
-    return " ".join(repr(result).split())
 
 
 def headline(result):
