@@ -12,10 +12,26 @@ from recapture.models.kaplan_meier import product_limits
 from recapture.models.known_fate import KnownFates
 from recapture.models.truth import simulate, true_rates
 from recapture.planning import collars
-from recapture.studies.known_fates import at_risk_and_deaths, followed_animals
+from recapture.studies.histories import Histories
+from recapture.studies.known_fates import at_risk_and_deaths
+from recapture.studies.live_dead import DEAD, events_of_pairs
 
 HARES = rc.example("hares")
 CURVE = "cumulative_survival"
+
+
+def followed_animals(followed, died, count):
+    """One study with even periods, from two masks of (history, period)."""
+    occasions = followed.shape[1] + 1
+    return Histories(
+        events_of_pairs(followed, died),
+        count.astype(float),
+        np.zeros(len(count), bool),
+        np.zeros(len(count), int),
+        np.array([occasions]),
+        np.arange(occasions, dtype=float)[None],
+        other_events=(DEAD,),
+    )
 
 
 def periods_of(table):

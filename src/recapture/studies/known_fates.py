@@ -6,21 +6,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.studies.histories import Histories
-from recapture.studies.live_dead import DEAD, events_of_pairs, pairs_of
-
-
-def followed_animals(followed: Array, died: Array, count: Array) -> Histories:
-    """One study with even periods, from two masks of (history, period)."""
-    occasions = followed.shape[1] + 1
-    return Histories(
-        events_of_pairs(followed, died),
-        count.astype(float),
-        np.zeros(len(count), bool),
-        np.zeros(len(count), int),
-        np.array([occasions]),
-        np.arange(occasions, dtype=float)[None],
-        other_events=(DEAD,),
-    )
+from recapture.studies.live_dead import pairs_of
 
 
 def at_risk_and_deaths(study: Histories, chosen: Array | bool = True) -> tuple[Array, Array]:
