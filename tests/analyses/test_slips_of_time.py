@@ -143,3 +143,24 @@ def test_other_families_weigh_a_fixed_rate(design):
     data = rc.simulate(design, samples=4)
     result = getattr(rc, design)(data, fix="survival=0.8", intervals=[30] * 3)
     assert "0.00124" in said(result, "fixed_rate") and "0.99258" in said(result, "fix_contradicted")
+
+
+def test_named_states_become_letters_in_the_histories_of_sessions(tmp_path):
+    rows = ["a,1,1,north", "a,1,2,north", "a,2,1,south", "b,1,2,south", "b,2,2,south"]
+    source, path = tmp_path / "log.csv", tmp_path / "out.inp"
+    source.write_text("\n".join(["tag,session,occasion,state", *rows]))
+    with pytest.raises(rc.InputError, match="names of the zones"):
+        rc.convert(source, path)
+    rc.convert(source, path, allow_loss=True)
+    assert re.findall(r"\b[AB0]{4}\b", path.read_text()) == ["AAB0", "0B0B"]
+
+
+def test_dates_without_a_year_heed_the_codes_for_missing(tmp_path):
+    def said_of(blank, **options):
+        source = tmp_path / "log.csv"
+        source.write_text(f"tag,date\na,3 June\nb,{blank}\na,14 June\nb,14 June\n")
+        with pytest.raises(rc.InputError, match="row 3") as error:
+            rc.closed(source, **options)
+        return str(error.value)
+
+    assert said_of("-9", missing=-9) == said_of("NA")

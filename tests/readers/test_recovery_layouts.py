@@ -218,3 +218,9 @@ def test_intervals_and_occasions_are_counted_against_the_periods():
     assert "have 3 periods" in refusal(rc.recovery, text(TABLE), survival="~rain", occasions={"rain": [1, 2]})
     result = rc.recovery(text(TABLE), survival="~rain", occasions={"rain": [1, 2, 4]}, intervals=[1, 2, 1])
     assert len(values(result, "survival")) == 3
+
+
+def test_an_early_recovery_with_no_year_of_marking_names_its_row():
+    rows = "ring,year ringed,year recovered\nA1,2001,2002\nA2,2002,\nA3,2003,2003\nA4,,1995\n"
+    with pytest.raises(rc.InputError, match="row 5, column 'year ringed'"):
+        rc.recovery(text(rows))

@@ -354,3 +354,10 @@ def test_numbers_that_never_repeat_are_names_and_not_counts():
     histories = ["1100", "1010", "0111", "0011", "1000", "0101"] * 10
     rows = "".join(f"{3 * row},{history}\n" for row, history in enumerate(histories))
     assert "several animals a row" not in str(rc.cjs(text("toe clip,ch\n" + rows)))
+
+
+def test_a_negative_mass_of_a_whole_series_gives_no_biomass():
+    result = rc.removal(text("site,pass1,pass2,pass3,mass\nA,40,18,7,-500\nB,40,18,7,500\n"), columns={"mass": "mass"})
+    assert "masses_unread" in codes(result)
+    biomass = result.estimates.query("parameter == 'biomass'").dropna(subset="estimate")
+    assert biomass["site"].tolist() == ["B"]

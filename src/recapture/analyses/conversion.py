@@ -204,6 +204,19 @@ def _plain(reading: Reading, study: Any, layout: str) -> bytes:
     return csv_bytes([[f"{name} ({units[name]})" if name in units else name for name in header], *rows])
 
 
+def _with_lettered_states(study: Histories, losses: list[str]) -> Histories:
+    """A written history has one character for each occasion."""
+    if not any(len(name) > 1 or name == "0" for name in study.state_names):
+        return study
+    losses.append(
+        _(
+            "It would lose the names of the zones ({zones}), which become A, B and so on.",
+            zones=listed(study.state_names),
+        )
+    )
+    return replace(study, state_names=tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZabcd"[: len(study.state_names)]))
+
+
 def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> bytes:
     if layout in ("jol", "mig"):
         if reading.groups.size > 1:
@@ -216,14 +229,8 @@ def _content(reading: Reading, study: Any, layout: str, losses: list[str]) -> by
             )
         losses += _lost_columns(list(reading.groups.shown))
         return data_files.jol_bytes(study) if layout == "jol" else data_files.mig_bytes(study)
-    if isinstance(study, Histories) and any(len(name) > 1 or name == "0" for name in study.state_names):
-        losses.append(
-            _(
-                "It would lose the names of the zones ({zones}), which become A, B and so on.",
-                zones=listed(study.state_names),
-            )
-        )
-        study = replace(study, state_names=tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZabcd"[: len(study.state_names)]))
+    if isinstance(study, Histories):
+        study = _with_lettered_states(study, losses)
     if layout == "inp":
         return _inp(reading, study, data_files.history_strings(study), losses)
     return _plain(reading, study, layout)
@@ -262,6 +269,8 @@ def _as_declared(
     if target == "own" and presentation.lines:
         return csv_bytes(data_files.plain_rows(presentation.lines(study), reading.groups))
     assert presentation.histories
+    if isinstance(study, Histories):
+        study = _with_lettered_states(study, losses)
     histories = presentation.histories(study)
     if target == "inp":
         return _inp(reading, study, histories, losses)

@@ -77,22 +77,22 @@ def _without_year(label: str) -> bool:
     return not is_decimal_number
 
 
-def lacks_years(column: Column) -> bool:
+def lacks_years(column: Column, options: ReadOptions) -> bool:
     column = without_clock(column)
-    labels = column.labels[~missing_labels(column, ())].tolist()
+    labels = column.labels[~missing_labels(column, options.missing)].tolist()
     return bool(labels) and all(map(_without_year, labels))
 
 
-def with_years(column: Column, years: Array) -> Column:
+def with_years(column: Column, years: Array, options: ReadOptions) -> Column:
     """Dates without a year, each with its row's year added."""
     column = without_clock(column)
-    blank = missing_labels(column, ())[column.codes]
+    blank = missing_labels(column, options.missing)[column.codes]
     return Column.of(column.name, np.where(blank, "", column.cells + " " + years))
 
 
 def _within_one_year(column: Column, table: Table, options: ReadOptions) -> Array:
     """Dates without a year start with the first row if the rows are in order, and else after the longest pause."""
-    labels = column.labels[~missing_labels(column, ())].tolist()
+    labels = column.labels[~missing_labels(column, options.missing)].tolist()
     like_years = all(re.fullmatch(r"[^\W\d]+\.?-[12]\d", label) for label in labels)
     if like_years and not options.dates and len({label[:3] for label in labels}) > 1:
         raise table.error(
@@ -106,7 +106,9 @@ def _within_one_year(column: Column, table: Table, options: ReadOptions) -> Arra
         )
     leap = any(re.fullmatch(r"(?i)29\W*(0?2|f|φ)\D*|(0?2|f|φ)\D*29", label) for label in labels)
     year = "2004" if leap else "2001"
-    days = day_numbers(with_years(column, np.full(len(column.codes), year, object)), table, options, f" {year}")
+    days = day_numbers(
+        with_years(column, np.full(len(column.codes), year, object), options), table, options, f" {year}"
+    )
     known, length = days[np.isfinite(days)], 366 if leap else 365
     found = np.unique(known)
     start = found[np.argmax(np.diff(found, prepend=found[-1] - length))]
@@ -142,7 +144,7 @@ def _may_be_year_first(labels: list[str], readings: Array) -> bool:
 def day_numbers(column: Column, table: Table, options: ReadOptions, added: str = "") -> Array:
     """Each row's day, counted from 1 January of the year 1; NaN for a blank. Messages leave out an `added` ending."""
     column = without_clock(column)
-    if lacks_years(column):
+    if lacks_years(column, options):
         return _within_one_year(column, table, options)
     blank = missing_labels(column, options.missing)
     both = np.array([_readings(label, True) for label in column.labels.tolist()], dtype=float).T

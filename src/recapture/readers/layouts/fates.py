@@ -61,13 +61,13 @@ def _claim(search: Search) -> None:
 def _holds_dates(roles: Roles, column: Column) -> bool:
     found = numbers.parse(column, roles.table, roles.options)[0]
     mostly_day_numbers = bool(np.mean(found >= _LEAST_DAY_NUMBER) > 0.5)
-    return dates.looks_like_dates(column) or dates.lacks_years(column) or mostly_day_numbers
+    return dates.looks_like_dates(column) or dates.lacks_years(column, roles.options) or mostly_day_numbers
 
 
 def _days(roles: Roles, collector: Collector) -> Array:
     """As (first or last, row). The columns are read as one, so that either settles whether the day comes first."""
     table, columns = roles.table, roles.all("first", "last")
-    for column in filter(dates.lacks_years, columns):
+    for column in (column for column in columns if dates.lacks_years(column, roles.options)):
         problem = _("these dates have no year, and an animal may be followed for several. Write them in full.")
         raise table.error(problem, 0, column)
     both = Column.of(columns[0].name, np.concatenate([column.cells for column in columns]))

@@ -27,10 +27,10 @@ _NOT_POSITIVE = N_("{cell} is not above zero. Correct it or, if it stands for no
 def days(roles: Roles, collector: Collector, column: Column) -> Array:
     """Each row's date as the number of its day; NaN for a blank."""
     collector.heeded.add("dates")
-    if not dates.lacks_years(column):
+    if not dates.lacks_years(column, roles.options):
         return dates.day_numbers(column, roles.table, roles.options)
     if years := next(filter(values.holds_years, roles.describing("year")), None):
-        return dates.day_numbers(dates.with_years(column, years.cells), roles.table, roles.options)
+        return dates.day_numbers(dates.with_years(column, years.cells, roles.options), roles.table, roles.options)
     found = dates.day_numbers(column, roles.table, roles.options)
     first, last = column.cell(int(np.nanargmin(found))), column.cell(int(np.nanargmax(found)))
     collector.remark("dates_without_year", first=quoted(first), last=quoted(last))

@@ -106,7 +106,7 @@ def _read_animals(roles: Roles, collector: Collector) -> tuple[Histories, RowMea
     marked, recovered = when.period
     too_early = when.moment[1] < when.moment[0]
     collector.flag(too_early, column, _("the animal is found dead before it was marked. Correct one of the two."))
-    died = np.isfinite(recovered) & ~too_early
+    died = np.isfinite(marked) & np.isfinite(recovered) & ~too_early
     if roles.all("dead"):
         said_dead = _found_dead(roles, collector)
         said_alive = ~said_dead & np.any([values.known(roles, own) for own in roles.all("dead")], axis=0)

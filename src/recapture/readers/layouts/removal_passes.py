@@ -52,7 +52,7 @@ def row_passes(roles: Roles, collector: Collector, visit: Array) -> Array:
     def in_order_of_time(dated: bool = False) -> Array:
         return number_occasions(roles, collector, column, moments(roles, collector, column, dated), visit)[0]
 
-    if dates.looks_like_dates(column) or dates.lacks_years(column):
+    if dates.looks_like_dates(column) or dates.lacks_years(column, roles.options):
         return in_order_of_time(dated=True)
     if names_a_unit_of_time(column) and not numbers.is_numeric(column, roles.options):
         return in_order_of_time()

@@ -117,7 +117,11 @@ def _read(roles: Roles, collector: Collector) -> tuple[Catches, RowMeaning]:
     area, length = site_sizes(roles, collector, collector.group, np.arange(len(passes)))
     total, mean_mass, weighed = catch.sum(axis=1), None, None
     if mass := roles.get("mass"):
-        mean_mass, weighed = only(total > 0, fields.numbers(roles, collector, mass) / np.maximum(total, 1)), total
+        masses = fields.numbers(roles, collector, mass)
+        if len(negative := np.flatnonzero(masses < 0)):
+            rows, label = roles.table.rows_phrase(negative), quoted(mass.cell(negative[0]))
+            collector.remark("masses_unread", column=quoted(mass.name), rows=rows, label=label)
+        mean_mass, weighed = only((total > 0) & (masses >= 0), masses / np.maximum(total, 1)), total
     by_row = Catches(catch, np.maximum(passes, 1), effort, None, None, mean_mass, weighed, weights)
     study = replace(by_row.take(np.argsort(collector.group)), area=area, reach_length=length)
     return study, RowMeaning("series", np.zeros(len(total), np.intp), total)

@@ -51,7 +51,7 @@ def with_periods(table: Table, options: ReadOptions) -> Table:
         if period is None or not (found := roles.describing("date")):
             continue
         date = roles.sole_candidate("date") or found[0]
-        if period == "year" and dates.lacks_years(date):
+        if period == "year" and dates.lacks_years(date, roles.options):
             raise table.error(_("these dates have no year to group by. Write them in full."), None, date)
         days, codes = np.unique(dates.day_numbers(date, table, options), return_inverse=True)
         labels = [_period_label(day, period, options.year_starts) for day in days.tolist()]

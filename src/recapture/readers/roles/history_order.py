@@ -18,7 +18,7 @@ def _header_days(search: Search, run: Columns) -> Array | None:
     """Each column's day, where dates head them all. R puts an X before a name that starts with a digit."""
     roles = search.roles
     header = Column.of("header", [re.sub(r"^[^\W\d]_?(?=\d)", "", column.name) for column in run])
-    labels, lacks_years = header.labels.tolist(), dates.lacks_years(header)
+    labels, lacks_years = header.labels.tolist(), dates.lacks_years(header, roles.options)
     in_words = not any(map(str.isdecimal, labels))
     if not (dates.looks_like_dates(header) or (in_words and lacks_years)):
         return None

@@ -74,7 +74,7 @@ def claim_pass(search: Search) -> None:
     else:
         search.remark("rows_as_passes")
         return
-    if names_a_unit_of_time(column) and not dates.lacks_years(column):
+    if names_a_unit_of_time(column) and not dates.lacks_years(column, search.roles.options):
         timing.claim_dates_for_order(search, column)
 
 

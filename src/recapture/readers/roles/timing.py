@@ -11,7 +11,7 @@ from recapture.readers.roles.settled import NAMES, Roles
 
 
 def holds_dates(roles: Roles, column: Column) -> bool:
-    return dates.looks_like_dates(column) or bool(roles.options.pool and dates.lacks_years(column))
+    return dates.looks_like_dates(column) or bool(roles.options.pool and dates.lacks_years(column, roles.options))
 
 
 def holds_mostly_numbers(roles: Roles, column: Column) -> bool:
