@@ -53,11 +53,12 @@ class Voice:
     front: Front = field(default_factory=Front)
 
 
-_voice: ContextVar[Voice | None] = ContextVar("voice", default=None)
+_USUAL_VOICE = Voice()
+_voice: ContextVar[Voice] = ContextVar("voice", default=_USUAL_VOICE)
 
 
 def voice() -> Voice:
-    return _voice.get() or Voice()
+    return _voice.get()
 
 
 @contextmanager

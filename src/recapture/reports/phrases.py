@@ -167,7 +167,7 @@ class Phrases:
         """With `extra` digits beyond the usual. With `legacy`, the usual are those that the 1987 programs printed."""
         if not math.isfinite(value):
             return "-"
-        value *= self.unit(parameter)[0] if scaled else 1
+        value *= self.extent(parameter, scaled)[0]
         legacy = self.outcome.settings.legacy
         if self.is_count(parameter) and abs(value) < 1e15:
             places = 1 if value % 1 and (legacy or abs(value) < 9.95) else 0
