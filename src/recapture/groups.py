@@ -38,6 +38,16 @@ class Groups:
         """The columns that tell a reader which group is which."""
         return {**self.keys, **self.details}
 
+    @property
+    def by(self) -> list[str]:
+        """The names of the keys, less that of mere row numbers."""
+        return [name for name in self.keys if name != "row"]
+
+    @cached_property
+    def varied(self) -> list[str]:
+        """The names of the details that differ between groups."""
+        return [name for name, values in self.details.items() if (values != values[0]).any()]
+
     @cached_property
     def _telling(self) -> dict[str, Array]:
         """Few columns that tell the groups apart: the keys or, for mere row numbers, the details that vary."""
@@ -45,7 +55,7 @@ class Groups:
             return {name: values for name, values in self.shown.items() if name != "row"}
         if "row" not in self.keys:
             return self.keys
-        varied = dict([(name, values) for name, values in self.details.items() if (values != values[0]).any()][:3])
+        varied = {name: self.details[name] for name in self.varied[:3]}
         return varied if len(set(zip(*varied.values()))) == self.size else {**self.keys, **varied}
 
     def label(self, index: int) -> str:

@@ -12,6 +12,7 @@ from recapture.browser.analysis import DOWNLOADS, Analysed, downloads_for
 from recapture.browser.front import label, role_label
 from recapture.catalogue import designs
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.entry import LABEL_COLUMNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.errors import InputError
 from recapture.messages import _
@@ -19,7 +20,6 @@ from recapture.reports.frames import frame_grid
 from recapture.reports.page import templates
 
 _MOST_LISTED_GROUPS, _MOST_LISTED_FAULTS = 300, 8
-_LABEL_ROLES = ("site", "date", "species")
 _REMOVAL_ROLES = (
     "catch",
     "pass",
@@ -30,7 +30,7 @@ _REMOVAL_ROLES = (
     "length",
     "mass",
     "passes",
-    *_LABEL_ROLES,
+    *LABEL_COLUMNS,
     "ignore",
 )
 _MARKING_ROLES = (

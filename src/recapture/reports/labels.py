@@ -24,33 +24,27 @@ def _told_apart(groups: Groups, names: list[str]) -> int:
     return len(distinct(*(groups.details[name] for name in names))[1]) if names else 1
 
 
-def _varied(groups: Groups) -> list[str]:
-    return [name for name, values in groups.details.items() if (values != values[0]).any()]
-
-
 def label_columns(groups: Groups, fill: bool = True) -> dict[str, Array]:
     """The keys, the details that place a result, and those needed to tell rows apart. With `fill`, others as fit."""
-    keys = {name: values for name, values in groups.keys.items() if name != "row"}
-    varied = _varied(groups)
-    chosen = _placing(varied)
+    keys = {name: groups.keys[name] for name in groups.by}
+    chosen = _placing(groups.varied)
     if "row" in groups.keys:
-        for name in varied:
+        for name in groups.varied:
             if len(chosen) < _MOST_COLUMNS and _told_apart(groups, [*chosen, name]) > _told_apart(groups, chosen):
                 chosen.append(name)
         if _told_apart(groups, chosen) < groups.size:
             keys = groups.keys
     if fill:
-        room = max(_USUAL_COLUMNS - len(keys.keys() - {"row"}) - len(chosen), 0)
-        chosen += [name for name in varied if name not in chosen][:room]
+        room = max(_USUAL_COLUMNS - len(groups.by) - len(chosen), 0)
+        chosen += [name for name in groups.varied if name not in chosen][:room]
     return {**keys, **{name: groups.details[name] for name in chosen}}
 
 
 def common_label(groups: Groups) -> str:
     """What places all the results alike, for a title. A single group has its other labels too, as room allows."""
-    varied = _varied(groups)
-    names = _placing(name for name, values in groups.details.items() if name not in varied and values[0] != "")
+    names = _placing(name for name, values in groups.details.items() if name not in groups.varied and values[0] != "")
     if groups.size == 1:
-        names = [*(name for name in groups.keys if name != "row"), *names]
+        names = [*groups.by, *names]
         names += [name for name in groups.details if name not in names][: max(4 - len(names), 0)]
     return label_text({name: groups.shown[name] for name in names}, 0)
 

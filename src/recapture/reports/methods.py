@@ -92,7 +92,7 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
     sentences += [_(option.in_methods, cite=cite) for option in given if option.in_methods]
     if say.analysis.in_methods:
         sentences.append(_(say.analysis.in_methods, cite=cite))
-    if by := [name for name in outcome.groups.keys if name != "row"]:
+    if by := outcome.groups.by:
         sentences.append(_("Results are given for each {columns}.", columns=listed(by)))
     for kind in table["interval"].dropna().unique():
         parameters = listed(map(say.term, table.loc[table["interval"] == kind, "parameter"].unique()), most=20)

@@ -149,7 +149,7 @@ def reading_lines(outcome: Outcome) -> list[str]:
     origin, lines = outcome.provenance, []
     if origin.columns:
         roles = [f"{term(role)}: {listed(names, most=4)}" for role, names in origin.columns.items()]
-        if by := [name for name in outcome.groups.keys if name != "row"]:
+        if by := outcome.groups.by:
             roles.append(_("grouped by: {columns}", columns=listed(by)))
         source = f"{origin.source} ({origin.form})" if origin.form else origin.source
         lines.append(
