@@ -3,6 +3,7 @@
 import ast
 import re
 import shlex
+import tomllib
 from functools import cache
 from pathlib import Path
 from string import Formatter
@@ -14,6 +15,7 @@ from babel.messages.pofile import read_po
 from jinja2 import Environment, nodes
 
 from recapture.cli.commands import program
+from recapture.cli.front import CommandLine
 from recapture.extraction import MARKERS, called_name
 from recapture.notes import wordings
 
@@ -288,3 +290,14 @@ def test_messages_are_found_in_templates_and_inside_other_messages(tmp_path):
     with (ROOT / "babel.cfg").open(encoding="utf-8") as configuration:
         found = {message for _, _, message, *_ in extract_from_dir(tmp_path, *parse_mapping_cfg(configuration))}
     assert found == {"Save", ("A row", "Rows"), ("One {a}", "Many {a}"), "Inner", "Held"}
+
+
+def test_no_key_is_worded_in_two_files():
+    files = (ROOT / "src" / "recapture" / "wordings").glob("*.toml")
+    keys = [key for path in files for key in tomllib.loads(path.read_text("utf-8"))]
+    assert sorted(keys) == sorted(wordings())
+
+
+@pytest.mark.parametrize("name", ["cost $x", "`id`", "seen!"])
+def test_advice_keeps_a_shell_from_expanding_a_name(name):
+    assert CommandLine().setting("by", [name]) == f"--by '{name}'"

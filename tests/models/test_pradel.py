@@ -185,6 +185,7 @@ def test_an_occasion_with_no_catch_is_queried_until_its_capture_is_fixed():
     data = population(11, 300, 1.0, capture=np.array([0.5, 0.5, 0.5, 0.5, 0.5, 0]))[0]
     unaware, told = (rc.pradel(data, fix=rule, **QUICK) for rule in (None, "capture[time=6]=0"))
     assert "empty_sample" in codes(unaware) - codes(told)
+    assert any("hold capture at 0" in found.message for found in unaware.notes)
     assert "seems to have declined" in headline(unaware)
     assert "cannot tell" in headline(told)
 

@@ -1,5 +1,6 @@
 """The options. Each is a keyword in Python and, with dashes, a flag on the command line."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -33,6 +34,13 @@ class Option:
     @property
     def flag(self) -> str:
         return flag_of(self.name)
+
+
+def shell_word(text: str) -> str:
+    """Double quotes work in every common shell. Text that a shell would expand inside them gets single ones."""
+    if re.fullmatch(r"[\w.,=+/:-]+", text):
+        return text
+    return "'" + text.replace("'", "'\\''") + "'" if re.search(r'[$`"\\!]', text) else f'"{text}"'
 
 
 def flag_of(key: str) -> str:

@@ -197,7 +197,9 @@ class Pradel(HistoryFamily):
         if (self._population(model.rates(theta)).log_p[empty] > -EDGE).any():
             # An occasion with no sampling would be read as one with no animals.
             return [
-                replace(quantity, caution="empty_sample") if quantity.parameter in (CHANGE, GROWTH) else quantity
+                replace(quantity, caution="empty_sample-occasion")
+                if quantity.parameter in (CHANGE, GROWTH)
+                else quantity
                 for quantity in found
             ]
         return found

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.options import shell_word
 from recapture.outcome import Outcome
 
 
@@ -29,13 +30,6 @@ def _joined(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _word(text: str) -> str:
-    """Double quotes work in every common shell. Text that a shell would expand inside them gets single ones."""
-    if re.fullmatch(r"[\w.,=+/:-]+", text):
-        return text
-    return "'" + text.replace("'", "'\\''") + "'" if re.search(r'[$`"\\!]', text) else f'"{text}"'
-
-
 def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> str:
     known = {option.name: option for option in ANALYSES[command].options}
     words = ["recapture", command, file] if file else ["recapture", command]
@@ -48,7 +42,7 @@ def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> 
         else:
             each = value if option.repeats and isinstance(value, list) else [value]
             words += [word for item in each for word in (option.flag, _joined(item) or "none")]
-    return " ".join(_word(str(word)) for word in words)
+    return " ".join(shell_word(str(word)) for word in words)
 
 
 def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:
