@@ -19,7 +19,7 @@ MODELLING = f"{MARKING} {ESTIMATING} occasions fix average c_hat predict replica
 TRUE_VALUES = "abundance capture samples survival movement level"
 KEYWORDS = {
     "removal": f"{READING} {ESTIMATING} method catches area reach_length effort visit"
-    " passes size_classes site date species"
+    " passes size_classes site date species sites sites_sheet"
     " alpha beta capture random average c_hat fix replicates jobs scheduler",
     "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured",
     "schnabel": f"{MARKING} {ESTIMATING} method",

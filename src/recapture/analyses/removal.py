@@ -166,6 +166,8 @@ def removal(
     method: Names | None = None,
     area: float | str | None = None,
     reach_length: float | str | None = None,
+    sites: Any = None,
+    sites_sheet: str | int | None = None,
     effort: Numbers | Names | None = None,
     visit: Names | None = None,
     passes: int | str | None = None,

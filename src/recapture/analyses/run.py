@@ -18,6 +18,7 @@ from recapture.notes import Remark, wordings
 from recapture.outcome import Outcome
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.kinds import Kind
+from recapture.readers.options import ReadOptions
 from recapture.readers.study import Study, prepared, read_study
 from recapture.readers.tables.source import load
 
@@ -62,10 +63,24 @@ class Run:
     def read(self, data: Any, kind: Kind[Study]) -> Study:
         """The data as a study of this kind. `reading` is its record, and `collector` takes what is found later."""
         options = replace(self.read_options, modelled=self._modelled())
+        if "sites" in self.given or "sites_sheet" in self.given:
+            return self._read_with_sites(data, options, kind)
         loaded = load(data, options, self.analysis.old_endings)
         table, options = prepared(loaded, options, stack_blocks=self.analysis.stacks_blocks)
         self.reading, study = read_study(table, options, kind, self.analysis)
         self.collector = Collector.after(self.reading)
+        return study
+
+    def _read_with_sites(self, data: Any, options: ReadOptions, kind: Kind[Study]) -> Study:
+        from recapture.readers.sites import joining, loading, reporting
+
+        catches, sites = loading.both_tables(data, self.given.get("sites"), self.given.get("sites_sheet"), options)
+        join = joining.joined(catches, sites, options, kind.needs)
+        reading, study = read_study(join.table, join.options, kind, self.analysis)
+        self.reading = reporting.with_notes_on_sites(reading, join)
+        self.collector = Collector.after(self.reading)
+        if sites.path:
+            self.other_inputs.append(sites.path)
         return study
 
     def sound_groups(self) -> Array:

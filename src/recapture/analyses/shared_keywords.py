@@ -25,6 +25,11 @@ fix : str or list of str, optional
     Hold a parameter at a value, as in `"capture[time=3]=0"`.
 occasions : path or DataFrame, optional
     A table of covariates, with one row an occasion.
+sites : path, file or DataFrame, optional
+    A table with one row a site, or a site and year, date or visit. Its columns, such as the area, river or habitat,
+    then serve as columns of the data.
+sites_sheet : str or int, optional
+    The sheet that holds the table of sites. Without `sites`, it is a sheet of the data's own workbook.
 predict : dict, str or list of str, optional
     Report at these values of a numeric covariate, as in `{"mass": [15, 20]}`, or "mass=15:25" for an even range.
     By default, at its mean.

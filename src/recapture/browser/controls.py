@@ -25,10 +25,12 @@ _IN_THE_TABLE = (
 )
 # The app works in its own process, and connects to nothing.
 _OF_WORKERS = ("jobs", "scheduler")
+# A further table is pasted as text, which has no sheets.
+_OF_FURTHER_WORKBOOKS = ("sites_sheet",)
 
 
 def offered(command: str) -> list[Option]:
-    withheld = (*_OPENING, *_IN_THE_TABLE, *_OF_WORKERS)
+    withheld = (*_OPENING, *_IN_THE_TABLE, *_OF_WORKERS, *_OF_FURTHER_WORKBOOKS)
     return [option for option in ANALYSES[command].options if option.name not in withheld]
 
 

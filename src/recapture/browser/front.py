@@ -35,6 +35,8 @@ _LABELS = {
     "missing": N_("Missing"),
     "movement": N_("Movement"),
     "occasions": N_("Occasions"),
+    "sites": N_("Table of sites"),
+    "sites_sheet": N_("Sheet of sites"),
     "passes": N_("Passes"),
     "pool": N_("Pool"),
     "precision": N_("Precision"),

@@ -105,6 +105,12 @@ REMOVAL = (
     Option("catches", "40,18,7", N_("The catch of each pass, in place of a file.")),
     Option("area", "NUMBER", N_("The area fished, or the name of its column. It gives density.")),
     Option("reach_length", "NUMBER", N_("The length of the reach, or the name of its column.")),
+    Option(
+        "sites", "FILE", N_("A table with one row a site: its area, or length and width, river, habitat and so on.")
+    ),
+    Option(
+        "sites_sheet", "NAME", N_("The sheet that holds the table of sites; by default in the data's own workbook.")
+    ),
     Option("effort", "1,1,2", N_("The effort of each pass, or the names of its columns.")),
     Option("visit", "A,B", N_("The columns that make one site visit. By default, {setting:by} less the species.")),
     PASSES,

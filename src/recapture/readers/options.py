@@ -1,7 +1,8 @@
 """What the user has settled about a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -10,7 +11,8 @@ class ReadOptions:
 
     `year_starts` is a month and a day. `modelled` are the names in the formulas. `also_by` are columns that were found
     to tell studies apart, where the user gave no `by`. `covariate_names` are the modelled names that the table must
-    supply, each from a column or from columns numbered by occasion.
+    supply, each from a column or from columns numbered by occasion. `sheet_suits` tells, from its table, whether
+    a workbook's sheet may be the one wanted, and `sheet_option` is the setting with which the user would choose one.
     """
 
     by: Sequence[str] | None = None
@@ -31,3 +33,5 @@ class ReadOptions:
     modelled: Sequence[str] = ()
     also_by: Sequence[str] = ()
     covariate_names: Sequence[str] = ()
+    sheet_suits: Callable[[Any], bool] | None = None
+    sheet_option: str = "sheet"

@@ -15,13 +15,20 @@ def _plain(value: Any) -> Any:
     """An option's value as plain text, numbers, lists and dictionaries."""
     if isinstance(value, os.PathLike):
         return Path(value).name
-    if hasattr(value, "columns") or hasattr(value, "read"):
-        return "occasions.csv"
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [_plain(item) for item in value]
     return value.item() if hasattr(value, "item") else value
+
+
+def _plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """A table that came from no file is written as if it had been saved under its option's name."""
+
+    def is_table(name: str, value: Any) -> bool:
+        return name in ("occasions", "sites") and not isinstance(value, str | os.PathLike)
+
+    return {name: f"{name}.csv" if is_table(name, value) else _plain(value) for name, value in options.items()}
 
 
 def _joined(value: Any) -> str:
@@ -33,7 +40,7 @@ def _joined(value: Any) -> str:
 def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> str:
     known = {option.name: option for option in ANALYSES[command].options}
     words = ["recapture", command, file] if file else ["recapture", command]
-    for name, value in _plain(options).items():
+    for name, value in _plain_options(options).items():
         option = known[name]
         if not option.value:
             words.append(option.flag)
@@ -51,7 +58,7 @@ def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:
             value if isinstance(value, str) and re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", value, re.ASCII) else repr(value)
         )
 
-    given = [repr(file), *(f"{name}={literal(value)}" for name, value in _plain(options).items())]
+    given = [repr(file), *(f"{name}={literal(value)}" for name, value in _plain_options(options).items())]
     return f"import recapture as rc\nrc.{ANALYSES[command].function}({', '.join(given)})"
 
 

@@ -62,21 +62,24 @@ def _marks_shown(labels: list[str]) -> set[str]:
 def _decimal_mark(labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool) -> str:
     """Whether 1,234 and 1.234 are thousands: from the option, the column, the kind of number, or the whole file."""
     doubtful = [found for label in labels if (found := _EITHER.fullmatch(label))]
-    if options.decimal or not doubtful:
+    if not doubtful or (options.decimal and not column.origin):
         return options.decimal or "."
-    mark = doubtful[0][1]
-    if table.point and mark == ".":
+    # A joined column follows its own file, and the option settles only what that leaves open.
+    mark, file = doubtful[0][1], column.origin.table if column.origin else table
+    if file.point and mark == ".":
         return "."
     if len(shown := _marks_shown(labels)) == 1:
         return shown.pop()
-    elsewhere = _marks_shown([label for other in table.columns for label in other.labels[:300].tolist()])
+    elsewhere = _marks_shown([label for other in file.own_columns for label in other.labels[:300].tolist()])
     # Counts are whole, so the mark groups thousands, unless every count is written like 12.000.
     padded = not any(map(str.isdecimal, labels)) and all(found[0].endswith("000") for found in doubtful)
-    if whole and not padded and elsewhere != {mark} and (mark == "," or table.separator != ","):
+    if whole and not padded and elsewhere != {mark} and (mark == "," or file.separator != ","):
         return _OTHER[mark]
     if len(elsewhere) == 1:
         return elsewhere.pop()
-    if table.separator == "," and mark == ".":
+    if options.decimal:
+        return options.decimal
+    if file.separator == "," and mark == ".":
         return "."
     row = int(np.argmax(column.codes == labels.index(doubtful[0][0])))
     raise table.error(

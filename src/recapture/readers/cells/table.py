@@ -32,11 +32,24 @@ def tidy(cells: Sequence[str]) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a joined column came from: its `table`, its `name` there, and each cell's row in it, or -1 for none.
+
+    A `second` column has a counterpart in the data, and takes a role only at the user's word.
+    """
+
+    table: "Table"
+    name: str
+    rows: Array
+    second: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     """`labels[codes]` are the cells. `text` marks a DataFrame column whose digits are to stay text.
 
     `order` lists the labels of an ordered category. A column that was stacked from several has their names in
-    `headers`, one for each row.
+    `headers`, one for each row. One that was joined from another table has an `origin`.
     """
 
     name: str
@@ -45,6 +58,7 @@ class Column:
     text: bool = False
     order: tuple[str, ...] = ()
     headers: Array | None = None
+    origin: Origin | None = None
 
     @classmethod
     def of(cls, name: str, cells: Any) -> "Column":
@@ -64,7 +78,8 @@ class Column:
     def take(self, rows: Any) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
         headers = None if self.headers is None else self.headers[rows]
-        return replace(self, codes=codes, labels=self.labels[used], headers=headers)
+        origin = self.origin and replace(self.origin, rows=self.origin.rows[rows])
+        return replace(self, codes=codes, labels=self.labels[used], headers=headers, origin=origin)
 
     def ranks(self) -> Array:
         """Each label's place in an ordered category; a blank comes last."""
@@ -130,6 +145,11 @@ class Table:
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
+    @property
+    def own_columns(self) -> tuple[Column, ...]:
+        """Those that were not joined from another table."""
+        return tuple(column for column in self.columns if column.origin is None)
+
     def heeding(self, *options: str) -> "Table":
         return replace(self, heeded=self.heeded.union(options))
 
@@ -158,6 +178,9 @@ class Table:
 
     def error(self, text: str, row: int | None = None, column: Column | None = None) -> InputError:
         """`text` is already in the user's language, and is put after the place."""
+        if column is not None and (origin := column.origin) and (row is None or origin.rows[row] >= 0):
+            own_row = None if row is None else int(origin.rows[row])
+            return origin.table.error(text, own_row, replace(column, name=origin.name, origin=None))
         line = None if row is None else int(self.lines[row])
         name = None
         if column is not None:

@@ -21,7 +21,7 @@ _LABELS_SCANNED = 10_000
 def says_no_animal(table: Table) -> Array:
     """The rows in which some cell says "no fish", or the like."""
     said = np.zeros(len(table), bool)
-    for column in table.columns:
+    for column in table.own_columns:
         if " " in "".join(column.labels[:_LABELS_SCANNED].tolist()):
             said |= np.array([vocabulary.says_no_catch(label) for label in column.labels.tolist()])[column.codes]
     return said

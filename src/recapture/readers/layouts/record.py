@@ -81,7 +81,8 @@ class Record:
             column = roles.column_named(name)
             if column and not values.is_harmless(column) and not values.is_notes(column):
                 labels.add(name)
-        return [column.name for column in (*roles.unused, *roles.given.get("ignore", ())) if column.name not in labels]
+        idle = (*roles.unused, *roles.unused_of_sites, *roles.given.get("ignore", ()))
+        return [column.name for column in idle if column.name not in labels]
 
     def provenance(self) -> Provenance:
         roles, table = self.roles, self.table

@@ -64,7 +64,7 @@ def _without_animal(roles: Roles) -> Array:
 
 def _says_not_fished(table: Table) -> Array:
     said = np.zeros(len(table), bool)
-    for column in table.columns:
+    for column in table.own_columns:
         if len(column.labels) < _MOST_REMARKS:
             said |= np.array(vocabulary.mentioning(column.labels.tolist(), "not_fished"))[column.codes]
     return said

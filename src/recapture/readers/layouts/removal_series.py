@@ -19,7 +19,7 @@ from recapture.readers.roles.removals import stated_visits
 from recapture.readers.roles.settled import Roles
 
 # In days. The passes of one visit may stand either side of a weekend.
-_LONGEST_PAUSE = 3
+LONGEST_PAUSE = 3
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _by_first_day(roles: Roles, collector: Collector, date: Column, places: list
     day, place = _days(roles, date, first), combinations(len(first), [column.codes[first] for column in places])[0]
     visit_date = date.codes[first].copy()
     for earlier, later in pairwise(np.lexsort((day, place)).tolist()):
-        soon_after = place[earlier] == place[later] and day[later] - day[earlier] <= _LONGEST_PAUSE
+        soon_after = place[earlier] == place[later] and day[later] - day[earlier] <= LONGEST_PAUSE
         if soon_after and first_pass[later] == last_pass[earlier] + 1:
             visit_date[later] = visit_date[earlier]
     if len(moved := np.flatnonzero(visit_date[stint] != date.codes)):

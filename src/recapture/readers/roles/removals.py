@@ -54,7 +54,8 @@ def claim_site_size(search: Search) -> None:
 
 def pass_stand_in(roles: Roles) -> Column | None:
     """For catch and effort with no column of passes: the dates, or another column that puts the rows in order."""
-    found = roles.describing("date") or [c for c in roles.candidates("occasion") if not values.is_harmless(c)]
+    dated = [column for column in roles.describing("date") if column.origin is None]
+    found = dated or [c for c in roles.candidates("occasion") if not values.is_harmless(c)]
     return found[0] if found and not vocabulary.fit(found[0].name, "visit") else None
 
 
@@ -97,7 +98,9 @@ def claim_series(search: Search) -> None:
     roles = search.roles
     if roles.options.by is not None:
         return
-    labels = [column for column in roles.describing("site", "species", "year", "visit") if len(column.labels) > 1]
+    # A column from a table of sites tells apart no more than those by which it was joined.
+    described = roles.describing("site", "species", "year", "visit")
+    labels = [column for column in described if len(column.labels) > 1 and column.origin is None]
     labels += [roles.named(name, setting("by")) for name in roles.options.also_by]
     labels += _dates_of_further_visits(roles, labels)
     search.settle(by=tuple(labels))

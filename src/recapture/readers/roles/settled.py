@@ -19,6 +19,19 @@ from recapture.readers.roles.needs import Needs
 Columns = tuple[Column, ...]
 # How well a header fits a role, as `vocabulary.fit` gives it.
 MAY_NAME, NAMES = 1, 2
+SITE_MEASURES = ("area", "reach_length", "width", "passes")
+_SITE_LABELS = ("site", "date", "year", "visit")
+
+
+def fit(column: Column, role: str) -> int:
+    """A column from a table of sites is about the site: it holds no catch, and its length is that of the reach."""
+    if column.origin is None:
+        return vocabulary.fit(column.name, role)
+    if column.origin.second or role not in (*SITE_MEASURES, *_SITE_LABELS):
+        return 0
+    if role == "reach_length" and vocabulary.fit(column.origin.name, "length") == NAMES:
+        return NAMES
+    return vocabulary.fit(column.origin.name, role)
 
 
 @dataclass(frozen=True)
@@ -104,11 +117,22 @@ class Roles:
     # The other columns
 
     @cached_property
-    def free(self) -> Columns:
+    def _unclaimed(self) -> Columns:
         """The columns that neither the user nor an earlier choice has spoken for."""
         taken = {*self.by, *self.all(*self.columns), *(column for found in self.given.values() for column in found)}
         taken.update(*self.changing.values())
         return tuple(column for column in self.table.columns if column not in taken)
+
+    @cached_property
+    def free(self) -> Columns:
+        """Those of them that are the data's own."""
+        return tuple(column for column in self._unclaimed if column.origin is None)
+
+    @cached_property
+    def unused_of_sites(self) -> Columns:
+        """Those that were joined, and stand in no formula. They raise no question."""
+        modelled = set(map(self.column_named, self.options.modelled))
+        return tuple(column for column in self._unclaimed if column.origin and column not in modelled)
 
     @cached_property
     def unused(self) -> Columns:
@@ -123,9 +147,9 @@ class Roles:
             return self.given[role]
         if role in self.columns:
             return self.columns[role]
-        fits = {column: vocabulary.fit(column.name, role) for column in (self.free if among is None else among)}
+        fits = {column: fit(column, role) for column in (self._unclaimed if among is None else among)}
         best = max(fits.values(), default=0)
-        return tuple(column for column, fit in fits.items() if fit == best > 0)
+        return tuple(column for column, own in fits.items() if own == best > 0)
 
     def has(self, *roles: str) -> bool:
         """Whether each of the roles has a candidate."""
@@ -172,6 +196,7 @@ class Roles:
         used = {*self.all(*(role for role in self.columns if role not in roles)), *self.given.get("ignore", ())}
         spare = [column for column in self.table.columns if column not in used]
         found = {column for role in roles for column in self.candidates(role, spare)}
-        if "date" in roles and not self.candidates("date", spare):
-            found.update(column for column in spare if dates.looks_like_dates(column))
+        own = [column for column in spare if column.origin is None]
+        if "date" in roles and not self.candidates("date", own):
+            found.update(filter(dates.looks_like_dates, own))
         return tuple(column for column in self.table.columns if column in found)

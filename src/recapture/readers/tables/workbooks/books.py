@@ -6,7 +6,7 @@ import zlib
 from xml.parsers.expat import ExpatError
 
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.messages import _
+from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
@@ -69,11 +69,12 @@ def _understood(tables: dict[str, Table]) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if known[name] >= needed}
 
 
-def _only(tables: dict[str, Table], source: str) -> Table:
+def _only(tables: dict[str, Table], source: str, options: ReadOptions) -> Table:
     if len(tables) > 1:
         raise InputError(
             _(
-                "{source}: the sheets {sheets} all hold data. Choose one with {setting:sheet}.",
+                "{source}: the sheets {sheets} all hold data. Choose one with {option}.",
+                option=setting(options.sheet_option),
                 source=source,
                 sheets=listed(map(quoted, tables)),
             )
@@ -87,26 +88,29 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
     A hidden sheet is taken unasked only where every visible one is empty.
     """
     visible, faults = _tables([sheet for sheet in sheets if not sheet.hidden], source, options)
+    if options.sheet_suits:
+        visible = {name: table for name, table in visible.items() if options.sheet_suits(table)} or visible
     if understood := _understood(visible):
-        return _only(understood, source)
+        return _only(understood, source, options)
     if visible and options.columns:
-        return _only(visible, source)
+        return _only(visible, source, options)
     hidden = _tables([sheet for sheet in sheets if sheet.hidden], source, options)[0]
     if hidden and not visible and not faults:
         hidden = _understood(hidden) or hidden
-        return _only(hidden, source).noting(Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))}))
+        return _only(hidden, source, options).noting(Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))}))
     if understood := _understood(hidden):
         raise InputError(
             _(
                 "{source}: no known table was found in what is visible ({visible}), and there is one in what is"
-                " hidden ({hidden}). Choose a sheet with {setting:sheet}.",
+                " hidden ({hidden}). Choose a sheet with {option}.",
+                option=setting(options.sheet_option),
                 source=source,
                 visible=listed(map(quoted, [*visible, *faults])),
                 hidden=listed(map(quoted, understood)),
             )
         )
     if visible:
-        return _only(visible, source)
+        return _only(visible, source, options)
     if len(faults) == 1:
         raise next(iter(faults.values()))
     raise InputError(_("{source}: no sheet holds a table. Check the file.", source=source))
