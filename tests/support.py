@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import ast
+import html
 import io
 import re
 import shlex
@@ -41,6 +42,12 @@ def table(rows, name="data.csv"):
 def flowing(shown):
     """What is printed of a result or a text, without its line breaks and padding."""
     return " ".join(str(shown).split())
+
+
+def on_paper(page):
+    """The words that a report prints."""
+    page = re.sub(r'<head>.*?</head>|<p class="[^"]*on-screen">.*?</p>', "", page, flags=re.DOTALL)
+    return flowing(html.unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?(span|strong)[^>]*>", "", page))))
 
 
 def refusal(function, *arguments, **options):

@@ -84,7 +84,7 @@ def test_keywords_and_flags(command, keywords):
     assert found - {"data", "design", "name"} == set(keywords.split())
     output = ""
     if command in ANALYSES:
-        output = "format output plot all_rows"
+        output = "format output title author plot all_rows"
         if ANALYSES[command].modelled:
             output += " histories"
     elif command in ("plan", "simulate"):

@@ -2,11 +2,11 @@
 
 import base64
 import io
+import re
 
 import openpyxl
 import pytest
 
-import recapture as rc
 from recapture.browser.actions import Desk
 from recapture.browser.analysis import download
 from recapture.browser.front import Pages
@@ -38,15 +38,21 @@ def desk_with(content, folder):
     return desk
 
 
-def test_a_saved_file_names_settings_as_its_front_does(tmp_path):
+def test_a_saved_file_names_settings_by_their_labels(tmp_path):
     draft = desk_with(b"site,pass1,pass2\nAsh,40,18\nElm,9,\n", tmp_path).draft
     with speaking(front=Pages()):
         report, workbook = (download(draft, kind, None)[1] for kind in ("html", "xlsx"))
         label = _("{setting:method=pooled}")
     assert label in report.decode()
     assert any(label in row[-1] for row in openpyxl.load_workbook(io.BytesIO(workbook))["Notes"].values)
-    rc.removal(draft.table()).save(tmp_path / "report.html")
-    assert "method=&#34;pooled&#34;" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("content", [b"site,pass1,pass2,pass3\nAsh,40,18,7\n", b"reach,p1,p2\nAsh,40,18\n"])
+def test_a_saved_file_names_the_file_that_was_opened(content, tmp_path):
+    draft = desk_with(content, tmp_path).draft
+    about = dict(openpyxl.load_workbook(io.BytesIO(download(draft, "xlsx", None)[1]))["About"].values)
+    assert (about["source"], about["command"]) == ("a.csv", "recapture removal a.csv")
+    assert "Data: a.csv" in re.sub("<[^>]*>", "", download(draft, "html", None)[1].decode())
 
 
 def test_a_file_that_does_not_open_calls_up_the_settings_for_opening_it(tmp_path):

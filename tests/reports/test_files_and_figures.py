@@ -44,7 +44,8 @@ def test_text_stays_text(tmp_path):
     assert len(rows) == 4
     assert (first["site"].value, first["site"].data_type) == ("=1+1", "s")
     assert (first["abundance"].value, first["density (per 100 m²)"].value) == (69, pytest.approx(9.478022))
-    assert (second["abundance upper"].value, second["notes"].value) == ("no upper limit", "catches did not fall")
+    assert (second["abundance upper"].value, second["notes"].value) == (None, "catches did not fall")
+    assert second["blank cells"].value.startswith("abundance upper: no upper limit")
 
 
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])

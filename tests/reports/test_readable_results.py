@@ -130,8 +130,9 @@ def test_a_shared_note_says_whose_figure_it_gives():
 
 def test_only_an_upper_limit_reads_no_upper_limit():
     model = sheet(rc.cjs({"ch": ["110", "101"]}, capture="~time"), "Models")[0]
-    assert model["aicc"].value == "cannot be computed"
-    assert sheet(rc.removal([5, 9]), "Estimates")[0]["upper"].value == "no upper limit"
+    assert (model["aicc"].value, model["blank cells"].value) == (None, "aicc: cannot be computed")
+    size = sheet(rc.removal([5, 9]), "Estimates")[0]
+    assert (size["upper"].value, size["blank cells"].value) == (None, "upper: no upper limit")
 
 
 def test_unused_columns_are_listed_in_every_readable_output():

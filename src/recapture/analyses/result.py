@@ -13,6 +13,7 @@ from recapture.messages import _, ngettext
 from recapture.notes import Note
 from recapture.outcome import COVARIATE, LABELS, Outcome
 from recapture.reports import tidy
+from recapture.reports.byline import Byline
 from recapture.reports.formats import save_outcome
 
 if TYPE_CHECKING:
@@ -342,23 +343,25 @@ class Result:
             raise _not_one_match(parameter, len(table), varied)
         return _estimate(table.to_dict("records")[0], outcome)
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, *, title: str | None = None, author: str | None = None) -> None:
         """Write the result to a file.
 
         Parameters
         ----------
         path : path
             Its ending gives the format: .csv, .json, .xlsx, .txt, or .html for a report.
+        title, author : str, optional
+            For the head of a report, a workbook or a .txt file. CSV and JSON have no place for them.
 
         Examples
         --------
         >>> import recapture as rc
         >>> from pathlib import Path
-        >>> rc.removal([40, 18, 7]).save("report.html")
+        >>> rc.removal([40, 18, 7]).save("report.html", title="The Redon in autumn")
         >>> "Carle-Strub" in Path("report.html").read_text("utf-8")
         True
         """
-        save_outcome(self._outcome, path)
+        save_outcome(self._outcome, path, byline=Byline.of(title, author))
 
     def plot(self, path: PathLike | None = None, /, **group: Any) -> "Figure":
         """Draw the study's figure. Several groups are compared, unless one is chosen.

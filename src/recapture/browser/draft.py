@@ -34,6 +34,8 @@ class Draft:
     options: dict[str, str] = field(default_factory=dict)
     columns: dict[str, list[str]] = field(default_factory=dict)
     by: list[str] | None = None
+    # The name of the file whose cells were put in a form.
+    opened_from: str = ""
 
     @classmethod
     def blank(cls, command: str) -> "Draft":
@@ -75,7 +77,8 @@ class Draft:
         )
         if hidden or (not form.row_word and tuple(tuple(row[:2]) for row in rows) != form.given):
             return None
-        return replace(self, header=header, rows=rows, source="", lines=list(range(1, len(rows) + 1)))
+        lines = list(range(1, len(rows) + 1))
+        return replace(self, header=header, rows=rows, source="", lines=lines, opened_from=self.source)
 
     @property
     def is_triangle(self) -> bool:
@@ -158,7 +161,7 @@ class Draft:
         remarks = tuple(Remark(*remark) for remark in self.remarks)
         lines = np.array([self.lines[i] for i in rows])
         return Table.of(
-            self.source or _("Your data"),
+            self.source or self.opened_from or _("Your data"),
             dict(cells),
             lines=lines,
             point=self.point,

@@ -3,99 +3,17 @@
 from collections.abc import Sequence
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import N_, Front, _
-from recapture.reports.terms import heading, term
+from recapture.messages import _
+from recapture.reports.plain_words import PlainWords, label, role_label
 
-_LABELS = {
-    "abundance": N_("Abundance"),
-    "age_at_marking": N_("Age at marking"),
-    "alpha": N_("Alpha"),
-    "area": N_("Area"),
-    "average": N_("Average"),
-    "beta": N_("Beta"),
-    "c_hat": N_("Check of fit (c-hat)"),
-    "capture": N_("Capture"),
-    "covariates": N_("Covariates"),
-    "dates": N_("Dates"),
-    "decimal": N_("Decimal"),
-    "effort": N_("Effort"),
-    "emigration": N_("Emigration"),
-    "encoding": N_("Encoding"),
-    "entry": N_("Entry"),
-    "fix": N_("Fix"),
-    "groups": N_("Groups"),
-    "header": N_("Header"),
-    "insist": N_("Insist"),
-    "interval": N_("Interval"),
-    "intervals": N_("Intervals"),
-    "legacy": N_("Legacy"),
-    "level": N_("Level"),
-    "marked": N_("Marked"),
-    "method": N_("Method"),
-    "missing": N_("Missing"),
-    "movement": N_("Movement"),
-    "occasions": N_("Occasions"),
-    "sites": N_("Table of sites"),
-    "sites_sheet": N_("Sheet of sites"),
-    "passes": N_("Passes"),
-    "pool": N_("Pool"),
-    "precision": N_("Precision"),
-    "predict": N_("Predict"),
-    "random": N_("Random"),
-    "reach_length": N_("Reach length"),
-    "replicates": N_("Replicates"),
-    "samples": N_("Samples"),
-    "seed": N_("Seed"),
-    "sessions": N_("Sessions"),
-    "sheet": N_("Sheet"),
-    "size_classes": N_("Size classes"),
-    "survival": N_("Survival"),
-    "transition": N_("Transition"),
-    "uncertain": N_("Code for an unknown state"),
-    "unobservable": N_("Unobservable state"),
-    "visit": N_("Visit"),
-    "year_starts": N_("Year starts"),
-}
+__all__ = ["Pages", "label", "role_label"]
 
 
-def label(key: str) -> str:
-    """The words beside a setting's control. One that takes a family's own formula has that parameter's title."""
-    if key in _LABELS:
-        return _(_LABELS[key])
-    titles = (analysis.modelled[key].title for analysis in ANALYSES.values() if key in analysis.modelled)
-    return _(next(titles, "")) or heading(key)
-
-
-def role_label(role: str) -> str:
-    """As in the menu of a column."""
-    return _("fish length") if role == "length" else term(role)
-
-
-def _method_label(name: str) -> str:
-    """As in the menu of methods. A name that two analyses title differently stands for itself."""
-    if name == "all":
-        return _("All that suit the data")
-    titles = {method.title for analysis in ANALYSES.values() for method in analysis.methods if method.name == name}
-    return _(titles.pop()) if len(titles) == 1 else name
-
-
-def _role(assignment: str) -> str:
-    role, _equals, names = assignment.partition("=")
-    return _("the role “{role}” to {names}", role=role_label(role), names=names)
-
-
-class Pages(Front):
+class Pages(PlainWords):
     def setting(self, key: str, values: Sequence[str]) -> str:
-        given = "; ".join(value for value in values if value != "True")
-        if key == "columns":
-            return "; ".join(map(_role, values)) or _("the columns' roles")
-        if key == "by":
-            return _("“group by this” for {names}", names=given) if given else _("“group by this”")
-        if key == "method" and given:
-            return _("the method “{name}”", name=_method_label(given))
-        if given:
-            return _("the setting “{label}” {value}", label=label(key), value=given)
-        return _("the setting “{label}”", label=label(key))
+        if key != "by":
+            return super().setting(key, values)
+        return _("“group by this” for {names}", names="; ".join(values)) if values else _("“group by this”")
 
     def command(self, name: str) -> str:
         if name in ANALYSES:

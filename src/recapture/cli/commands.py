@@ -24,6 +24,8 @@ from recapture.reports.text import printable, write_readable
 _FORMAT = Option("format", "table|json|csv", N_("The form of the results."), ("table", "json", "csv"))
 _OUTPUT = Option("output", "FILE", N_("Write the results to a .csv, .json, .xlsx or .txt file, or a report to .html."))
 _PLOT = Option("plot", "FILE", N_("Also draw the figure, to a .png, .svg or .pdf file."))
+_TITLE = Option("title", "TEXT", N_("A title for the report, the workbook or the table."))
+_AUTHOR = Option("author", "TEXT", N_("The name of its author."))
 _HISTORIES = Option("histories", "FILE", N_("Also write each history's observed and expected count, to .csv or .json."))
 _TABLE_OUTPUT = Option("output", "FILE", N_("Write to a file, whose ending gives the format: .csv, .json or .txt."))
 _ALL_ROWS = Option("all_rows", "", N_("Show every group in the table, however many there are."))
@@ -100,22 +102,26 @@ def _add_analysis(analysis: Analysis) -> None:
         analysis.name,
         partial(_summary, analysis),
         [_file(False)],
-        (*analysis.options, _FORMAT, _OUTPUT, _PLOT, *of_models, _ALL_ROWS),
+        (*analysis.options, _FORMAT, _OUTPUT, _TITLE, _AUTHOR, _PLOT, *of_models, _ALL_ROWS),
         partial(_about, analysis),
     )
     def analyse(
         file: str | None = None,
         format: str | None = None,
         output: str | None = None,
+        title: str | None = None,
+        author: str | None = None,
         plot: str | None = None,
         histories: str | None = None,
         all_rows: bool = False,
         **given: Any,
     ) -> None:
         from recapture.reports import files, formats
+        from recapture.reports.byline import Byline
 
+        byline = Byline.of(title, author)
+        byline.check_fits(formats.format_of(output, format) if output else format or "table")
         if output:
-            formats.format_of(output, format)
             files.check_target(Path(output).expanduser())
         if plot:
             from recapture.reports.figures.drawing import image_format
@@ -131,10 +137,10 @@ def _add_analysis(analysis: Analysis) -> None:
         if plot:
             result.plot(plot)
         if output:
-            formats.save_outcome(outcome, output, format)
+            formats.save_outcome(outcome, output, format, byline)
             write_readable(sys.stderr, printable(formats.receipt(outcome, output)) + "\n")
         else:
-            _print(formats.text_chunks(outcome, format or "table", all_rows), format or "table")
+            _print(formats.text_chunks(outcome, format or "table", all_rows, byline), format or "table")
 
 
 for _analysis in ANALYSES.values():

@@ -94,11 +94,13 @@ def one_line_each(say: Phrases, rows: list[Row], title: str = "") -> Grid:
     def beside(parameter: str, header: str) -> Column:
         others = [found.get((row["group"], row["method"], parameter)) for row in sizes]
         others = [None if row and row["covariates"] else row for row in others]
-        return column(
-            header,
-            others,
-            lambda row: "" if "no_depletion" in row["keys"] else say.number(parameter, row["estimate"]).strip("-"),
-        )
+        return column(header, others, estimate_or_minimum)
+
+    def estimate_or_minimum(row: Row) -> str:
+        if math.isfinite(row["estimate"]) and "no_depletion" not in row["keys"]:
+            return say.number(row["parameter"], row["estimate"])
+        least = say.least(row, found[row["group"], row["method"], main])
+        return _("at least {lower}", lower=say.number(row["parameter"], least)) if least > 0 else ""
 
     def counts(row: Row) -> str:
         return _counts(outcome.study, row["group"]) if several and has_counts(row["keys"]) else ""

@@ -9,6 +9,7 @@ from recapture.errors import InputError, listed, quoted
 from recapture.messages import _, ngettext
 from recapture.outcome import Outcome
 from recapture.reports import tidy
+from recapture.reports.byline import NO_BYLINE, Byline
 from recapture.reports.files import check_target, write_chunks
 
 _MOST_FAULTS = 5
@@ -28,7 +29,8 @@ def format_of(path: str | os.PathLike[str], fallback: str | None = None) -> str:
     return found
 
 
-def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
+def text_chunks(outcome: Outcome, form: str, everything: bool, byline: Byline = NO_BYLINE) -> Iterable[str]:
+    byline.check_fits(form)
     if form == "csv":
         return tidy.csv_chunks(outcome)
     if form == "json":
@@ -37,23 +39,25 @@ def text_chunks(outcome: Outcome, form: str, everything: bool) -> Iterable[str]:
     from recapture.reports.views import view
 
     rest = _("Add {setting:all_rows=True} to see them all, or {setting:output=results.csv} to save them.")
-    return [view_text(view(outcome, everything), rest)]
+    return [view_text(view(outcome, everything), rest, byline)]
 
 
-def byte_chunks(outcome: Outcome, form: str) -> Iterable[bytes]:
+def byte_chunks(outcome: Outcome, form: str, byline: Byline = NO_BYLINE) -> Iterable[bytes]:
     if form == "xlsx":
         from recapture.reports.workbook import workbook_bytes
 
-        return [workbook_bytes(outcome)]
+        return [workbook_bytes(outcome, byline)]
     if form == "html":
         from recapture.reports.page import report_html
 
-        return [report_html(outcome).encode("utf-8", "replace")]
-    return (chunk.encode("utf-8", "replace") for chunk in text_chunks(outcome, form, everything=True))
+        return [report_html(outcome, byline).encode("utf-8", "replace")]
+    return (chunk.encode("utf-8", "replace") for chunk in text_chunks(outcome, form, everything=True, byline=byline))
 
 
-def save_outcome(outcome: Outcome, path: str | os.PathLike[str], fallback: str | None = None) -> None:
-    write_chunks(path, byte_chunks(outcome, format_of(path, fallback)), outcome.provenance.paths)
+def save_outcome(
+    outcome: Outcome, path: str | os.PathLike[str], fallback: str | None = None, byline: Byline = NO_BYLINE
+) -> None:
+    write_chunks(path, byte_chunks(outcome, format_of(path, fallback), byline), outcome.provenance.paths)
 
 
 def check_histories_target(path: str, output: str | None) -> None:

@@ -9,16 +9,35 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from recapture._version import __version__
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import _, ngettext, voice
+from recapture.messages import _, ngettext, speaking, voice
 from recapture.outcome import Outcome
 from recapture.reports import recipe
+from recapture.reports.byline import NO_BYLINE, Byline
+from recapture.reports.gathered_notes import for_print
+from recapture.reports.grids import Grid
 from recapture.reports.listing import count_blocks
 from recapture.reports.methods import methods_paragraph
+from recapture.reports.plain_words import PlainWords
+from recapture.reports.unbroken import unbroken
 from recapture.reports.views import view
 
 # The report lists every group up to this many, and past it gives a summary.
 _MOST_REPORTED = 3000
 _MOST_DRAWN_ALONE = 6
+# In characters: the longest text that is taken for a name, the width of a printed page, and that of a column's margins.
+_LONGEST_NAME, _PAGE_WIDTH, _MARGINS = 70, 100, 2
+
+
+def _print_scale(grid: Grid) -> float:
+    """How much a table's type must shrink to fit the width of a page, with no name or number broken."""
+    width = 0
+    for position, header in enumerate(grid.headers):
+        wraps = grid.ends_in_notes and position == len(grid.headers) - 1
+        cells = {row[position] for row in grid.rows}
+        whole = {cell for cell in cells if not wraps and len(cell) <= _LONGEST_NAME}
+        words = [word for text in (header, *(cells - whole)) for word in text.split()]
+        width += max(map(len, [*whole, *words]), default=0) + _MARGINS
+    return round(min(1, _PAGE_WIDTH / max(width, 1)), 2)
 
 
 @cache
@@ -28,7 +47,9 @@ def templates(*packages: str) -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.globals.update(_=_, ngettext=ngettext, voice=voice)
+    environment.globals.update(
+        _=_, ngettext=ngettext, voice=voice, print_scale=_print_scale, longest_name=_LONGEST_NAME
+    )
     return environment
 
 
@@ -52,22 +73,38 @@ def _study_as_fished(outcome: Outcome) -> Any:
     return replace(outcome.study, passes=passes)
 
 
-def report_html(outcome: Outcome) -> str:
+def _usual_parts(outcome: Outcome) -> dict[str, Any]:
     size, analysis = outcome.groups.size, ANALYSES[outcome.command]
     alone = range(size) if 1 < size <= _MOST_DRAWN_ALONE and analysis.drawn_alone else ()
-    paragraph, references = methods_paragraph(outcome)
-    parts: dict[str, Any] = {
-        "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100)),
+    return {
+        "view": view(outcome, everything=size <= (_MOST_REPORTED if analysis.compact else 100), notes_once=True),
         "figures": [figure_address(outcome, group) for group in (None, *alone) if group not in outcome.unfished],
         "data": list(
             count_blocks(_study_as_fished(outcome), outcome.groups, _MOST_REPORTED, 20, outcome.provenance.layout_key)
         ),
-        "assumptions": analysis.assumptions,
+    }
+
+
+def _report(outcome: Outcome, byline: Byline) -> str:
+    template, parts = "report.html", _usual_parts(outcome)
+    paragraph, references = methods_paragraph(outcome)
+    parts |= {
+        "view": replace(parts["view"], notes=for_print(parts["view"].notes)),
+        "byline": byline,
+        "assumptions": ANALYSES[outcome.command].assumptions,
         "paragraph": paragraph,
         "references": references,
         "command": recipe.options_used(outcome),
+        "given": recipe.settings_in_words(outcome),
         "source": outcome.provenance.source,
         "version": __version__,
         "settings": outcome.settings,
     }
-    return templates().get_template("report.html").render(parts)
+    return templates().get_template(template).render(parts)
+
+
+def report_html(outcome: Outcome, byline: Byline = NO_BYLINE) -> str:
+    with speaking(front=PlainWords()):
+        page = _report(outcome, byline)
+    labels = (label for labels in outcome.groups.shown.values() for label in labels.tolist())
+    return unbroken(page, [*labels, byline.author, outcome.provenance.source])

@@ -219,3 +219,10 @@ class Phrases:
         if math.isinf(row["upper"]) and row["lower"] > 0:
             return row["lower"], self.value(row, "lower")
         return None
+
+    def least(self, row: Row, size: Row) -> float:
+        """The minimum of a density or a biomass whose abundance, `size`, has only a minimum; NaN for any other row."""
+        minimum = self.minimum(size)
+        if not minimum or not isinstance(self.declared(row["parameter"]).unit, Measure) or not size["lower"] > 0:
+            return math.nan
+        return float(row["lower"] * minimum[0] / size["lower"])

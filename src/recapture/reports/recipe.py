@@ -8,7 +8,9 @@ from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import shell_word
+from recapture.messages import _
 from recapture.outcome import Outcome
+from recapture.reports.plain_words import label
 
 
 def _plain(value: Any) -> Any:
@@ -28,7 +30,11 @@ def _plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
     def is_table(name: str, value: Any) -> bool:
         return name in ("occasions", "sites") and not isinstance(value, str | os.PathLike)
 
-    return {name: f"{name}.csv" if is_table(name, value) else _plain(value) for name, value in options.items()}
+    def file_name(name: str, table: Any) -> str:
+        is_open_file = hasattr(table, "read") and isinstance(getattr(table, "name", None), str)
+        return Path(table.name).name if is_open_file else f"{name}.csv"
+
+    return {name: file_name(name, value) if is_table(name, value) else _plain(value) for name, value in options.items()}
 
 
 def _joined(value: Any) -> str:
@@ -64,8 +70,25 @@ def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:
 
 def options_used(outcome: Outcome) -> str:
     origin, file = outcome.provenance, None
-    if origin.form:
+    if origin.form or Path(origin.source).suffix:
         file = origin.source
     elif origin.columns:
         file = "data.csv"
     return command_line(outcome.command, file, outcome.options)
+
+
+def settings_in_words(outcome: Outcome) -> list[str]:
+    """The options that were given, for a printed page."""
+    known = {option.name: option for option in ANALYSES[outcome.command].options}
+    found = []
+    for name, value in _plain_options(outcome.options).items():
+        if not known[name].value:
+            text = _("yes")
+        elif isinstance(value, dict):
+            text = ", ".join(f"{key} = {_joined(item)}" for key, item in value.items())
+        elif known[name].value == "FILE":
+            text = Path(_joined(value)).name
+        else:
+            text = ", ".join(map(_joined, value)) if isinstance(value, list) else _joined(value)
+        found.append(_("{setting_name}: {value}", setting_name=label(name), value=text or _("none")))
+    return found

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from recapture.messages import _
+from recapture.reports.byline import NO_BYLINE, Byline
 from recapture.reports.grids import Grid, Heading
 from recapture.reports.text import printable
 from recapture.reports.views import View
@@ -80,9 +81,9 @@ def page_text(blocks: Iterable[str | Grid]) -> str:
     return "\n\n".join(_block_text(block) for block in blocks if block) + "\n"
 
 
-def view_text(view: View, rest: str = "") -> str:
+def view_text(view: View, rest: str = "", byline: Byline = NO_BYLINE) -> str:
     """`rest` is a sentence on how to see the groups that a summary leaves out."""
-    blocks: list[str | Grid] = [view.title]
+    blocks: list[str | Grid] = [byline.title, byline.author, view.title]
     for section in view.sections:
         blocks += [Heading(section.heading), section.answer, *section.grids]
     if view.omitted:

@@ -14,6 +14,7 @@ from recapture.notes import wordings
 from recapture.outcome import Outcome, facts_of
 from recapture.reports.answers import answer
 from recapture.reports.estimate_grids import is_one_number, one_line_each, quantities
+from recapture.reports.gathered_notes import each_named, gathered_notes
 from recapture.reports.grids import Grid
 from recapture.reports.labels import common_label, first_groups_shown, label_columns
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
@@ -180,7 +181,8 @@ def _key(say: Phrases, sections: list[Section]) -> str:
     return " ".join(sentences)
 
 
-def view(outcome: Outcome, everything: bool = False) -> View:
+def view(outcome: Outcome, everything: bool = False, notes_once: bool = False) -> View:
+    """With `notes_once`, a note names all the groups that have it, and is not repeated for each."""
     say, size = Phrases(outcome), outcome.groups.size
     compact = size > 1 and ANALYSES[outcome.command].compact
     most, first = (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)
@@ -205,7 +207,10 @@ def view(outcome: Outcome, everything: bool = False) -> View:
     title = ": ".join(dict.fromkeys([_(say.analysis.title), methods]))
     omitted = first_groups_shown(len(shown), size) if len(shown) < size else ""
     in_full = _NOTES_IN_FULL if compact else MOST_SECTIONS
-    notes = _notes(outcome, size if everything else in_full, label)
+    if notes_once:
+        notes = gathered_notes(outcome, each_named(label))
+    else:
+        notes = _notes(outcome, size if everything else in_full, label)
     return View(
         " - ".join(filter(None, [title, common_label(outcome.groups)])),
         reading_lines(outcome),

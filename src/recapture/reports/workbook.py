@@ -1,31 +1,28 @@
-"""An outcome as an Excel workbook. Numbers are numbers, and text is never a formula."""
+"""An outcome as the sheets of an Excel workbook."""
 
-import io
-import math
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
-from recapture import limits
 from recapture._version import __version__
-from recapture.arrays import Array, distinct
+from recapture.arrays import distinct
 from recapture.catalogue.parameters import Featured
-from recapture.messages import N_, _
+from recapture.messages import N_, _, speaking
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
 from recapture.reports import recipe, tidy
-from recapture.reports.digits import extra_digits
+from recapture.reports.byline import NO_BYLINE, Byline
+from recapture.reports.dated import date_columns
 from recapture.reports.methods import methods_paragraph
 from recapture.reports.phrases import Phrases, has_counts
+from recapture.reports.plain_words import PlainWords, without_flags
+from recapture.reports.sheets import EXCEL_ROWS, FrontSheet, Sheet, book_bytes, require_room
 from recapture.reports.terms import term
 from recapture.reports.views import reading_lines
 from recapture.studies.catches import Catches
 
-_EXCEL_ROWS = 1_048_575
 # The headers of the columns that follow a quantity's estimate.
 _HEADERS = {
     "se": N_("{quantity} se"),
@@ -33,15 +30,6 @@ _HEADERS = {
     "upper": N_("{quantity} upper"),
     "status": N_("{quantity} status"),
 }
-
-
-@dataclass
-class _Sheet:
-    """Each of the `quantities` gives the headers of its estimate, se, lower and upper. `counts` are of animals."""
-
-    frame: pd.DataFrame
-    quantities: list[dict[str, str]] = field(default_factory=list)
-    counts: set[str] = field(default_factory=set)
 
 
 def _quantity_headers(say: Phrases, row: Any, with_pass: bool) -> dict[str, str]:
@@ -54,7 +42,7 @@ def _quantity_headers(say: Phrases, row: Any, with_pass: bool) -> dict[str, str]
     return {"estimate": f"{name} ({unit})" if unit else name, **headers}
 
 
-def _wide(outcome: Outcome) -> _Sheet:
+def _wide(outcome: Outcome) -> Sheet:
     """One row for each site and method, or for each of their occasions, with a column for each parameter."""
     say = Phrases(outcome)
     table = say.readable_table
@@ -82,6 +70,7 @@ def _wide(outcome: Outcome) -> _Sheet:
     kinds, starts = distinct(*(table[name].cat.codes.to_numpy() for name in telling))
     quantities = []
     counts: set[str] = set()
+    units: dict[str, str] = {}
     for kind, start in enumerate(starts):
         part, parameter = table[kinds == kind], table["parameter"].iloc[start]
         headers = _quantity_headers(say, table.iloc[start], with_pass=not by_occasion)
@@ -93,6 +82,7 @@ def _wide(outcome: Outcome) -> _Sheet:
         if parameter in say.featured(Featured.STATUS):
             place(headers["status"], part, part["status"])
         quantities.append(headers)
+        units |= {headers[number]: say.unit(parameter)[1] for number in ("se", "lower", "upper")}
         if say.is_count(parameter):
             counts.update(headers.values())
     keys = table["keys"].astype(object).groupby(row).agg(" ".join)
@@ -101,25 +91,36 @@ def _wide(outcome: Outcome) -> _Sheet:
     order = [group, table["method"].cat.codes.to_numpy()[first]]
     if by_occasion:
         order.append(table["occasion"].astype(float).fillna(0).to_numpy()[first])
-    return _Sheet(frame.iloc[np.lexsort(order[::-1])], quantities, counts)
+    return Sheet(frame.iloc[np.lexsort(order[::-1])], quantities, counts, units)
+
+
+def _estimates(outcome: Outcome) -> Sheet:
+    """The long table, in the units of the data. A last column names them."""
+    say, frame = Phrases(outcome), tidy.estimates_frame(outcome)
+    parameters = outcome.table["parameter"].cat
+    units = np.array([say.unit(name, scaled=False)[1] for name in parameters.categories], object)
+    if any(units):
+        frame.insert(len(frame.columns), _("unit"), units[parameters.codes], allow_duplicates=True)
+    return Sheet(frame, [{name: name for name in NUMBERS}])
 
 
 def _notes(outcome: Outcome) -> pd.DataFrame:
     notes = outcome.messages()
     groups = np.array([-1 if group is None else group for group, _key, _text in notes], int)
     codes = [wordings()[key].code for _group, key, _text in notes]
-    return tidy.with_groups(outcome, groups, {"code": codes, "message": [text for _group, _key, text in notes]})
+    messages = [without_flags(text) for _group, _key, text in notes]
+    return tidy.with_groups(outcome, groups, {"code": codes, "message": messages})
 
 
-def _histories(outcome: Outcome) -> _Sheet:
+def _histories(outcome: Outcome) -> Sheet:
     """Too many rows for this sheet must not cost the user the others."""
     frame = tidy.histories_frame(outcome)
-    if len(frame) > _EXCEL_ROWS:
+    if len(frame) > EXCEL_ROWS:
         frame = pd.DataFrame({_("notes"): [_("The histories are too many for a sheet. Write them to a .csv file.")]})
-    return _Sheet(frame)
+    return Sheet(frame)
 
 
-def _about(outcome: Outcome) -> pd.DataFrame:
+def _about(outcome: Outcome, byline: Byline) -> pd.DataFrame:
     paragraph, references = methods_paragraph(outcome)
     items = [
         (_("version"), f"recapture {__version__}"),
@@ -127,81 +128,41 @@ def _about(outcome: Outcome) -> pd.DataFrame:
         (_("methods"), paragraph),
         *((_("input"), line) for line in reading_lines(outcome)),
         *((_("reference"), text) for text in references),
+        (_("source"), outcome.provenance.source),
+        (_("title"), byline.title),
+        (_("author"), byline.author),
     ]
-    return pd.DataFrame(items, columns=[_("item"), _("text")])
+    return pd.DataFrame([(item, text) for item, text in items if text], columns=[_("item"), _("text")])
 
 
-def _decimal_places(sheet: _Sheet) -> Array:
-    """For each cell: the usual places, or more where an estimate and its limits would look alike."""
-    frame, headers = sheet.frame, list(sheet.frame.columns)
-    usual = [1 if header in sheet.counts else 3 for header in headers]
-    places = np.tile(usual, (len(frame), 1))
-    for quantity in sheet.quantities:
-        if quantity["lower"] not in headers or quantity["upper"] not in headers:
-            continue
-        position = headers.index(quantity["lower"])
-        estimate = headers.index(quantity["estimate"]) if quantity["estimate"] in headers else position
-        columns = [estimate, position, headers.index(quantity["upper"])]
-        numbers = frame.iloc[:, columns].apply(pd.to_numeric, errors="coerce").to_numpy(float)
-
-        def text(value: float, extra: int, least: int = usual[position]) -> str:
-            return f"{value:.{least + extra}f}"
-
-        extras = np.array([extra_digits(text, *row) for row in numbers.tolist()], int)
-        places[:, columns] = usual[position] + extras[:, None]
-    return places
+def _with_real_dates(outcome: Outcome) -> Outcome:
+    """For the sheets, in which a group's date is a date and not its text."""
+    groups, found = outcome.groups, date_columns(outcome)
+    if not found:
+        return outcome
+    keys, details = (
+        {name: found.get(name, cells) for name, cells in part.items()} for part in (groups.keys, groups.details)
+    )
+    return replace(outcome, groups=replace(groups, keys=keys, details=details))
 
 
-def _require_room(rows: int) -> None:
-    limits.require(rows, _EXCEL_ROWS, _("Rows in a workbook's sheet"), _("Write a .csv file."))
-
-
-def _write(book: Any, name: str, content: _Sheet) -> None:
-    frame = content.frame
-    _require_room(len(frame))
-    sheet = book.add_worksheet(name)
-    bold = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"})
-    rounded = cache(lambda places: book.add_format({"num_format": "0." + "0" * places}))
-    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-    for position, header in enumerate(frame.columns):
-        longest = max((len(value) for value in frame[header][:200] if isinstance(value, str)), default=0)
-        sheet.set_column(position, position, min(max(longest + 2, 13), 100), wrapped if longest > 100 else None)
-        sheet.write_string(0, position, str(header), bold)
-    places = _decimal_places(content).tolist()
-    uppers = {quantity["upper"] for quantity in content.quantities}
-    infinite = [_("no upper limit") if header in uppers else _("cannot be computed") for header in frame.columns]
-    for line, cells in enumerate(frame.to_numpy(object).tolist(), 1):
-        for position, value in enumerate(cells):
-            if isinstance(value, str | bool):
-                sheet.write_string(line, position, str(value))
-            elif pd.isna(value):
-                continue
-            elif math.isinf(value):
-                sheet.write_string(line, position, infinite[position])
-            elif value % 1 and abs(value) > 0.01:
-                sheet.write_number(line, position, value, rounded(places[line - 1][position]))
-            else:
-                sheet.write_number(line, position, value)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
-
-
-def workbook_bytes(outcome: Outcome) -> bytes:
-    _require_room(len(outcome.table))
-    notes = _Sheet(_notes(outcome))
+def _sheets(outcome: Outcome, byline: Byline) -> dict[str, Sheet | FrontSheet]:
+    dated = _with_real_dates(outcome)
+    notes = Sheet(_notes(dated))
     sheets = {
-        _("Results"): _wide(outcome) if len(outcome.table) else _Sheet(pd.DataFrame()),
-        _("Estimates"): _Sheet(tidy.estimates_frame(outcome), [{name: name for name in NUMBERS}]),
+        _("Results"): _wide(dated) if len(outcome.table) else Sheet(pd.DataFrame()),
+        _("Estimates"): _estimates(dated),
         _("Notes"): notes,
-        _("Tests"): _Sheet(tidy.tests_frame(outcome)),
-        _("Models"): _Sheet(tidy.records_frame(outcome, "models")),
-        _("Coefficients"): _Sheet(tidy.records_frame(outcome, "coefficients")),
-        _("Histories"): _histories(outcome),
-        _("About"): _Sheet(_about(outcome)),
+        _("Tests"): Sheet(tidy.tests_frame(dated)),
+        _("Models"): Sheet(tidy.records_frame(dated, "models")),
+        _("Coefficients"): Sheet(tidy.records_frame(dated, "coefficients")),
+        _("Histories"): _histories(dated),
+        _("About"): Sheet(_about(outcome, byline)),
     }
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        for name, sheet in sheets.items():
-            if len(sheet.frame) or sheet is notes:
-                _write(book, name, sheet)
-    return content.getvalue()
+    return {name: sheet for name, sheet in sheets.items() if len(sheet.frame) or sheet is notes}
+
+
+def workbook_bytes(outcome: Outcome, byline: Byline = NO_BYLINE) -> bytes:
+    require_room(len(outcome.table))
+    with speaking(front=PlainWords()):
+        return book_bytes(_sheets(outcome, byline), byline)

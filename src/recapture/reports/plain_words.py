@@ -1,0 +1,145 @@
+"""Settings and analyses in plain words, for a reader who may never have seen a command line."""
+
+import ast
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from recapture.catalogue.analyses import ANALYSES
+from recapture.messages import N_, Front, _
+from recapture.reports.terms import heading, term
+
+_LABELS = {
+    "abundance": N_("Abundance"),
+    "age_at_marking": N_("Age at marking"),
+    "alpha": N_("Alpha"),
+    "area": N_("Area"),
+    "average": N_("Average"),
+    "beta": N_("Beta"),
+    "by": N_("Group by"),
+    "c_hat": N_("Check of fit (c-hat)"),
+    "capture": N_("Capture"),
+    "columns": N_("Roles of columns"),
+    "covariates": N_("Covariates"),
+    "dates": N_("Dates"),
+    "decimal": N_("Decimal"),
+    "effort": N_("Effort"),
+    "emigration": N_("Emigration"),
+    "encoding": N_("Encoding"),
+    "entry": N_("Entry"),
+    "fix": N_("Fix"),
+    "groups": N_("Groups"),
+    "header": N_("Header"),
+    "insist": N_("Insist"),
+    "interval": N_("Interval"),
+    "intervals": N_("Intervals"),
+    "legacy": N_("Legacy"),
+    "level": N_("Level"),
+    "marked": N_("Marked"),
+    "method": N_("Method"),
+    "missing": N_("Missing"),
+    "movement": N_("Movement"),
+    "occasions": N_("Occasions"),
+    "passes": N_("Passes"),
+    "pool": N_("Pool"),
+    "precision": N_("Precision"),
+    "predict": N_("Predict"),
+    "random": N_("Random"),
+    "reach_length": N_("Reach length"),
+    "replicates": N_("Replicates"),
+    "samples": N_("Samples"),
+    "seed": N_("Seed"),
+    "sessions": N_("Sessions"),
+    "sheet": N_("Sheet"),
+    "sites": N_("Table of sites"),
+    "sites_sheet": N_("Sheet of sites"),
+    "size_classes": N_("Size classes"),
+    "survival": N_("Survival"),
+    "transition": N_("Transition"),
+    "uncertain": N_("Code for an unknown state"),
+    "unobservable": N_("Unobservable state"),
+    "visit": N_("Visit"),
+    "year_starts": N_("Year starts"),
+}
+# On a command line: a quoted word, or an assignment such as catch=A,B.
+_TYPED_VALUE = r"""(?:"[^"]*"|'[^']*'|\w[\w-]*=[\w.,=+/:-]*\w)"""
+
+
+def label(key: str) -> str:
+    """The words beside a setting's control. One that takes a family's own formula has that parameter's title."""
+    if key in _LABELS:
+        return _(_LABELS[key])
+    titles = (analysis.modelled[key].title for analysis in ANALYSES.values() if key in analysis.modelled)
+    return _(next(titles, "")) or heading(key)
+
+
+def role_label(role: str) -> str:
+    """As in the menu of a column."""
+    return _("fish length") if role == "length" else term(role)
+
+
+def _method_label(name: str) -> str:
+    """As in the menu of methods. A name that two analyses title differently stands for itself."""
+    if name == "all":
+        return _("All that suit the data")
+    titles = {method.title for analysis in ANALYSES.values() for method in analysis.methods if method.name == name}
+    return _(titles.pop()) if len(titles) == 1 else name
+
+
+def _role(assignment: str) -> str:
+    role, _equals, names = assignment.partition("=")
+    return _("the role “{role}” to {names}", role=role_label(role), names=names)
+
+
+class PlainWords(Front):
+    def setting(self, key: str, values: Sequence[str]) -> str:
+        given = "; ".join(value for value in values if value != "True")
+        if key == "columns" and all("=" in value for value in values):
+            return "; ".join(map(_role, values)) or _("the columns' roles")
+        if key == "method" and given:
+            return _("the method “{name}”", name=_method_label(given))
+        if given:
+            return _("the setting “{label}” {value}", label=label(key), value=given)
+        return _("the setting “{label}”", label=label(key))
+
+    def command(self, name: str) -> str:
+        if name in ANALYSES:
+            return _("the analysis “{title}”", title=_(ANALYSES[name].title))
+        return _("the program's “{name}” tool", name=name)
+
+
+@cache
+def _keys_by_flag() -> dict[str, str]:
+    return {option.flag: option.name for analysis in ANALYSES.values() for option in analysis.options}
+
+
+@cache
+def _as_typed() -> re.Pattern[str]:
+    """A setting or an analysis, as Python or the command line writes it.
+
+    Nothing marks a lone word after a flag as its value, so that word is left where it stands.
+    """
+    flags, keys = "|".join(_keys_by_flag()), "|".join(_keys_by_flag().values())
+    text = r'"(?:[^"\\\n\r\x00]|\\["\\])*"'
+    literal = rf"(?:{text}|True|(?:0|[1-9][0-9]*)(?:\.[0-9]+)?)"
+    return re.compile(
+        r"`recapture[ .](?P<command>[a-z_-]+)`"
+        rf"|(?<![^\s(])(?P<flag>{flags})(?![\w-])(?P<words>(?: {_TYPED_VALUE}(?: (?P=flag)(?= ))?)*)"
+        rf"|(?<![^\s(])(?<!” )(?P<key>{keys})=(?P<literal>{literal}|\[{literal}(?:, {literal})*\])?(?!\w)"
+    )
+
+
+def _plainly(typed: re.Match[str]) -> str:
+    front = PlainWords()
+    if typed["command"]:
+        return front.command(typed["command"].replace("_", "-"))
+    if typed["flag"]:
+        words = [word.strip("\"'") for word in re.findall(_TYPED_VALUE, typed["words"])]
+        return front.setting(_keys_by_flag()[typed["flag"]], words)
+    found = ast.literal_eval(typed["literal"]) if typed["literal"] else []
+    return front.setting(typed["key"], [str(value) for value in (found if isinstance(found, list) else [found])])
+
+
+def without_flags(note: str) -> str:
+    """A note in plain words throughout. Its facts were fixed during the analysis, and may hold settings as typed."""
+    return _as_typed().sub(_plainly, note)
