@@ -21,7 +21,7 @@ KEYWORDS = {
     "removal": f"{READING} {ESTIMATING} method catches area reach_length effort visit"
     " passes size_classes site date species sites sites_sheet"
     " alpha beta capture random average c_hat fix replicates jobs scheduler",
-    "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured",
+    "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured area",
     "schnabel": f"{MARKING} {ESTIMATING} method",
     "jackson": f"{MARKING} {ESTIMATING} method",
     "jolly-seber": f"{MARKING} {ESTIMATING} method initial_size",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.analyses import arguments
+from recapture.analyses import areas, arguments
 from recapture.analyses.arguments import (
     Codes,
     Columns,
@@ -55,7 +55,11 @@ def _two_samples(run: Run, data: Any) -> TwoSamples:
     elif _is_three_numbers(data):
         data = table_from_numbers(dict(zip(_THREE_COUNTS, data)))
     replaced = all(method.with_replacement for method in run.methods)
-    return run.read(data, kinds.two_samples(replaced))
+    area = areas.number_or_column(run.given.get("area"))
+    if isinstance(area, str):
+        run.read_options = replace(run.read_options, columns={**run.read_options.columns, "area": [area]})
+        area = None
+    return run.read(data, kinds.two_samples(replaced, area))
 
 
 def _with_initial_size(table: RecaptureTable, initial_size: int | None) -> RecaptureTable:
@@ -95,6 +99,7 @@ def two_sample(
     marked: int | Numbers | None = None,
     caught: int | Numbers | None = None,
     recaptured: int | Numbers | None = None,
+    area: float | str | None = None,
     method: Names | None = None,
     level: float | None = None,
     interval: Interval | None = None,
@@ -129,6 +134,8 @@ def two_sample(
         Animals caught in the second sample, marked or not.
     recaptured : int or list of int, optional
         Marked animals in the second sample.
+    area : float or str, optional
+        The area that the population lives in, in m² or as in "12 ha", or the name of its column. It gives density.
     method : str or list of str, default "chapman"
         One or more of "chapman", "petersen", "bailey", "inverse-with-replacement" and "inverse-without-replacement"; or
         "all". The inverse methods are for sampling until a set number of recaptures, and "all" leaves them out.
@@ -136,7 +143,7 @@ def two_sample(
     Returns
     -------
     Result
-        Abundance.
+        Abundance; and density, where there is an area.
 
     References
     ----------

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recapture.analyses import arguments
+from recapture.analyses import areas, arguments
 from recapture.analyses.arguments import (
     Codes,
     Columns,
@@ -62,7 +62,7 @@ def _removal_options(run: Run) -> RemovalOptions:
     given, columns = run.given, dict(run.read_options.columns)
     values: dict[str, list[float]] = {}
     for role in ("area", "reach_length", "effort"):
-        found = arguments.items(given.get(role))
+        found = arguments.items(areas.split_unit(given.get(role))[0] if role == "area" else given.get(role))
         if role != "effort" and len(found) > 1:
             raise InputError(
                 _(
@@ -211,7 +211,7 @@ def removal(
         One or more of "carle-strub", "zippin", "leslie", "delury", "delury-effort", "seber-le-cren", "robson-regier",
         "burnham", "moran", "schnute" and "pooled"; or "all".
     area : float or str, optional
-        The area fished, or the name of its column. It gives density.
+        The area fished, in m² or as in "0.2 ha", or the name of its column. It gives density.
     reach_length : float or str, optional
         The length of the reach, or the name of its column. It gives density along the reach.
     effort : list of float or list of str, optional

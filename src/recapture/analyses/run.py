@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.analyses import arguments, unheeded
+from recapture.analyses import areas, arguments, unheeded
 from recapture.analyses.result import Result
 from recapture.arrays import Array
 from recapture.catalogue.analyses import ANALYSES, Method
@@ -155,6 +155,8 @@ class Run:
             collector.remark("legacy", mistake=_(self.analysis.legacy_mistake))
         origin = self.reading.provenance()
         origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _group, fault in faults])
+        if unit := areas.split_unit(self.given.get("area"))[1]:
+            origin = replace(origin, units={**origin.units, "area": unit})
         outcome = Outcome(
             self.analysis.name,
             collector.groups,

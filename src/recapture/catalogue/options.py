@@ -98,12 +98,13 @@ TWO_SAMPLE = (
     Option("marked", "N", N_("Animals marked and released in the first sample, in place of a file.")),
     Option("caught", "N", N_("Animals caught in the second sample, marked or not.")),
     Option("recaptured", "N", N_("Marked animals in the second sample.")),
+    Option("area", "NUMBER", N_("The area, in m² or as in 12ha, or the name of its column. It gives density.")),
 )
 INITIAL_SIZE = Option("initial_size", "N", N_("The size on the first occasion, if known. It gives the first recruits."))
 PASSES = Option("passes", "N", N_("The number of removal passes made, or the name of its column."))
 REMOVAL = (
     Option("catches", "40,18,7", N_("The catch of each pass, in place of a file.")),
-    Option("area", "NUMBER", N_("The area fished, or the name of its column. It gives density.")),
+    Option("area", "NUMBER", N_("The area fished, in m² or as in 0.2ha, or the name of its column. It gives density.")),
     Option("reach_length", "NUMBER", N_("The length of the reach, or the name of its column.")),
     Option(
         "sites", "FILE", N_("A table with one row a site: its area, or length and width, river, habitat and so on.")

@@ -87,7 +87,8 @@ def _finish(
         intervals.admissible(rows, "mid-p", limits, seen, np.inf)
     else:
         intervals.symmetric(rows, intervals.normal_quantile(settings))
-    return [intervals.judge_size(rows, seen, limits)]
+    abundance = intervals.judge_size(rows, seen, limits)
+    return [abundance] if study.area is None else [abundance, abundance.scaled("density", 1 / study.area)]
 
 
 def petersen(study: TwoSamples, settings: Settings) -> list[Rows]:

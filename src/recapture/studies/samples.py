@@ -10,11 +10,15 @@ from recapture.studies.batch import Batch
 
 @dataclass(frozen=True)
 class TwoSamples(Batch):
-    """`recaptured` of the `caught` animals of the second sample were among the `marked` of the first."""
+    """`recaptured` of the `caught` animals of the second sample were among the `marked` of the first.
+
+    `area` is NaN where it is unknown.
+    """
 
     marked: Array
     caught: Array
     recaptured: Array
+    area: Array | None = None
 
 
 @dataclass(frozen=True)

@@ -50,11 +50,11 @@ ANALYSIS = Analysis(
     preference=20,
     closed=True,
     form=Form(
-        (*LABEL_COLUMNS, "marked", "caught", "recaptured"),
+        (*LABEL_COLUMNS, "marked", "caught", "recaptured", "area"),
         ((),) * 2,
         N_("One row for each study."),
         "row",
-        optional=LABEL_COLUMNS,
+        optional=(*LABEL_COLUMNS, "area"),
     ),
     compact=True,
     figure="reports.figures.closed_studies:two_sample",

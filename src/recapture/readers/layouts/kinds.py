@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from recapture.errors import InputError
 from recapture.readers.layouts import adapting, known, unrecognised
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.layout import Layout
-from recapture.readers.roles import by_values, signs
+from recapture.readers.layouts.removal_sites import areas_of_studies
+from recapture.readers.roles import by_values, signs, values
 from recapture.readers.roles.needs import Needs, RemovalOptions
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
@@ -57,16 +60,33 @@ def catches(options: RemovalOptions) -> Kind[Catches]:
     return Kind({Catches: unchanged}, unrecognised.catches, Needs(removal=options), first_look=None)
 
 
-def two_samples(replaced: bool = False) -> Kind[TwoSamples]:
-    return Kind(
-        {
-            TwoSamples: unchanged,
-            Samples: adapting.two_samples_of_samples,
-            Histories: adapting.two_samples_of_histories,
-        },
-        unrecognised.two_samples,
-        Needs(replaced=replaced),
-    )
+def _claim_area(search: Search) -> None:
+    """Unasked, only beside counts, and only where it holds sizes: "area" may also name or number a place."""
+    roles = search.roles
+    found = roles.candidates("area")
+    if "area" in roles.given or (signs.has_counts(roles) and any(values.holds_sizes(roles, own) for own in found)):
+        search.find("area")
+
+
+def two_samples(replaced: bool = False, area: float | None = None) -> Kind[TwoSamples]:
+    """With no `area`, a column may give it."""
+
+    def first_look(search: Search) -> None:
+        if area is None:
+            _claim_area(search)
+        by_values.find_roles_of_marking(search)
+
+    def with_area(adapt: Callable[..., TwoSamples], held: Any, roles: Roles, collector: Collector) -> TwoSamples:
+        study = adapt(held, roles, collector)
+        areas = areas_of_studies(roles, collector) if area is None else np.full(len(study.marked), area)
+        return replace(study, area=areas)
+
+    made_from: dict[type, Any] = {
+        TwoSamples: partial(with_area, unchanged),
+        Samples: partial(with_area, adapting.two_samples_of_samples),
+        Histories: partial(with_area, adapting.two_samples_of_histories),
+    }
+    return Kind(made_from, unrecognised.two_samples, Needs(replaced=replaced), first_look)
 
 
 def samples() -> Kind[Samples]:

@@ -1,4 +1,4 @@
-"""The size of the site that each removal series fished."""
+"""The size of the site that each removal series fished, or in which two samples were taken."""
 
 import numpy as np
 
@@ -26,14 +26,25 @@ def _usable_measures(roles: Roles, collector: Collector, column: Column) -> Arra
 def _of_each_series(roles: Roles, collector: Collector, column: Column, visit: Array, series_visit: Array) -> Array:
     """A measure need stand in only one row of the visit, but must not vary within a series."""
     found, series = _usable_measures(roles, collector, column), collector.group
+    found = only(series >= 0, found)
     last_to_first = np.flatnonzero(np.isfinite(found))[::-1]
-    by_visit, by_series = np.full(visit.max() + 1, np.nan), np.full(collector.groups.size, np.nan)
+    by_visit, by_series = (
+        np.full(max(visit.max(), series_visit.max()) + 1, np.nan),
+        np.full(collector.groups.size, np.nan),
+    )
     by_visit[visit[last_to_first]] = by_series[series[last_to_first]] = found[last_to_first]
     differing = np.flatnonzero(np.isfinite(found) & (found != by_series[series]))
     if len(differing):
         rows = roles.table.rows_phrase(differing)
         collector.doubt("measure_varies", differing, column=quoted(column.name), rows=rows)
     return only(~collector.groups_of(differing), np.where(np.isfinite(by_series), by_series, by_visit[series_visit]))
+
+
+def areas_of_studies(roles: Roles, collector: Collector) -> Array | None:
+    """Each group's area, from any of its rows."""
+    if (column := roles.get("area")) is None:
+        return None
+    return _of_each_series(roles, collector, column, collector.group, np.arange(collector.groups.size))
 
 
 def site_sizes(

@@ -115,6 +115,14 @@ def is_row_number(column: Column) -> bool:
     return bool(column.labels.tolist() == list(map(str, range(1, size + 1))))
 
 
+def holds_sizes(roles: Roles, column: Column) -> bool:
+    """Whether it has a unit, or numbers other than the 1, 2, 3 that number places."""
+    labels = known_labels(roles, column)
+    numbered = set(labels) == set(map(str, range(1, len(labels) + 1)))
+    has_numbers = any(label[:1].isdigit() for label in labels)
+    return has_numbers and (bool(numbers.unit_of(column)) or (not numbered and amounts(roles, column) is not None))
+
+
 def holds_years(column: Column) -> bool:
     labels = [label for label in column.labels[:300].tolist() if label]
     return bool(labels) and all(len(label) == 4 and label.isdecimal() and int(label) in _YEARS for label in labels)
