@@ -19,19 +19,26 @@ def _labelled(name: str, value: Any) -> str:
 
 def label_text(columns: Mapping[str, Array], index: int) -> str:
     """One group's values, as in "Ash, year 2030"."""
-    return ", ".join(_labelled(name, values[index]) for name, values in columns.items() if values[index] != "")
+    return ", ".join(
+        _labelled(name, values[index]) for name, values in columns.items() if values[index] not in ("", None)
+    )
 
 
 @dataclass(frozen=True)
 class Groups:
-    """`keys` name each group. `details` are other columns that readable outputs show beside them."""
+    """`keys` name each group. `details` are other columns that readable outputs show beside them.
+
+    A group that sums others, as a survey's total does, has None for each column that it lacks.
+    """
 
     size: int = 1
     keys: dict[str, Array] = field(default_factory=dict)
     details: dict[str, Array] = field(default_factory=dict)
 
     def key(self, index: int | None) -> dict[str, Any]:
-        return {} if index is None else {name: values[index] for name, values in self.keys.items()}
+        if index is None:
+            return {}
+        return {name: values[index] for name, values in self.keys.items() if values[index] is not None}
 
     @property
     def shown(self) -> dict[str, Array]:

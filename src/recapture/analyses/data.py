@@ -38,6 +38,7 @@ from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text
 from recapture.studies.events import Meaning
+from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.sessions import come_in_sessions
@@ -93,7 +94,7 @@ def _outline(study: Any) -> Outline:
         return Outline(kind, int(study.occasions.max()), len(study.state_names), come_in_sessions(study), with_dead)
     if isinstance(study, RecaptureTable):
         return Outline(kind, int(study.occasions.max()))
-    return Outline(kind)
+    return Outline(kind, studies=len(study.passes) if isinstance(study, Catches) else 1)
 
 
 def suitable_commands(study: Any, layout: str) -> tuple[str, ...]:

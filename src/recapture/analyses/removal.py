@@ -20,7 +20,7 @@ from recapture.analyses.arguments import (
 from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
-from recapture.arrays import Array
+from recapture.arrays import Array, distinct
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.entry import LABEL_COLUMNS, implementation
 from recapture.catalogue.options import POOLING
@@ -34,6 +34,8 @@ from recapture.readers.layouts import kinds
 from recapture.readers.roles.needs import RemovalOptions
 from recapture.readers.tables.typed import is_frame, table_from_numbers
 from recapture.studies.catches import Catches
+
+_MANY_SITES = 8
 
 
 def _typed_catches(catches: Any, labels: dict[str, Any]) -> Table:
@@ -57,7 +59,7 @@ def _is_numbers(data: Any) -> bool:
     return not any(isinstance(item, dict) for item in data)
 
 
-def _removal_options(run: Run) -> RemovalOptions:
+def removal_options(run: Run) -> RemovalOptions:
     """Area, length and effort are numbers, or else the names of their columns."""
     given, columns = run.given, dict(run.read_options.columns)
     values: dict[str, list[float]] = {}
@@ -135,6 +137,16 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
     return findings
 
 
+def _point_to_survey(run: Run, study: Catches) -> None:
+    """Unless a method was chosen, or the catches are weights."""
+    shown = run.reading.groups.shown
+    places = [shown[column.name] for column in run.reading.roles.describing("site") if column.name in shown]
+    if places and "method" not in run.given and not study.weights:
+        fished = (study.passes > 1) & (study.total > 0)
+        if (sites := len(distinct(*(labels[fished] for labels in places))[1])) >= _MANY_SITES:
+            run.collector.remark("many_sites", sites=sites)
+
+
 def _estimate(run: Run, data: Any) -> Result:
     catches = run.given.get("catches")
     labels = {name: run.given.get(name) for name in LABEL_COLUMNS}
@@ -152,9 +164,10 @@ def _estimate(run: Run, data: Any) -> Result:
                 " a file, use its columns and {setting:by}."
             )
         )
-    removal_options = _removal_options(run)
+    options = removal_options(run)
     with np.errstate(all="ignore"):
-        study = run.read(data, kinds.catches(removal_options))
+        study = run.read(data, kinds.catches(options))
+        _point_to_survey(run, study)
         return run.result(_findings(run, study), study)
 
 

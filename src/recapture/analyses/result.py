@@ -336,6 +336,12 @@ class Result:
                         suggestion=nearest(name, [*labels, *shown]),
                     )
                 )
+        if len(table) > 1:
+            # A sum over size classes has no size class, and is what is meant where none is named.
+            unnamed = [values for name, values in outcome.groups.keys.items() if name not in {*groups, *wanted}]
+            lacking = [pd.isna(values[table["group"].to_numpy()]) for values in unnamed]
+            if (sums := np.any(lacking, axis=0)).any():
+                table = table[sums]
         if len(table) != 1:
             varied = [name for name, column in labels.items() if table[column].nunique(dropna=False) > 1]
             if table["group"].nunique() > 1:

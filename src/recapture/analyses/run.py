@@ -58,6 +58,7 @@ class Run:
         ]
         if "age_at_marking" in self.given:
             names.append(arguments.age_at_marking(self.given["age_at_marking"])[0])
+        names += [*self.read_options.also_by, *self.read_options.totalled_by]
         return [*names, *arguments.names(self.given.get("random"))]
 
     def read(self, data: Any, kind: Kind[Study]) -> Study:
@@ -86,7 +87,7 @@ class Run:
     def sound_groups(self) -> Array:
         """The groups that have data and no impossible counts. With none left, the first fault is the error."""
         faults, absences = self.collector.faults, self.collector.absences
-        sound = np.ones(self.reading.groups.size, bool)
+        sound = np.ones(self.collector.groups.size, bool)
         sound[[*faults, *absences]] = False
         if not sound.any() and faults:
             raise faults[min(faults)]

@@ -108,6 +108,7 @@ class Outline:
     states: int = 1
     in_sessions: bool = False
     with_dead: bool = False
+    studies: int = 1
 
     def histories(self, least_occasions: int) -> bool:
         return self.kind == "Histories" and self.occasions >= least_occasions
@@ -212,7 +213,7 @@ class Analysis:
             found.append(Option("method", "NAMES", message, prominent=True, facts={"methods": ", ".join(names)}))
         own = {option.name for option in self.own_options}
         found += [parameter.option for name, parameter in self.modelled.items() if name not in own]
-        found += [*self.own_options, *options.READING]
+        found += [*self.own_options, *(option for option in options.READING if option.name not in own)]
         if self.marking:
             found += options.MARKING
         return tuple(found if self.tested_by_gof else map(options.without_gof, found))

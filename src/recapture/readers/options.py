@@ -32,6 +32,7 @@ class ReadOptions:
     insist: bool = False
     modelled: Sequence[str] = ()
     also_by: Sequence[str] = ()
+    totalled_by: Sequence[str] = ()
     covariate_names: Sequence[str] = ()
     sheet_suits: Callable[[Any], bool] | None = None
     sheet_option: str = "sheet"

@@ -21,6 +21,7 @@ _TEST_TITLES = {
     "proportional_recaptures": N_("The marked share follows a line through the origin"),
     "straight_line": N_("The marked share falls at a steady rate"),
     "shared_capture": N_("The series share the modelled capture"),
+    "falling_capture": N_("Capture stays the same from pass to pass, over the whole survey"),
     "bootstrap": N_("The most general model fits (bootstrap)"),
     "3.SR": N_("3.SR (transients)"),
     "3.Sm": N_("3.Sm (timing of recapture)"),

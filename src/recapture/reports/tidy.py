@@ -142,7 +142,8 @@ def csv_chunks(outcome: Outcome) -> Iterator[str]:
     index, texts = _distinct_rows(columns, csv_cells, "", "inf")
     fronts = [""] * outcome.groups.size
     if groups:
-        fronts = list(map(",".join, zip(*(csv_cells(values.tolist()) for values in groups.values()), fronts)))
+        cells = (csv_cells(np.where(pd.isna(values), "", values).tolist()) for values in groups.values())
+        fronts = list(map(",".join, zip(*cells, fronts)))
     backs = [",".join(cells) + "\n" for cells in zip(*texts.values())]
     header = ",".join(csv_cells([*groups, *columns])) + "\n"
     yield header if all("".join(part).isascii() for part in (header, fronts, backs)) else "\ufeff" + header
@@ -164,10 +165,13 @@ def json_text(value: Any) -> str:
 
 
 def _json_objects(columns: dict[str, Array], size: int) -> list[str]:
-    pairs = [
-        [f"{json.dumps(name)}: {json.dumps(value)}" for value in values.tolist()] for name, values in columns.items()
-    ]
-    return ["{" + ", ".join(parts) + "}" for parts in zip(*pairs)] if pairs else ["{}"] * size
+    """Each leaves out the columns that its group lacks."""
+    pairs = []
+    for name, values in columns.items():
+        codes, labels = pd.factorize(values)
+        texts = [f"{json.dumps(name)}: {json.dumps(label)}" for label in labels.tolist()]
+        pairs.append(np.array([*texts, ""], object)[codes].tolist())
+    return ["{" + ", ".join(filter(None, parts)) + "}" for parts in zip(*pairs)] if pairs else ["{}"] * size
 
 
 def _json_estimates(outcome: Outcome, keys: list[str]) -> Iterator[str]:

@@ -1,8 +1,8 @@
 """Capture that falls from pass to pass: its test across a survey, and how far the catches rule it out.
 
-The fall is a trend δ in the logarithm of capture. Only the bend in catches of three passes or more tells it from a lower capture,
-so even a whole survey measures it poorly. A model with it therefore stands beside the model without, each with its
-posterior chance, and the intervals are drawn from both.
+The fall is a trend δ in the logarithm of capture. Only the bend in catches of three passes or more tells it from a
+lower capture, so even a whole survey measures it poorly. A model with it therefore stands beside the model without,
+each with its posterior chance, and the intervals are drawn from both.
 """
 
 from dataclasses import dataclass, replace
@@ -15,8 +15,8 @@ from recapture.models.survey.evidence import Solution
 from recapture.models.survey.fitting import SurveyFit, evidence_at, fit_survey, mean_scores
 
 # Before the catches are seen: the chance that capture falls, and the scale of a half-normal prior for -δ if it does.
-# The mean fall is then a seventh of the chance of capture, on each pass.
-PRIOR_CHANCE, PRIOR_SD = 0.12, 0.2
+# The mean fall is then a sixth of the chance of capture, on each pass.
+PRIOR_CHANCE, PRIOR_SD = 0.12, 0.25
 # The fall that a note takes as an example.
 TYPICAL_FALL = 0.15
 # With less information on δ than this, the test could find nothing.
@@ -70,12 +70,14 @@ def _score_statistic(step: Solution) -> float:
     return float(mean / variance / np.sqrt(max(1 / variance - PRIOR_SD**-2, 1e-12)))
 
 
-def _chance_of_a_fall(constant: SurveyFit, falling: SurveyFit, dispersion: float) -> float:
+def _chance_of_a_fall(constant: SurveyFit, falling: SurveyFit, dispersion: float, statistic: float) -> float:
     """By the Bayes factor, with both the prior and the posterior of δ cut to below zero."""
     z = falling.solution.coefficients[-1] / np.sqrt(falling.solution.covariance[-1, -1])
     # Where the peak lies above zero, the fit stopped short of it.
     log_factor = falling.log_evidence - constant.log_evidence + max(z, 0) ** 2 / 2 + np.log(2) + special.log_ndtr(-z)
-    return float(special.expit(special.logit(PRIOR_CHANCE) + log_factor / dispersion))
+    # No Bayes factor passes the likelihood ratio. In a huge survey, rounding in the evidences could make it seem to.
+    log_factor = np.fmin(log_factor / dispersion, statistic**2 / 2)
+    return float(special.expit(special.logit(PRIOR_CHANCE) + log_factor))
 
 
 def assess(constant: SurveyFit) -> Decline:
@@ -87,4 +89,4 @@ def assess(constant: SurveyFit) -> Decline:
     step = evidence_at(passes, terms, visits, start).solved(start.spreads, terms.prior_sd)
     statistic = _score_statistic(step) / np.sqrt(dispersion) if bend_information >= _LEAST_INFORMATION else np.nan
     falling = fit_survey(passes, terms, visits, start)
-    return Decline(float(statistic), _chance_of_a_fall(constant, falling, dispersion), falling)
+    return Decline(float(statistic), _chance_of_a_fall(constant, falling, dispersion, statistic), falling)

@@ -22,6 +22,9 @@ _LEAST_DRAWS, _MOST_DRAWS, _CELLS = 500, 4000, 12_000_000
 _CELLS_AT_ONCE = 200_000
 # The spreads are weighed on a square grid, of so many points a side and so many standard errors each way.
 _GRID_POINTS, _GRID_REACH = 9, 3.5
+# The approximations of the fit leave an error of a few percent in the number missed, which all series share. It is
+# drawn with this standard deviation, and tells only in the totals of thousands of series.
+_METHOD_ERROR = 0.035
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class Missed:
         for candidate, start, end in zip(candidates, ends, ends[1:]):
             if end > start:
                 _fill_odds(self.odds[:, start:end], candidate.fit, self.rng)
+        self.odds *= self.rng.lognormal(0, _METHOD_ERROR, draws).astype(np.float32)
         self._typical_odds = chosen.missed_per_caught()
         # The draws of one series average a little more than its unbiased estimate, which would mount up in a total.
         self._to_unbiased = self._typical_odds / np.maximum(chosen.mean_odds_of_a_miss(), 1e-300)

@@ -90,12 +90,16 @@ class Collector:
 
     def keep_groups(self, order: Array) -> None:
         """Keep these groups alone, in this order."""
-        renumbered = first_rows(order, self.groups.size)
-        self.groups = Groups(len(order), {name: labels[order] for name, labels in self.groups.keys.items()})
+        self.regroup(Groups(len(order), {name: labels[order] for name, labels in self.groups.keys.items()}), order)
+
+    def regroup(self, groups: Groups, order: Array) -> None:
+        """Take new groups. `order` has the old number of each, or -1 for one that has no rows and no doubts."""
+        renumbered = first_rows(order, self.groups.size + 1)[:-1]
+        self.groups = groups
         self.group = renumbered[self.group]
         self.faults = {int(renumbered[old]): fault for old, fault in self.faults.items() if renumbered[old] >= 0}
         self.absences = {int(renumbered[old]): key for old, key in self.absences.items() if renumbered[old] >= 0}
-        self.doubts = [replace(doubt, groups=doubt.groups[order]) for doubt in self.doubts]
+        self.doubts = [replace(doubt, groups=doubt.groups[order] & (order >= 0)) for doubt in self.doubts]
         self.remarks = [
             remark if remark.group is None else replace(remark, group=int(renumbered[remark.group]))
             for remark in self.remarks

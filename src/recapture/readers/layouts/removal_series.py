@@ -15,7 +15,7 @@ from recapture.readers.layouts import fields
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import combinations, folded, group_rows
 from recapture.readers.roles.pass_labels import pass_numbers
-from recapture.readers.roles.removals import stated_visits
+from recapture.readers.roles.removals import class_columns, stated_visits
 from recapture.readers.roles.settled import Roles
 
 # In days. The passes of one visit may stand either side of a weekend.
@@ -78,13 +78,15 @@ def _dates_of_visits(roles: Roles, collector: Collector, date: Column) -> Column
     days = dates.without_clock(date)
     if not roles.get("pass") or "pass" in roles.stand_ins:
         return days
-    places = [column for column in roles.by if column not in (date, *roles.describing("species"))]
+    places = [
+        column for column in roles.by if column not in (date, *roles.describing("species"), *class_columns(roles))
+    ]
     return _by_first_day(roles, collector, days, places)
 
 
 def group_series(roles: Roles, collector: Collector, empty: Array) -> Series:
     """Set the groups, one a series. The `empty` rows hold no animal, and need no species."""
-    dated, species = roles.describing("date"), roles.describing("species")
+    dated, species = roles.describing("date"), (*roles.describing("species"), *class_columns(roles))
     by = [_dates_of_visits(roles, collector, column) if column in dated else column for column in roles.by]
     if roles.needs.removal.size_classes:
         classes = _size_classes(roles, collector)

@@ -13,6 +13,7 @@ from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles import values
+from recapture.readers.roles.names import column_named
 from recapture.readers.roles.runs import numbered_runs
 from recapture.readers.roles.settled import NAMES, Roles
 
@@ -43,19 +44,24 @@ def _period_label(day: float, period: str, year_starts: tuple[int, int] | None) 
     return str(year) if year_starts in (None, (1, 1)) else f"{year}/{(year + 1) % 100:02}"
 
 
+def periods_of(date: Column, period: str, name: str, table: Table, options: ReadOptions) -> Column:
+    """A column with the year, month or week of each date."""
+    days, codes = np.unique(dates.day_numbers(date, table, options), return_inverse=True)
+    labels = [_period_label(day, period, options.year_starts) for day in days.tolist()]
+    return Column(name, codes, days).relabelled(labels).take(np.s_[:])
+
+
 def with_periods(table: Table, options: ReadOptions) -> Table:
     """The table with a column for each year, month or week that `by` names, where it has only dates."""
     roles = Roles.as_given(table, replace(options, by=None))
-    for name in options.by or ():
-        period = None if roles.column_named(name) else _period_named(name)
+    for name in (*(options.by or ()), *options.also_by, *options.totalled_by):
+        period = None if column_named(table, name) else _period_named(name)
         if period is None or not (found := roles.describing("date")):
             continue
         date = roles.sole_candidate("date") or found[0]
         if period == "year" and dates.lacks_years(date, roles.options):
             raise table.error(_("these dates have no year to group by. Write them in full."), None, date)
-        days, codes = np.unique(dates.day_numbers(date, table, options), return_inverse=True)
-        labels = [_period_label(day, period, options.year_starts) for day in days.tolist()]
-        column = Column(name, codes, days).relabelled(labels).take(np.s_[:])
+        column = periods_of(date, period, name, table, options)
         heeded = {"dates", "year_starts"} if period == "year" else {"dates"}
         table = replace(table, columns=(*table.columns, column)).heeding(*heeded)
     return table

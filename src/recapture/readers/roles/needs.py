@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RemovalOptions:
-    """`passes` is a number, or the name of the column that holds it. With `by_weight`, catches may be amounts."""
+    """`passes` is a number, or the name of the column that holds it. With `by_weight`, catches may be amounts.
+
+    A survey is `by_class`: a column of size classes or life stages tells its series apart, as one of species does.
+    """
 
     area: float | None = None
     reach_length: float | None = None
@@ -15,6 +18,7 @@ class RemovalOptions:
     passes: int | str | None = None
     size_classes: Sequence[float] = ()
     by_weight: bool = False
+    by_class: bool = False
 
 
 @dataclass(frozen=True)

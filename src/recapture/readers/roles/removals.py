@@ -12,6 +12,8 @@ from recapture.readers.roles.names import quoted_names
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Columns, Roles
 
+_MOST_CLASSES = 30
+
 
 def claim_passes_made(search: Search) -> None:
     roles = search.roles
@@ -83,7 +85,7 @@ def _dates_of_further_visits(roles: Roles, labels: list[Column]) -> list[Column]
     """The columns of dates in which one pass of one place has several days."""
     if (passes := roles.get("pass")) is None:
         return []
-    species = roles.describing("species")
+    species = (*roles.describing("species"), *class_columns(roles))
     codes = [column.codes for column in (*labels, passes) if column not in species]
     undivided = len(distinct(*codes)[1])
     return [
@@ -91,6 +93,18 @@ def _dates_of_further_visits(roles: Roles, labels: list[Column]) -> list[Column]
         for date in roles.describing("date")
         if len(distinct(*codes, dates.without_clock(date).codes)[1]) > undivided
     ]
+
+
+def class_columns(roles: Roles) -> Columns:
+    """In a survey, those that divide a species by size, age or stage."""
+    if not roles.needs.removal.by_class:
+        return ()
+    spare = [column for column in (*roles.by, *roles.free) if column.origin is None]
+    headed = [column for column in spare if values.is_headed(column, "size_classes")]
+    named = [column for column in roles.by if values.is_headed(column, "divisions_of_a_species")]
+    if roles.needs.removal.size_classes:
+        return tuple(named)
+    return tuple(dict.fromkeys([*(column for column in headed if 1 < len(column.labels) <= _MOST_CLASSES), *named]))
 
 
 def claim_series(search: Search) -> None:
@@ -102,9 +116,10 @@ def claim_series(search: Search) -> None:
     described = roles.describing("site", "species", "year", "visit")
     labels = [column for column in described if len(column.labels) > 1 and column.origin is None]
     labels += [roles.named(name, setting("by")) for name in roles.options.also_by]
+    labels += class_columns(roles)
     labels += _dates_of_further_visits(roles, labels)
-    search.settle(by=tuple(labels))
-    if labels:
+    search.settle(by=tuple(dict.fromkeys(labels)))
+    if labels and not roles.needs.removal.by_class:
         search.remark("grouped_automatically", columns=quoted_names(labels))
 
 

@@ -1,0 +1,1 @@
+"""The steps of the survey analysis: capture, each series' estimates, and their sums."""
