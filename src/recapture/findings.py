@@ -62,6 +62,8 @@ class Rows:
     cautions: list[Caution] = field(default_factory=list)
     # Its limits are whole numbers of animals.
     whole: bool = False
+    # The age whose rows stand for all older animals too.
+    open_age: float | None = None
 
     def warn(self, key: str, where: Array | bool, **facts: Any) -> Self:
         mask = np.broadcast_to(where & np.asarray(self.present), self.estimate.shape)

@@ -40,6 +40,8 @@ class Provenance:
     faults: Sequence[InputError] = ()
     unused: Sequence[str] = ()
     layout_key: str = ""
+    # The histories that were read, which know when the occasions were, even where the study is a summary of them.
+    histories: Any = None
 
 
 def _cells(rows: Rows, values: Any) -> Array:

@@ -119,7 +119,7 @@ def test_sessions_have_a_key_and_a_wrong_level_lists_the_right_ones():
 
 
 def test_daily_survival_is_drawn_over_the_span_of_the_tables():
-    assert "Survival per year" in [axes.get_title("left") for axes in rc.robust(dated()).plot().axes]
+    assert "Survival per year" in [tick.get_text() for tick in rc.robust(dated()).plot().axes[-1].get_yticklabels()]
 
 
 def test_a_long_key_stays_inside_the_figure():

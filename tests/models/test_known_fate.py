@@ -188,8 +188,8 @@ def test_the_figure_has_steps_and_the_numbers_at_risk(tmp_path):
     result = rc.known_fate(HARES, survival="~sex*time")
     curves, table = result.plot().axes
     assert [line.get_label() for line in curves.lines if line.get_drawstyle() == "steps-post"] == [
-        "sex female",
-        "sex male",
+        "female",
+        "male",
     ]
     expected = np.concatenate([counts(HARES[HARES.sex == sex])[0] for sex in ("female", "male")])
     assert [float(text.get_text()) for text in table.texts] == expected.tolist()

@@ -154,7 +154,7 @@ class Run:
         collector.remarks += self._unheeded(findings)
         if self.settings.legacy:
             collector.remark("legacy", mistake=_(self.analysis.legacy_mistake))
-        origin = self.reading.provenance()
+        origin = replace(self.reading.provenance(), histories=self.reading.histories)
         origin = replace(origin, paths=[*origin.paths, *self.other_inputs], faults=[fault for _group, fault in faults])
         if unit := areas.split_unit(self.given.get("area"))[1]:
             origin = replace(origin, units={**origin.units, "area": unit})

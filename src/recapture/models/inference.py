@@ -93,6 +93,7 @@ def _rows(found: Assessed, settings: Settings) -> Rows:
     names = _interval_names(found)
     rows = Rows(quantity.parameter.name, estimate[None], se, lower, upper, names, occasion, state, to_state, covariates)
     rows.whole = quantity.parameter.kind is Kind.COUNT and settings.recommended
+    rows.open_age = quantity.open_age
     _warn_of_the_estimates(rows, found)
     return rows
 

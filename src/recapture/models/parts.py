@@ -50,13 +50,24 @@ def _levels(name: str, variable: Variable) -> str:
 
 @dataclass(frozen=True)
 class Shown:
-    """The rows at which a parameter is reported. `labels` holds their occasion, states and covariates."""
+    """The rows at which a parameter is reported. `labels` holds their occasion, states and covariates.
+
+    `open_age` is the age, if any, whose rows stand for all older animals too.
+    """
 
     matrix: Array
     offset: Array
     known: Array
     fixed: Array
     labels: dict[str, Array]
+    open_age: float | None = None
+
+
+def _open_age(ages: Array, shown_under: Array) -> float | None:
+    """The oldest age that is shown, if there are older ones and all stand under it."""
+    oldest = shown_under.max()
+    older = ages > oldest
+    return float(oldest) if older.any() and (shown_under[older] == oldest).all() else None
 
 
 class Part:
@@ -185,13 +196,16 @@ class Part:
         matrix, known = self.design.matrix_for(rows, size)
         held = self._held(rows, size)
         fixed = np.isfinite(held)
-        kept = np.arange(size)
+        kept, open_age = np.arange(size), None
         if merge and "age" in keys and self.grid.variables["age"].of == "cell":
             others = [rows[name].values for name in keys if name != "age"]
-            kept = distinct(held, *matrix.round(12).T, *others)[1]
+            alike, kept = distinct(held, *matrix.round(12).T, *others)
+            open_age = _open_age(rows["age"].values, rows["age"].values[kept][alike])
         labels = {name: rows[name].labels[kept] for name in keys}
         offset = np.where(fixed, held, matrix @ self.origin)
-        return Shown((matrix * ~fixed[:, None])[kept], offset[kept], (known | fixed)[kept], fixed[kept], labels)
+        return Shown(
+            (matrix * ~fixed[:, None])[kept], offset[kept], (known | fixed)[kept], fixed[kept], labels, open_age
+        )
 
     def laid_over(self, rows: Variables, labelled: Sequence[str]) -> Shown:
         """At any values of the variables, whether or not the data have them."""

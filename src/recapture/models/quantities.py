@@ -39,6 +39,7 @@ class Quantity:
     caution_explains_gaps: bool = False
     leverage: Array | float = 1.0
     exact_limits: Callable[[Array], tuple[Array, Array]] | None = None
+    open_age: float | None = None
 
     @property
     def link(self) -> Link:
@@ -83,6 +84,7 @@ def fitted(model: Model, parameter: Parameter, reporting: Reporting) -> Quantity
         gradient=gradient,
         known=rows.known,
         fixed=rows.fixed,
+        open_age=rows.open_age,
     )
 
 

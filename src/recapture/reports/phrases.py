@@ -26,11 +26,15 @@ def has_counts(keys: str) -> bool:
     return not any(key in keys for key in ("invalid_counts", "not_fished", "unknown_passes-all"))
 
 
+def level_words(row: Row, name: str) -> str:
+    """As in "sex male", "mass 20" or "age 1+"."""
+    value = row["covariates"][name]
+    words = f"{name} {number(value, '.4g')}" if isinstance(value, float) else f"{name} {value}"
+    return f"{words}+" if name == "age" and row.get("and_older") else words
+
+
 def covariate_words(row: Row) -> str:
-    return ", ".join(
-        f"{name} {number(value, '.4g')}" if isinstance(value, float) else f"{name} {value}"
-        for name, value in row["covariates"].items()
-    )
+    return ", ".join(level_words(row, name) for name in row["covariates"])
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,19 @@ class Phrases:
             row["covariates"] = {
                 n.removeprefix(COVARIATE): row[n] for n in labels if n.startswith(COVARIATE) and row[n] is not None
             }
+            if "age" in row["covariates"]:
+                block = (row["group"], row["method"], spans.base_of(row["parameter"]))
+                row["and_older"] = row["covariates"]["age"] == self._open_ages.get(block)
         return rows
+
+    @cached_property
+    def _open_ages(self) -> dict[tuple[int | None, str, str], float | None]:
+        """By group, method and parameter."""
+        return {
+            (found.only_group, found.method, rows.parameter): rows.open_age
+            for found in self.outcome.findings
+            for rows in found.rows
+        }
 
     @property
     def analysis(self) -> Analysis:

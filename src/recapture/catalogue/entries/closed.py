@@ -48,4 +48,5 @@ ANALYSIS = Analysis(
         simulation.BROKEN_BY_MARKING,
     ),
     drawn=(ABUNDANCE, CAPTURE),
+    figure="reports.figures.closed_histories:accumulation",
 )

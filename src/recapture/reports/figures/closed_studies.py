@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import NullFormatter
 from scipy import special
 
 from recapture.arrays import Array, before
@@ -15,18 +15,25 @@ from recapture.estimators.removal.likelihood import Summaries, integrated_suppor
 from recapture.estimators.schnabel import hypergeometric_support
 from recapture.messages import _, ngettext, number
 from recapture.reports.digits import plural_count
+from recapture.reports.figures import lines
+from recapture.reports.figures.names import series_name
 from recapture.reports.figures.style import (
     BLUE,
     GREY,
     ORANGE,
     PALE,
     Chart,
+    add_key,
+    add_panels,
+    blank,
     ceiling,
     draw_estimates,
     label,
     panels,
+    round_ticks,
     say_nothing,
     share_ticks,
+    stacked,
 )
 from recapture.reports.phrases import Phrases, Row
 from recapture.studies.catches import Catches
@@ -35,6 +42,22 @@ from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
 def _row(rows: list[Row], parameter: str) -> Row:
     return next(row for row in rows if row["parameter"] == parameter)
+
+
+def panels_over_methods(say: Phrases, rows: list[Row], across: int, height: float) -> tuple[Chart, list[Axes]]:
+    """Panels for the first method. Where several were run, their estimates stand side by side beneath."""
+    sizes = [row for row in say.rows([rows[0]["group"]]) if row["parameter"] == "abundance"]
+    if len({row["method"] for row in sizes}) < 2:
+        return panels(1, across, height)
+    names = [", ".join(filter(None, [say.method(row["method"]), series_name(say, row, False)])) for row in sizes]
+    beneath = lines.height(names) + 0.9
+    figure = blank(height + beneath + 0.6)
+    upper, lower = stacked(figure, [height, beneath])
+    axes, (compared,) = add_panels(upper, 1, across), add_panels(lower, 1, 1)
+    lines.draw_lines(compared, say, names, sizes)
+    label(compared, _("Methods side by side"), say.title("abundance"))
+    add_key(figure, sizes, say.level)
+    return figure, axes
 
 
 def _amount(say: Phrases) -> str:
@@ -46,10 +69,12 @@ def _amount(say: Phrases) -> str:
 
 def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[Array], Array] | None) -> None:
     """How well each abundance explains the counts, with the interval shaded and drawn beneath."""
-    label(axes, _("Support for each abundance"), _amount(say), _("Relative likelihood") if curve else "")
-    if math.isnan(size["lower"]) or "no_depletion" in size["keys"] or not seen:
+    label(axes, say.title("abundance"), _amount(say), _("Relative likelihood") if curve else "")
+    bare_minimum = curve is None and math.isnan(size["estimate"])
+    if math.isnan(size["lower"]) or "no_depletion" in size["keys"] or not seen or bare_minimum:
         minimum = say.minimum(size)
-        say_nothing(axes, _("At least {lower}", lower=minimum[1]) if minimum else _("No estimate"))
+        verdict = _("At least {lower}", lower=minimum[1]) if minimum else _("No estimate")
+        say_nothing(axes, "\n".join([verdict, *say.briefs(size)[:1]]))
         return
     top = ceiling([size])
     if math.isfinite(size["upper"]) and size["upper"] < top:
@@ -63,13 +88,14 @@ def _support(axes: Axes, say: Phrases, size: Row, seen: float, curve: Callable[[
         axes.plot(sizes, height, color=BLUE)
     draw_estimates(axes, [-0.08], [size], top, across=True)
     axes.set(ylim=(-0.16, 1.05), yticks=[0, 0.5, 1] if curve else [])
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
-    lines = [
-        _("{title} ({level} interval: {interval})", title=_amount(say), level=say.level, interval=say.interval(size))
-    ]
+    axes.xaxis.set_major_locator(round_ticks(5, not say.by_weight))
+    words = [_amount(say), lines.in_words(say, size)]
     if size["status"] == "weak":
-        lines.append(_("weak estimate"))
-    axes.set_xlabel("\n".join(lines))
+        words[1] = _("{estimate}, weak", estimate=words[1])
+    axes.set_title(
+        _("{title}, {level} interval", title=say.title("abundance"), level=say.level), loc="left", fontsize=11
+    )
+    axes.set_xlabel("\n".join(words))
 
 
 def _fitted_catches(study: Catches, rows: list[Row]) -> Array:
@@ -83,33 +109,46 @@ def _fitted_catches(study: Catches, rows: list[Row]) -> Array:
     return np.asarray(left * chances * np.r_[1, np.cumprod(1 - chances)[:-1]])
 
 
-def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
-    figure, (falling, line, support) = panels(1, 3, 3.4)
-    k, size = int(study.passes[0]), _row(rows, "abundance")
-    passes, catch = np.arange(1, k + 1), study.catch[0, :k]
-    falling.bar(passes, catch, color=PALE, edgecolor=BLUE, label=_("Caught"))
-    if np.isfinite(fitted := _fitted_catches(study, rows)).all():
-        falling.plot(passes, fitted, "s--", color=ORANGE, markersize=5 if k < 12 else 2, label=_("Fitted"))
-    falling.set_ylim(0, 1.3 * (catch.max() or 1))
-    falling.legend(frameon=False, fontsize=9, ncols=2, loc="upper right", columnspacing=1)
-    falling.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    label(falling, _("Catch of each pass"), _("Pass"), _amount(say))
-
+def _leslie(axes: Axes, say: Phrases, study: Catches) -> None:
+    k = int(study.passes[0])
+    catch = study.catch[0, :k]
+    if k < 2 or not catch.any():
+        label(axes, _("Leslie's line"))
+        say_nothing(axes, _("One pass gives no line") if catch.any() else _("Nothing was caught"))
+        return
     fit, removed = leslie_line(study), before(catch)
     rate = catch / (1 if study.effort is None else study.effort[0, :k])
-    line.plot(removed, rate, "o", color=BLUE, clip_on=False)
+    axes.plot(removed, rate, "o", color=BLUE, clip_on=False)
     if np.isfinite(fit.slope[0]):
         end = min(-fit.intercept[0] / fit.slope[0], 4 * catch.sum()) if fit.slope[0] < 0 else removed[-1]
-        line.plot([0, end], fit.intercept[0] + fit.slope[0] * np.array([0, end]), "--", color=ORANGE)
-    line.set(ylim=(0, None), xlim=(0, None))
-    line.xaxis.set_major_locator(MaxNLocator(4, integer=not say.by_weight))
+        axes.plot([0, end], fit.intercept[0] + fit.slope[0] * np.array([0, end]), "--", color=ORANGE)
+    axes.set(ylim=(0, None), xlim=(0, None))
+    axes.xaxis.set_major_locator(round_ticks(5, not say.by_weight))
     label(
-        line,
+        axes,
         _("Leslie's line"),
         _("Caught before the pass"),
         _("Catch") if study.effort is None else _("Catch per effort"),
     )
+    axes.yaxis.set_major_locator(round_ticks(6, study.effort is None and not say.by_weight))
 
+
+def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
+    figure, (falling, line, support) = panels_over_methods(say, rows, 3, 3.4)
+    k, size = int(study.passes[0]), _row(rows, "abundance")
+    passes, catch = np.arange(1, k + 1), study.catch[0, :k]
+    falling.bar(passes, catch, color=PALE, edgecolor=BLUE, label=_("Caught"))
+    fitted = _fitted_catches(study, rows)
+    if np.isfinite(fitted).all() and "no_depletion" not in size["keys"]:
+        falling.plot(passes, fitted, "s--", color=ORANGE, markersize=5 if k < 12 else 2, label=_("Fitted"))
+    falling.set_ylim(0, 1.3 * (catch.max() or 1))
+    falling.legend(frameon=False, fontsize=9, ncols=2, loc="upper right", columnspacing=1)
+    falling.set_xlim(0.3, k + 0.7)
+    falling.xaxis.set_major_locator(round_ticks(8, whole=True))
+    falling.yaxis.set_major_locator(round_ticks(6, not say.by_weight))
+    label(falling, _("Catch of each pass"), _("Pass"), _amount(say))
+
+    _leslie(line, say, study)
     schnute = size["method"] == "schnute"
     data = Summaries.of(study.after_first_pass() if schnute else study)
     first = catch[0] if schnute else 0
@@ -121,13 +160,14 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
 
 
 def two_sample(say: Phrases, study: TwoSamples, rows: list[Row]) -> Chart:
-    figure, (counts, support) = panels(1, 2, 3.2)
+    figure, (counts, support) = panels_over_methods(say, rows, 2, 3.2)
     marked, caught, again = study.marked[0], study.caught[0], study.recaptured[0]
     counts.barh([1, 0], [marked, again], 0.55, color=BLUE, edgecolor=BLUE, label=_("Marked"))
     counts.barh([0], [caught - again], 0.55, left=again, color="white", edgecolor=BLUE, label=_("Unmarked"))
     counts.set_yticks([1, 0], [_("First sample"), _("Second sample")])
     counts.set_ylim(-0.5, 1.9)
     counts.legend(frameon=False, fontsize=9, ncols=2, loc="upper right")
+    counts.xaxis.set_major_locator(round_ticks(6, whole=True))
     label(counts, _("The two samples"), _("Animals"))
     size = _row(rows, "abundance")
     if size["method"] in ("bailey", "inverse-with-replacement"):
@@ -145,7 +185,7 @@ def two_sample(say: Phrases, study: TwoSamples, rows: list[Row]) -> Chart:
 
 
 def schnabel(say: Phrases, study: Samples, rows: list[Row]) -> Chart:
-    figure, (share, support) = panels(1, 2, 3.4)
+    figure, (share, support) = panels_over_methods(say, rows, 2, 3.4)
     size, sampled = _row(rows, "abundance"), study.caught[0] > 0
     marked, caught = study.marked[0, sampled], study.caught[0, sampled]
     areas = 15 + 70 * caught / caught.max(initial=1)
@@ -162,7 +202,7 @@ def schnabel(say: Phrases, study: Samples, rows: list[Row]) -> Chart:
     share.set(xlim=(0, None), ylim=(0, None))
     share.yaxis.set_major_formatter(share_ticks())
     share.legend(frameon=False, fontsize=9)
-    label(share, _("Marked share of each sample"), _("Marked animals at large"))
+    label(share, _("Marked share of each sample"), _("Marked animals at large"), _("Marked share"))
     _support(support, say, size, study.seen[0], lambda sizes: hypergeometric_support(sizes, study))
     return figure
 

@@ -16,9 +16,15 @@ from recapture.messages import _
 from recapture.outcome import Outcome
 from recapture.reports.answers import no_estimate
 from recapture.reports.figures import open_studies
-from recapture.reports.figures.style import SERIES, Chart, literal, own_settings, panels, say_nothing
+from recapture.reports.figures.comparisons import comparison
+from recapture.reports.figures.fit_tests import fit_tests
+from recapture.reports.figures.names import group_name
+from recapture.reports.figures.style import Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
 from recapture.reports.phrases import Phrases, has_counts
+
+# As journals and printers ask.
+_DOTS_PER_INCH = 300
 
 
 def _compared(say: Phrases) -> Chart:
@@ -29,17 +35,19 @@ def _compared(say: Phrases) -> Chart:
     for name in say.featured(Featured.BESIDE):
         if say.declared(name).unit is Measure.CATCH_PER_AREA and (table["parameter"] == name).sum() == groups:
             parameter = name
-    return open_studies.comparison(say, say.records(table[table["parameter"] == parameter]), parameter)
+    without_counts = (table["parameter"] == say.analysis.main) & ~table["keys"].astype(str).map(has_counts)
+    rows = say.records(table[(table["parameter"] == parameter) | without_counts])
+    return comparison(say, [{**row, "parameter": parameter} for row in rows])
 
 
 def _chart(say: Phrases, group: int | None) -> Chart:
     outcome = say.outcome
     analysis = ANALYSES[outcome.command]
     if not analysis.main:
-        return open_studies.fit_tests(say, group)
+        return fit_tests(say, group)
     if group is None and analysis.compact:
         return _compared(say)
-    groups = range(min(outcome.groups.size, len(SERIES))) if group is None else [group]
+    groups = range(min(outcome.groups.size, open_studies.MOST_PANELS)) if group is None else [group]
     every = say.rows(groups)
     rows = [row for row in every if has_counts(row["keys"])]
     own = [row for row in rows if row["method"] == rows[0]["method"]]
@@ -50,24 +58,33 @@ def _chart(say: Phrases, group: int | None) -> Chart:
     if group is not None and analysis.figure:
         chart: Chart = load(analysis.figure)(say, outcome.study.take(np.array([group])), own)
         return chart
-    if analysis.compact and len(outcome.methods) > 1:
-        return open_studies.comparison(say, [row for row in rows if row["parameter"] == analysis.main], analysis.main)
     return open_studies.over_time(
         say, own, [parameter.name for parameter in analysis.drawn or analysis.modelled.values()]
     )
 
 
+def _heading(say: Phrases, group: int | None) -> str:
+    """Which groups the figure shows and, where several methods were run, by which."""
+    outcome, parts = say.outcome, []
+    size = outcome.groups.size
+    if size > 1 and group is not None:
+        parts.append(literal(group_name(say, group), 70))
+    elif size > open_studies.MOST_PANELS and say.analysis.main and not say.analysis.compact:
+        parts.append(_("The first {shown} of {size:,} groups", shown=open_studies.MOST_PANELS, size=size))
+    if len(outcome.methods) > 1:
+        methods = outcome.methods if group is None else [row["method"] for row in say.rows([group])]
+        parts.append(_("Method: {method}", method=say.method(methods[0])))
+    return " · ".join(parts)
+
+
 def draw(outcome: Outcome, group: int | None = None) -> Chart:
     """One group in detail or, with several and none chosen, all of them compared."""
-    group = 0 if outcome.groups.size == 1 else group
+    group, say = 0 if outcome.groups.size == 1 else group, Phrases(outcome)
     with own_settings(), np.errstate(all="ignore"):
-        figure = _chart(Phrases(outcome), group)
-        if outcome.groups.size > 1 and group is not None:
-            figure.suptitle(literal(outcome.groups.label(group), 90), fontsize=11)
-        elif outcome.groups.size > len(SERIES) and not ANALYSES[outcome.command].compact:
-            figure.suptitle(
-                _("The first {shown} of {size:,} groups", shown=len(SERIES), size=outcome.groups.size), fontsize=11
-            )
+        figure = _chart(say, group)
+        if heading := _heading(say, group):
+            figure.suptitle(heading, fontsize=11)
+            figure.set_figheight(figure.get_figheight() + 0.25)
     return figure
 
 
@@ -76,7 +93,7 @@ def image_bytes(figure: Chart, form: str) -> bytes:
     with own_settings(), warnings.catch_warnings(), np.errstate(all="ignore"):
         # A label in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(image, format=form, dpi=160)
+        figure.savefig(image, format=form, dpi=_DOTS_PER_INCH)
     return image.getvalue()
 
 

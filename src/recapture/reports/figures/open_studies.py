@@ -4,39 +4,35 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from recapture.catalogue.parameters import Kind
-from recapture.estimators.intervals import chi_square
 from recapture.messages import _
 from recapture.reports import spans
+from recapture.reports.figures import lines
+from recapture.reports.figures.names import name_occasions, series_name
 from recapture.reports.figures.style import (
     GREY,
-    ORANGE,
-    PALE,
     SERIES,
     Chart,
     add_key,
+    add_panels,
+    blank,
     ceiling,
     draw_estimates,
     label,
     literal,
-    number_ticks,
     panels,
+    round_ticks,
     say_nothing,
+    stacked,
 )
-from recapture.reports.phrases import Phrases, Row, covariate_words
+from recapture.reports.phrases import Phrases, Row
 
-_MOST_NAMED, _MOST_DRAWN, _MOST_LEVELS = 100, 400, 30
-
-
-def _series_name(say: Phrases, row: Row, grouped: bool) -> str:
-    zones = row["state"] or row["to_state"]
-    if row["state"] and row["to_state"]:
-        zones = _("{origin} to {destination}", origin=row["state"], destination=row["to_state"])
-    return ", ".join(
-        filter(None, [say.outcome.groups.label(row["group"]) if grouped else "", zones, covariate_words(row)])
-    )
+# What fits on a page.
+MOST_PANELS = 24
+_MOST_LEVELS, _PANELS_ACROSS = 30, 3
+# In inches: a panel over time, and the room for any panel's title and axis.
+_PANEL_HEIGHT, _MARGIN = 1.5, 0.7
 
 
 def _series_title(title: str, series: int) -> str:
@@ -51,7 +47,7 @@ def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
     for row in rows:
         rest = {**row, "covariates": {name: value for name, value in row["covariates"].items() if name != covariate}}
         occasion = _("occasion {number}", number=row["occasion"]) if row["occasion"] else ""
-        name = ", ".join(filter(None, [_series_name(say, rest, grouped), occasion]))
+        name = ", ".join(filter(None, [series_name(say, rest, grouped), occasion]))
         series.setdefault(name, []).append(row)
     for name, part in list(series.items())[: len(SERIES)]:
         colour, marker = SERIES[_series_number(names, name) % len(SERIES)]
@@ -66,7 +62,7 @@ def _curves(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped
         )
         axes.plot(values, [row["estimate"] for row in part], color=colour, marker=marker, markersize=4)
     axes.set_ylim(0, 1.03 * (1 if say.declared(rows[0]["parameter"]).is_chance else ceiling(rows)))
-    label(axes, _series_title(say.title(rows[0]["parameter"]), len(series)), literal(covariate))
+    label(axes, _series_title(say.title(rows[0]["parameter"]), len(series)), literal(covariate).replace("_", " "))
 
 
 def _series_number(names: list[str], name: str) -> int:
@@ -80,21 +76,14 @@ def _predicted_along(say: Phrases, rows: list[Row]) -> str | None:
     """The numeric covariate that takes the most values, if any takes several."""
     numeric = [name for name, value in rows[0]["covariates"].items() if not isinstance(value, str)]
     sizes = {name: len({row["covariates"].get(name) for row in rows}) for name in numeric}
+    if any(row.get("and_older") for row in rows):
+        # These are classes of age, which make no curve.
+        sizes.pop("age", None)
     return (
         max(sizes, key=sizes.__getitem__)
         if max(sizes.values(), default=0) > 2 and say.declared(rows[0]["parameter"]).kind is not Kind.COUNT
         else None
     )
-
-
-def _scale(say: Phrases, rows: list[Row]) -> tuple[float, float]:
-    """Where an axis starts and ends."""
-    if say.declared(rows[0]["parameter"]).is_chance:
-        top = max([1.0, *(row["estimate"] for row in rows if row["estimate"] < 3)])
-    else:
-        top = ceiling(rows)
-    lowest = min([0.0, *(row[end] for row in rows for end in ("estimate", "lower") if math.isfinite(row[end]))])
-    return max(lowest, -top), top
 
 
 def _title(say: Phrases, parameter: str) -> str:
@@ -111,136 +100,127 @@ def _over_spans(say: Phrases, rows: list[Row]) -> list[Row]:
     return say.records(table[own & table["group"].isin({row["group"] for row in rows})]) or rows
 
 
-def _levels(axes: Axes, say: Phrases, rows: list[Row], grouped: bool) -> None:
-    """A parameter that does not change with time: one line for each level."""
-    rows, (low, top) = rows[:_MOST_LEVELS], _scale(say, rows)
-    draw_estimates(axes, range(len(rows)), rows, top, across=True)
-    axes.set_yticks(range(len(rows)), [literal(_series_name(say, row, grouped), 30) for row in rows])
-    axes.set(xlim=(low, 1.02 * top), ylim=(len(rows) - 0.4, -0.6))
-    label(axes, _title(say, rows[0]["parameter"]))
-
-
-def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool) -> None:
-    parameter, (low, top) = rows[0]["parameter"], _scale(say, rows)
-    own = list(dict.fromkeys(_series_name(say, row, grouped) for row in rows))
-    declared = say.declared(parameter)
-    shift = (0.5 if declared.of_interval else 0) - 0.045 * (min(len(own), len(SERIES)) - 1)
-    for position, name in enumerate(own[: len(SERIES)]):
-        part, series = [row for row in rows if _series_name(say, row, grouped) == name], _series_number(names, name)
-        places = [row["occasion"] + shift + 0.09 * position for row in part]
-        axes.plot(
-            places, [row["estimate"] for row in part], color=SERIES[series % len(SERIES)][0], linewidth=0.6, alpha=0.5
-        )
-        draw_estimates(axes, places, part, top, series, size=6 if len(part) < 60 else 2)
-    axes.xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
-    axes.set_ylim(low - 0.03 * top, 1.03 * top)
-    axes.axhline(1 if declared.is_chance or declared.compounds else 0, color=GREY, linewidth=0.5, linestyle=":")
-    label(axes, _series_title(_title(say, parameter), len(own)))
-
-
-def over_time(say: Phrases, rows: list[Row], parameters: list[str], time_label: str = "") -> Chart:
-    parts = [
-        _over_spans(say, part)
-        for name in parameters
-        if (
-            part := [
-                row
-                for row in rows
-                if row["parameter"] == name and (row["state"] is None or row["state"] != row["to_state"])
-            ]
-        )
-    ]
-    flat = [part[0]["occasion"] is None and not _predicted_along(say, part) for part in parts]
-    heights = [0.2 + 0.22 * min(len(part), _MOST_LEVELS) if constant else 1.4 for part, constant in zip(parts, flat)]
-    figure, axes = panels(len(parts), 1, 0.6 + sum(heights) + 0.55 * len(parts), height_ratios=heights)
+def _level_lines(say: Phrases, parts: list[list[Row]], grouped: bool) -> tuple[list[str], list[Row | None]]:
+    """Names and rows for parameters that do not change with time. One with several levels gets a heading."""
     names: list[str] = []
-    grouped = len({row["group"] for row in rows}) > 1
-    for panel, part in zip(axes, parts):
-        if covariate := _predicted_along(say, part):
-            _curves(panel, say, part, names, grouped, covariate)
-        elif part[0]["occasion"] is None:
-            _levels(panel, say, part, grouped)
-        else:
-            _series(panel, say, part, names, grouped)
-    timed = [
-        panel for panel, part in zip(axes, parts) if part[0]["occasion"] is not None and not _predicted_along(say, part)
-    ]
-    for panel in timed:
-        panel.set_xlim(0.6, max(row["occasion"] or 0 for part in parts for row in part) + 0.9)
-    for panel in timed[-1:]:
-        panel.set_xlabel(time_label or _("Occasion"))
+    rows: list[Row | None] = []
+    for part in parts:
+        title, levels = _title(say, part[0]["parameter"]), [series_name(say, row, grouped) for row in part]
+        if len(part) == 1:
+            names.append(", ".join(filter(None, [title, levels[0]])))
+            rows.append(part[0])
+            continue
+        if len(part) > _MOST_LEVELS:
+            title = _("{title} (the first {shown} of {size:,})", title=title, shown=_MOST_LEVELS, size=len(part))
+        names += [title, *levels[:_MOST_LEVELS]]
+        rows += [None, *part[:_MOST_LEVELS]]
+    return names, rows
+
+
+def _by_series(say: Phrases, rows: list[Row], grouped: bool) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for row in rows:
+        found.setdefault(series_name(say, row, grouped), []).append(row)
+    return found
+
+
+def _offset(say: Phrases, parameter: str) -> float:
+    """What belongs to an interval stands between its occasions. Survival from the start stands at the later one."""
+    if parameter == "cumulative_survival":
+        return 1.0
+    return 0.5 if say.declared(parameter).of_interval else 0.0
+
+
+def _trace(axes: Axes, say: Phrases, rows: list[Row], top: float, series: int, shift: float, size: float) -> None:
+    places = np.array([row["occasion"] + _offset(say, row["parameter"]) + shift for row in rows])
+    colour = SERIES[series % len(SERIES)][0]
+    axes.plot(places, [row["estimate"] for row in rows], color=colour, linewidth=0.6, alpha=0.5)
+    drawn = np.array(list(map(lines.is_drawn, rows)))
+    draw_estimates(axes, places[drawn].tolist(), list(filter(lines.is_drawn, rows)), top, series, size=size)
+
+
+def _time_axes(axes: Axes, say: Phrases, rows: list[Row], timed: list[Row], share: float = 1) -> str:
+    """Scale a panel for its `rows`, over the occasions of all the `timed` rows. Returns the title of its time axis."""
+    declared, (low, top) = say.declared(rows[0]["parameter"]), lines.scale(say, rows)
+    last = max(math.ceil(row["occasion"] + _offset(say, row["parameter"])) for row in timed)
+    axes.set(xlim=(0.6, last + 0.4), ylim=(low - 0.03 * top, 1.03 * top))
+    axes.yaxis.set_major_locator(round_ticks(6, declared.kind is Kind.COUNT))
+    axes.axhline(1 if declared.is_chance or declared.compounds else 0, color=GREY, linewidth=0.5, linestyle=":")
+    return name_occasions(axes, say, sorted({row["group"] for row in timed}), np.arange(1, last + 1), share)
+
+
+def _series(axes: Axes, say: Phrases, rows: list[Row], names: list[str], grouped: bool, timed: list[Row]) -> None:
+    series, top = _by_series(say, rows, grouped), lines.scale(say, rows)[1]
+    title, shown = _series_title(_title(say, rows[0]["parameter"]), len(series)), list(series)[: len(SERIES)]
+    if not any(map(lines.is_drawn, rows)):
+        label(axes, title)
+        say_nothing(axes, _("No estimate"))
+        return
+    for position, name in enumerate(shown):
+        shift, size = 0.09 * (position - (len(shown) - 1) / 2), 6 if len(series[name]) < 60 else 2
+        _trace(axes, say, series[name], top, _series_number(names, name), shift, size)
+    label(axes, title, _time_axes(axes, say, rows, timed))
+
+
+def _one_panel_each(say: Phrases, rows: list[Row], grouped: bool) -> Chart:
+    """One parameter, for more series than can be told apart in one panel."""
+    series, title = _by_series(say, rows, grouped), _title(say, rows[0]["parameter"])
+    shown, top = list(series)[:MOST_PANELS], lines.scale(say, rows)[1]
+    down = math.ceil(len(shown) / _PANELS_ACROSS)
+    figure, axes = panels(down, _PANELS_ACROSS, 0.9 + 1.35 * down, sharey=True)
+    for position, (panel, name) in enumerate(zip(axes, shown)):
+        _trace(panel, say, series[name], top, 0, 0, 4)
+        time_title = _time_axes(panel, say, rows, series[name], 0.85 / _PANELS_ACROSS)
+        panel.set_title(literal(name, 36), loc="left", fontsize=9)
+        if position >= len(shown) - _PANELS_ACROSS:
+            panel.set_xlabel(time_title)
+    for panel in axes[len(shown) :]:
+        panel.set_visible(False)
+    if len(series) > len(shown):
+        title = _("{title} (the first {shown} of {size:,})", title=title, shown=len(shown), size=len(series))
+    figure.supylabel(title, fontsize=11)
+    add_key(figure, [row for name in shown for row in series[name]], say.level)
+    return figure
+
+
+def _parts(say: Phrases, rows: list[Row], parameters: list[str]) -> list[list[Row]]:
+    """Each parameter's rows, less those of staying in a state."""
+    moving = [row for row in rows if row["state"] is None or row["state"] != row["to_state"]]
+    parts = ([row for row in moving if row["parameter"] == name] for name in parameters)
+    return [_over_spans(say, part) for part in parts if part]
+
+
+def _on_shared_scales(say: Phrases, parts: list[list[Row]]) -> list[list[list[Row]]]:
+    """Chances share a panel, and any other parameter has its own."""
+    chances = [part for part in parts if say.declared(part[0]["parameter"]).is_chance]
+    others = [[part] for part in parts if not say.declared(part[0]["parameter"]).is_chance]
+    return [*others, chances] if chances else others
+
+
+def over_time(say: Phrases, rows: list[Row], parameters: list[str]) -> Chart:
+    """A panel for each parameter that changes with time or a covariate, and beneath them the constant ones."""
+    parts, grouped = _parts(say, rows, parameters), len({row["group"] for row in rows}) > 1
+    changing = [part for part in parts if part[0]["occasion"] is not None or _predicted_along(say, part)]
+    timed = [row for part in changing if not _predicted_along(say, part) for row in part]
+    if timed and timed[0] is parts[0][0] and len(_by_series(say, parts[0], grouped)) > len(SERIES):
+        return _one_panel_each(say, parts[0], grouped)
+    constant = _on_shared_scales(say, [part for part in parts if not any(part is other for other in changing)])
+    listed = [_level_lines(say, shared, grouped) for shared in constant]
+    heights = [_PANEL_HEIGHT + _MARGIN] * len(changing) + [lines.height(names) + _MARGIN for names, _rows in listed]
+    figure, names = blank(0.4 + sum(heights)), list[str]()
+    halves = [sum(heights[: len(changing)]), sum(heights[len(changing) :])]
+    sheets = stacked(figure, list(filter(None, halves)))
+    if changing:
+        for panel, part in zip(add_panels(sheets[0], len(changing), 1), changing):
+            if covariate := _predicted_along(say, part):
+                _curves(panel, say, part, names, grouped, covariate)
+            else:
+                _series(panel, say, part, names, grouped, timed)
+    if constant:
+        ratios = [lines.height(own) for own, _rows in listed]
+        for panel, shared, own in zip(add_panels(sheets[-1], len(listed), 1, height_ratios=ratios), constant, listed):
+            lines.draw_lines(panel, say, *own)
+            parameter = shared[0][0]["parameter"]
+            panel.set_xlabel(_("Probability") if say.declared(parameter).is_chance else say.title(parameter))
     add_key(figure, [row for part in parts for row in part], say.level, names)
-    return figure
-
-
-def _place_name(say: Phrases, row: Row, rows: list[Row]) -> str:
-    method = say.method(row["method"]) if len({other["method"] for other in rows}) > 1 else ""
-    return ", ".join(filter(None, [_series_name(say, row, True), method]))
-
-
-def comparison(say: Phrases, rows: list[Row], parameter: str) -> Chart:
-    """Many groups, sorted. Past a few hundred, an even selection stands for them all."""
-    factor = say.unit(parameter)[0]
-    rows = [
-        {**row, **{name: row[name] * factor for name in ("estimate", "lower", "upper")}}
-        for row in rows
-        if math.isfinite(row["lower"]) or math.isfinite(row["estimate"])
-    ]
-    rows.sort(
-        key=lambda row: (
-            row["lower"] if "no_depletion" in row["keys"] or math.isnan(row["estimate"]) else row["estimate"]
-        )
-    )
-    every, named = len(rows), len(rows) <= _MOST_NAMED
-    rows = [rows[i] for i in np.unique(np.linspace(0, every - 1, min(every, _MOST_DRAWN)).round().astype(int))]
-    line_height = 0.26 if len(rows) < 35 else 0.15
-    figure, (axes,) = panels(1, 1, 1.3 + line_height * max(len(rows), 3) if named else 5)
-    title = say.title(parameter)
-    if len(rows) < every:
-        title = _("{title}: {shown} of {size:,} groups, evenly chosen", title=title, shown=len(rows), size=every)
-    label(axes, title)
-    if not rows:
-        say_nothing(axes, _("No group has an estimate"))
-        return figure
-    top = ceiling(rows)
-    draw_estimates(axes, range(len(rows)), rows, top, across=True, size=6 if named else 2)
-    if (
-        top > 60 * max(np.median([np.fmax(row["lower"], 0) for row in rows]), factor * 1e-9)
-        and say.declared(parameter).is_size
-    ):
-        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.xaxis.set_major_formatter(number_ticks())
-    axes.set(
-        xlim=(min([0.0, *(row["lower"] for row in rows if row["lower"] < 0)]), 1.02 * top), ylim=(-0.7, len(rows) - 0.3)
-    )
-    names = [literal(_place_name(say, row, rows), 44) for row in rows] if named else []
-    axes.set_yticks(range(len(names)), names)
-    axes.set_ylabel("" if named else _("Groups, in order"))
-    axes.grid(axis="x", linewidth=0.3)
-    add_key(figure, rows, say.level)
-    return figure
-
-
-def fit_tests(say: Phrases, group: int | None) -> Chart:
-    """One group's tests, or their sums over all groups."""
-    tests = say.outcome.tests
-    tests = tests[tests["group"] >= 0 if group is None else tests["group"] == group]
-    tests = tests.groupby("test", sort=False, as_index=False)[["statistic", "df"]].sum()
-    figure, (axes,) = panels(1, 1, 3)
-    if group is None:
-        title = _("Scatter of the counts, against what the model allows (1), over all groups")
-    else:
-        title = _("Scatter of the counts, against what the model allows (1)")
-    label(axes, title, _("Chi-square per degree of freedom"))
-    if tests.empty:
-        say_nothing(axes, _("No test could be made"))
-        return figure
-    failed = chi_square("", tests["statistic"].to_numpy(), tests["df"].to_numpy()).failed.tolist()
-    names = [_("{test} (fails)", test=name) if bad else name for name, bad in zip(tests["test"], failed)]
-    colours = [ORANGE if bad else PALE for bad in failed]
-    axes.barh(range(len(names)), tests["statistic"] / tests["df"], 0.6, color=colours, edgecolor=GREY)
-    axes.set_yticks(range(len(names)), names)
-    axes.axvline(1, color="black", linestyle="--", linewidth=1)
-    axes.invert_yaxis()
     return figure

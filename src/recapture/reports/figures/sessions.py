@@ -2,7 +2,6 @@
 
 import math
 
-from recapture.messages import _
 from recapture.reports.figures import open_studies
 from recapture.reports.figures.style import Chart
 from recapture.reports.phrases import Phrases, Row
@@ -15,4 +14,4 @@ def by_session(say: Phrases, study: Histories, rows: list[Row]) -> Chart:
         names.append("capture")
     estimated = {row["parameter"] for row in rows if math.isfinite(row["estimate"])}
     names = [name for name in names if name in estimated] or names
-    return open_studies.over_time(say, rows, names, _("Session"))
+    return open_studies.over_time(say, rows, names)

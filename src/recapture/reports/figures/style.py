@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +12,10 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from recapture.messages import _, in_this_voice, number
 from recapture.reports.phrases import Row
@@ -67,7 +69,18 @@ class Chart(Figure):
 def literal(text: object, most: int = 60) -> str:
     """A user's text, on one line and short enough to leave room for the figure."""
     shown = "".join(filter(str.isprintable, str(text)))
-    return shown if len(shown) <= most else shown[: most - 1] + "…"
+    if len(shown) <= most:
+        return shown
+    # Long names most often differ at their ends.
+    end = most // 3
+    return f"{shown[: most - end - 1]}…{shown[-end:]}"
+
+
+def wrapped(text: object, width: int) -> str:
+    """The same on two lines."""
+    shown = literal(text, 2 * width - 6)
+    lines = textwrap.wrap(shown, width, break_on_hyphens=False) or [""]
+    return "\n".join(filter(None, [lines[0], " ".join(lines[1:])]))
 
 
 def _tick(value: float, position: int) -> str:
@@ -84,15 +97,28 @@ def share_ticks() -> FuncFormatter:
     return FuncFormatter(in_this_voice(lambda share, position: _tick(100 * share, position) + "%"))
 
 
+def blank(height: float) -> Chart:
+    return Chart(figsize=(9, height), layout=ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06))
+
+
+def stacked(figure: Figure, heights: Sequence[float]) -> list[SubFigure]:
+    """Parts one above another, each with margins of its own."""
+    return list(figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat)
+
+
 def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Chart, list[Axes]]:
-    figure = Chart(figsize=(9, height), layout="constrained")
+    figure = blank(height)
+    return figure, add_panels(figure, rows, columns, **sharing)
+
+
+def add_panels(figure: Figure | SubFigure, rows: int, columns: int, **sharing: Any) -> list[Axes]:
     axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **sharing).ravel().tolist()
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.tick_params(labelsize=9)
         panel.xaxis.set_major_formatter(number_ticks())
         panel.yaxis.set_major_formatter(number_ticks())
-    return figure, axes
+    return axes
 
 
 def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
@@ -103,10 +129,15 @@ def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
 
 def say_nothing(axes: Axes, why: str) -> None:
     axes.text(0.5, 0.5, why, transform=axes.transAxes, ha="center", va="center", color=GREY)
-    axes.set(xticks=[], yticks=[])
+    axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    axes.spines[:].set_visible(False)
 
 
-def ceiling(rows: Sequence[Row]) -> float:
+def round_ticks(most: int, whole: bool = False) -> MaxNLocator:
+    return MaxNLocator(most, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1 if whole else 2)
+
+
+def ceiling(rows: Sequence[Row], reach: float = 4) -> float:
     """Where the axis ends: beyond every limit, unless one is so wide that it would flatten the rest."""
     sizes = [
         row[name]
@@ -116,7 +147,7 @@ def ceiling(rows: Sequence[Row]) -> float:
     ]
     sizes = sizes or [row["lower"] for row in rows if math.isfinite(row["lower"])] or [1]
     uppers = [row["upper"] for row in rows if math.isfinite(row["upper"])]
-    return float(1.12 * max(min(max(uppers, default=1.4 * max(sizes)), 4 * max(sizes)), max(sizes)) or 1)
+    return float(1.12 * max(min(max(uppers, default=1.4 * max(sizes)), reach * max(sizes)), max(sizes)) or 1)
 
 
 def draw_estimates(
@@ -148,7 +179,7 @@ def draw_estimates(
             colors=colour,
             linestyles=dashes,
             linewidth=size / 4,
-            alpha=0.25 if size < 4 and dashes == "dashed" else 1,
+            alpha=0.55 if dashes == "dashed" else 1,
         )
     points(beyond, np.full(len(at), top), marker=">" if across else "^")
     points(~weak & (estimate <= top), estimate, marker=marker)

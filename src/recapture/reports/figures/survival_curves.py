@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 
 from recapture.messages import _, number
 from recapture.reports.figures import open_studies
+from recapture.reports.figures.names import levels_name
 from recapture.reports.figures.style import GREY, SERIES, Chart, label, literal, panels
 from recapture.reports.known_fates import CURVE, counts_behind, curves_of, levels_of
-from recapture.reports.phrases import Phrases, Row, covariate_words
+from recapture.reports.phrases import Phrases, Row
 from recapture.studies.histories import Histories
 
 _MOST_TICKS, _STEPS = 16, (1, 2, 5, 10, 20, 30, 50, 100, 200, 500)
@@ -43,14 +44,14 @@ def curves(say: Phrases, study: Histories, rows: list[Row]) -> Chart:
     if not found or len(found) > len(SERIES):
         return open_studies.over_time(say, rows, ["survival"])
     at_risk = {
-        covariate_words({"covariates": levels_of(study, points[0])}): counts_behind(study, points[0])[0]
+        levels_name({"covariates": levels_of(study, points[0])}): counts_behind(study, points[0])[0]
         for points in found.values()
     }
     table_height = 0.15 + 0.22 * len(at_risk)
     figure, (axes, table) = panels(2, 1, 4.8 + table_height, sharex=True, height_ratios=[4, table_height])
     times = study.times[0] - study.times[0, 0]
-    for series, (name, points) in enumerate(found.items()):
-        _draw(axes, times, points, series, name)
+    for series, points in enumerate(found.values()):
+        _draw(axes, times, points, series, levels_name(points[0]))
     step = next((step for step in _STEPS if step * _MOST_TICKS >= len(times) - 1), _STEPS[-1])
     units = {"days": _("Days"), "weeks": _("Weeks"), "months": _("Months"), "years": _("Years")}
     title = _("Survival curve, with its {level} interval", level=say.level)

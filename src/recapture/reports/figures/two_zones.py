@@ -6,8 +6,15 @@ import numpy as np
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from recapture.messages import _
-from recapture.reports.figures.style import BLUE, GREY, ORANGE, PALE, Chart, literal, panels
+from recapture.reports.figures.lines import in_words
+from recapture.reports.figures.style import BLUE, GREY, ORANGE, PALE, Chart, panels, wrapped
 from recapture.reports.phrases import Phrases, Row
+
+
+def _words(say: Phrases, row: Row) -> str:
+    if not np.isfinite(row["estimate"]):
+        return in_words(say, row)
+    return f"{say.estimate(row)}\n({say.interval(row)})" if say.interval(row) else say.estimate(row)
 
 
 def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
@@ -20,13 +27,13 @@ def two_zones(say: Phrases, study: Any, rows: list[Row]) -> Chart:
         axes.text(8 * occasion, 3.65, words, ha="center", fontsize=11)
     for row in rows:
         look: dict[str, Any] = {"linestyle": "solid" if row["status"] == "ok" else "dashed"}
-        words = f"{say.estimate(row)}\n({say.interval(row)})" if say.interval(row) else say.estimate(row)
+        words = _words(say, row)
         if row["parameter"] == "abundance":
             centre = (8 * (row["occasion"] - 1), height[row["state"]])
             axes.add_patch(
                 Circle(centre, 1.05, facecolor=PALE if row["status"] == "ok" else "white", edgecolor=BLUE, **look)
             )
-            zone = _("Zone {name}", name=literal(row["state"], 12))
+            zone = _("Zone {name}", name=row["state"]) if len(row["state"]) < 4 else wrapped(row["state"], 16)
             axes.text(*centre, f"{zone}\n{words}", ha="center", va="center", fontsize=9.5)
         elif row["parameter"] == "survival_transition":
             start, end, stays = height[row["state"]], height[row["to_state"]], row["state"] == row["to_state"]
