@@ -108,6 +108,12 @@ def test_a_site_missing_or_twice(run):
         run(LONG, AREAS + "ash,250\n")
 
 
+def test_a_catch_with_no_site_gets_no_area(run):
+    result = run(WIDE + ",9,3,1\n", AREAS)
+    assert densities(result) == [0.3, 0.1]
+    assert "row 4" in said(result, "blank_labels")
+
+
 def test_a_river_does_not_stand_in_for_a_missing_site(run):
     with pytest.raises(rc.InputError, match="'Ash' has no row"):
         run("river,site,pass1,pass2\nAire,Ash,45,15\n", "river,site,area\nAire,Oak,200\n")

@@ -99,6 +99,8 @@ def with_notes_on_sites(reading: Reading, join: Join) -> Reading:
         # Such a note gives rows and columns, and no file.
         said = wordings()[remark.key].say(**remark.facts)
         collector.remark("sites_read", sites=sites.source, note=said)
+    if len(unnamed := np.flatnonzero(join.rows < 0)):
+        collector.remark("blank_labels-site", rows=reading.table.rows_phrase(unnamed), sites=sites.source)
     _note_sites_without_catches(collector, join, marked)
     _excuse_sites_not_fished(collector, reading, join, marked)
     _note_blank_sizes(collector, reading.roles, join, marked)

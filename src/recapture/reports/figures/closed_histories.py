@@ -27,7 +27,7 @@ def accumulation(say: Phrases, study: Histories, rows: list[Row]) -> Chart:
     samples.set_ylim(0, 1.25 * caught.max())
     samples.legend(frameon=False, fontsize=9, ncols=2, loc="upper right")
     seen.plot(occasions, new.cumsum(), "o-", color=BLUE, markersize=5 if len(new) < 30 else 2, label=_("Seen so far"))
-    sizes = [row for row in rows if row["parameter"] == "abundance"]
+    sizes = [row for row in rows if row["parameter"] == say.analysis.main]
     top = 1.15 * new.sum()
     if len(sizes) == 1 and lines.is_drawn(size := sizes[0]):
         top = max(top, ceiling(sizes))

@@ -46,7 +46,7 @@ def _row(rows: list[Row], parameter: str) -> Row:
 
 def panels_over_methods(say: Phrases, rows: list[Row], across: int, height: float) -> tuple[Chart, list[Axes]]:
     """Panels for the first method. Where several were run, their estimates stand side by side beneath."""
-    sizes = [row for row in say.rows([rows[0]["group"]]) if row["parameter"] == "abundance"]
+    sizes = [row for row in say.rows([rows[0]["group"]]) if row["parameter"] == say.analysis.main]
     if len({row["method"] for row in sizes}) < 2:
         return panels(1, across, height)
     names = [", ".join(filter(None, [say.method(row["method"]), series_name(say, row, False)])) for row in sizes]

@@ -123,7 +123,7 @@ def _histogram(axes: Axes, say: Phrases, rows: Sequence[Row], kind: str) -> None
     )
     title = say.title(rows[0]["parameter"])
     if values.max() > edges[-1]:
-        title = _("{title}\n(last bar: and over)", title=title)
+        title = _("{title}\n(last bar includes higher)", title=title)
     axes.set(xlabel=title, ylabel=_("Number of estimates"))
     axes.xaxis.set_major_locator(round_ticks(5))
     axes.yaxis.set_major_locator(round_ticks(5, whole=True))

@@ -12,14 +12,13 @@ from recapture.reports.phrases import Phrases, Row, has_counts
 
 # In characters, and in inches.
 _NAME_WIDTH, _ONE_LINE, _TWO_LINES = 36, 0.25, 0.36
-_NEXT_TO_NOTHING = 1e-9
 
 
 def is_drawn(row: Row) -> bool:
     """A catch of nothing, or a chance that could be anything, is better said in words."""
     if "none_caught" in row["keys"] and not math.isfinite(row["upper"]):
         return False
-    return math.isfinite(row["estimate"]) or row["lower"] > _NEXT_TO_NOTHING
+    return math.isfinite(row["estimate"]) or (row["lower"] > 0 and math.isinf(row["upper"]))
 
 
 def in_words(say: Phrases, row: Row) -> str:

@@ -12,6 +12,7 @@ from recapture.reports.labels import label_columns
 from recapture.reports.phrases import Phrases, Row, has_counts, level_words
 from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
+from recapture.studies.recaptures import ZoneTable
 from recapture.studies.samples import TwoSamples
 
 # The formulas' own names, for no and for yes.
@@ -72,7 +73,9 @@ def series_name(say: Phrases, row: Row, grouped: bool) -> str:
     if row["state"] and row["to_state"]:
         zones = _("{origin} to {destination}", origin=row["state"], destination=row["to_state"])
     elif zones and len(zones) < 3:
-        zones = _("zone {name}", name=zones) if say.analysis.name == "two-zone" else _("state {name}", name=zones)
+        zones = (
+            _("zone {name}", name=zones) if isinstance(say.outcome.study, ZoneTable) else _("state {name}", name=zones)
+        )
     return ", ".join(filter(None, [group_name(say, row["group"]) if grouped else "", zones, levels_name(row)]))
 
 
@@ -89,15 +92,26 @@ def _dates(say: Phrases, times: Array, unit: str) -> list[str]:
     return [f"{day:%Y-%m}" if unit in ("months", "years") else date(day) for day in days]
 
 
+def _in_sessions(say: Phrases) -> bool:
+    """Whether the occasions of the result are sessions of several samples."""
+    return any(option.name == "sessions" for option in say.analysis.options)
+
+
+def _histories(say: Phrases) -> Histories | None:
+    """Those that were analysed or, where the study is a summary, those that were read."""
+    study = say.outcome.study
+    return study if isinstance(study, Histories) else say.outcome.provenance.histories
+
+
 def _occasions(say: Phrases, groups: list[int]) -> list[str]:
     """The data's own dates or numbers for the occasions, if they have any and these groups share them."""
-    histories = say.outcome.provenance.histories
-    if not isinstance(histories, Histories) or not histories.time_unit:
+    histories = _histories(say)
+    if histories is None or not histories.time_unit:
         return []
     if any(remark.key == "dates_without_year" for remark in say.outcome.remarks):
         # Such dates were set in an arbitrary year.
         return []
-    every = histories.session_times if say.analysis.name == "robust" else histories.times
+    every = histories.session_times if _in_sessions(say) else histories.times
     named = set()
     for group in groups:
         times = every[group, : histories.occasions[group]]
@@ -120,6 +134,6 @@ def name_occasions(axes: Axes, say: Phrases, groups: list[int], places: Array, s
         if places[occasion] - places[shown[-1]] >= 0.9 * needed:
             shown.append(occasion)
     axes.set_xticks(places[shown], [names[occasion] for occasion in shown])
-    if names is own and say.outcome.provenance.histories.time_unit in _DAYS:
+    if names is own and (histories := _histories(say)) and histories.time_unit in _DAYS:
         return _("Date")
-    return _("Session") if say.analysis.name == "robust" else _("Occasion")
+    return _("Session") if _in_sessions(say) else _("Occasion")

@@ -125,9 +125,7 @@ def _by_series(say: Phrases, rows: list[Row], grouped: bool) -> dict[str, list[R
 
 
 def _offset(say: Phrases, parameter: str) -> float:
-    """What belongs to an interval stands between its occasions. Survival from the start stands at the later one."""
-    if parameter == "cumulative_survival":
-        return 1.0
+    """What belongs to an interval stands between its occasions."""
     return 0.5 if say.declared(parameter).of_interval else 0.0
 
 
