@@ -35,11 +35,13 @@ KEYWORDS = {
     "closed": f"{MODELLING} method capture",
     "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",
     "robust": f"{MODELLING} method sessions emigration survival capture leave stay_away",
+    "stratified": f"{MARKING} {ESTIMATING} method capture merge_marking merge_recovery",
     "gof": MARKING,
     "plan": f"{TRUE_VALUES} marked precision",
     "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
     " reporting fidelity"
+    " strata variation unfished"
     " sessions leave stay_away"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
@@ -104,6 +106,7 @@ def test_methods():
         "jackson": "positive",
         "jolly-seber": "jolly bias-corrected",
         "two-zone": "general partial restricted",
+        "stratified": "chapman one-trap modelled darroch pooled",
         "known-fate": "known-fate",
         "recovery": "seber brownie joint",
         "robust": "huggins full",

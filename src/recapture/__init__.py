@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from recapture.analyses.result import Estimate, Result
     from recapture.analyses.robust_design import robust
     from recapture.analyses.simulation import simulate
+    from recapture.analyses.stratified import stratified
     from recapture.analyses.survey import survey
     from recapture.browser.launch import app
     from recapture.families.recovery import recovery
@@ -54,6 +55,7 @@ __all__ = [
     "schnabel",
     "show",
     "simulate",
+    "stratified",
     "survey",
     "two_sample",
     "two_zone",

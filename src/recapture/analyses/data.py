@@ -117,6 +117,8 @@ def _listing(data: Any, options: Mapping[str, Any]) -> Listing:
     except InputError as error:
         reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, str(error)
     commands = () if study is None else suitable_commands(study, reading.roles.layout)
+    if any(remark.key == "looks_stratified" for remark in reading.remarks):
+        commands = ("stratified", *commands)
     text = page_text(listing_blocks(reading, study, commands, problem))
     columns = {role: list(names) for role, names in reading.roles.sources().items()}
     return Listing(reading.roles.title, columns, commands, text)

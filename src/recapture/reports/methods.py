@@ -32,6 +32,18 @@ INTERVALS = {
         "The {level} intervals of {parameters} are quantiles of 2,000 draws from the distributions of the counts, "
         "under a non-informative prior ({cite:Jeffreys 1946}), and are kept within possible values."
     ),
+    "gamma-ratio": N_(
+        "The {level} intervals of {parameters} in single strata come from the distribution of the animals missed, under"
+        " a non-informative prior ({cite:Jeffreys 1946})."
+    ),
+    "summed-limits": N_(
+        "The {level} interval of {parameters} combines the limits of the strata ({cite:Zou and Donner 2008})."
+    ),
+    "modelled-draws": N_(
+        "The log-odds of capture had a normal random effect of the stratum, whose standard deviation was averaged over"
+        " under a half-normal prior. The {level} interval of {parameters} comes from 2,000 draws of the chances of"
+        " capture, of the catch, and of the run in any time that was not fished, which was interpolated on a log scale."
+    ),
     "wilson": N_("The {level} intervals of {parameters} are score intervals ({cite:Wilson 1927})."),
     "wald": N_(
         "The {level} intervals of {parameters} are the estimate plus or minus a multiple of its standard error."

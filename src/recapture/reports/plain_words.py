@@ -36,6 +36,8 @@ _LABELS = {
     "legacy": N_("Legacy"),
     "level": N_("Level"),
     "marked": N_("Marked"),
+    "merge_marking": N_("Merge strata"),
+    "merge_recovery": N_("Merge strata of recapture"),
     "method": N_("Method"),
     "missing": N_("Missing"),
     "movement": N_("Movement"),

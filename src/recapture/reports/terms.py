@@ -39,6 +39,9 @@ _TERMS = {
     "at_risk": N_("at risk"),
     "deaths": N_("deaths"),
     "last": N_("last"),
+    "stratum": N_("stratum"),
+    "unmarked": N_("unmarked"),
+    "fished": N_("time fished"),
     "label": N_("label"),
     "group": N_("group"),
     # Parameters.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from recapture.readers.accounting import catches, fates, recaptures, row_counts, sample_counts, splits, tags
+from recapture.readers.accounting import catches, fates, recaptures, row_counts, sample_counts, splits, strata, tags
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.record import Reading
@@ -37,6 +37,8 @@ _CHECKS: dict[str, tuple[Check, ...]] = {
 
 
 def _first_concern(reading: Reading, column: Column) -> Concern | None:
+    if reading.meaning.kind == "stratum":
+        return strata.of_column(reading, column)
     if values.is_harmless(column) and not row_counts.may_be_the_catch(reading, column):
         # Of the conditions of the work, its length alone bears on the catch.
         return catches.unequal_effort(reading, column)

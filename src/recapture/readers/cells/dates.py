@@ -122,6 +122,16 @@ def year_of(date: dt.date, starts: tuple[int, int] | None) -> int:
     return date.year - 1 if (date.month, date.day) < (starts or (1, 1)) else date.year
 
 
+def first_day_of_week(year: int, week: int) -> int:
+    """The number of the Monday that starts an ISO week."""
+    return dt.date.fromisocalendar(max(year, 1), 1, 1).toordinal() + 7 * (week - 1)
+
+
+def week_name(day: int) -> str:
+    """As in 2024-W18."""
+    return "{}-W{:02}".format(*dt.date.fromordinal(day).isocalendar()[:2])
+
+
 def looks_like_dates(column: Column) -> bool:
     labels = [label for label in column.labels[:20].tolist() if label not in vocabulary.missing_marks()]
     found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), False)).any()) for label in labels]

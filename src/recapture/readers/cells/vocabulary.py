@@ -121,6 +121,11 @@ def fit(header: str, role: str) -> int:
     return int(bool(({whole} | shortened) & _role_words(role, "maybe")))
 
 
+def is_listed(header: str, kind: str) -> bool:
+    """Whether the header, less any fillers and units, is in one of the plain lists."""
+    return not _reading_set(header).isdisjoint(words(kind))
+
+
 def unit(header: str) -> str:
     """The unit that a header states, as "m²" in "Surface (m²)" or "g" in "mass_g"; else ""."""
     if found := _BRACKETS.search(header):

@@ -31,7 +31,15 @@ LAYOUTS = (
 
 def every_layout() -> tuple[Layout, ...]:
     """With those that are read on request, which most runs need not load."""
-    from recapture.readers.layouts import fates, live_dead, numbers_at_risk, recovery_logs, recovery_tables, sessions
+    from recapture.readers.layouts import (
+        fates,
+        live_dead,
+        numbers_at_risk,
+        recovery_logs,
+        recovery_tables,
+        sessions,
+        strata,
+    )
 
     of_the_dead = (
         fates.SPELLS,
@@ -42,7 +50,7 @@ def every_layout() -> tuple[Layout, ...]:
     )
     like_histories = (*sessions.LAYOUTS, live_dead.PAIRS)
     place = LAYOUTS.index(histories.HISTORIES)
-    return (*of_the_dead, *LAYOUTS[:place], *like_histories, *LAYOUTS[place:])
+    return (*of_the_dead, strata.STRATA, *LAYOUTS[:place], *like_histories, *LAYOUTS[place:])
 
 
 def presentation_of(key: str) -> Presentation | None:

@@ -30,7 +30,7 @@ class Moments:
     unit: str | None
 
 
-def _period_number(day: float, period: str, year_starts: tuple[int, int] | None) -> float:
+def period_number(day: float, period: str, year_starts: tuple[int, int] | None) -> float:
     """Weeks start on Monday."""
     if np.isnan(day) or period == "day":
         return day
@@ -45,7 +45,7 @@ def periods(roles: Roles, collector: Collector, days: Array) -> Moments:
     period = roles.options.pool or "day"
     collector.heeded.update(("pool", "year_starts") if period == "year" else ("pool",))
     found, index = np.unique(days, return_inverse=True)
-    order = np.array([_period_number(day, period, roles.options.year_starts) for day in found.tolist()], float)
+    order = np.array([period_number(day, period, roles.options.year_starts) for day in found.tolist()], float)
     unit, length = _PERIODS[period]
     return Moments(order[index], days / length, unit)
 

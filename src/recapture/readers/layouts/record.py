@@ -26,6 +26,7 @@ class RowMeaning:
     | series | a whole removal series |
     | catch | fish of one removal pass |
     | sample | the counts of one occasion |
+    | stratum | the counts of one stratum, or of a day in it |
     | animal | animals of one sample, with a batch mark or none |
     | capture | a capture of a tagged animal |
     | history | animals with one history, whose last capture is the `step` |
@@ -36,7 +37,7 @@ class RowMeaning:
     number of captures. A capture has its `animal`, -1 for none, and is `tagged` or not.
     """
 
-    kind: Literal["study", "series", "catch", "sample", "animal", "capture", "history", "spell", "tally"]
+    kind: Literal["study", "series", "catch", "sample", "stratum", "animal", "capture", "history", "spell", "tally"]
     step: Array
     caught: Array
     recaptured: Array | None = None

@@ -3,6 +3,7 @@
 import numpy as np
 
 from recapture.arrays import Array, before
+from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.layouts import excess, fields
 from recapture.readers.layouts.collector import Collector
@@ -15,6 +16,7 @@ from recapture.readers.roles import advice, signs, timing, values
 from recapture.readers.roles.names import quoted_names
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
+from recapture.readers.roles.strata import names_strata
 from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
 # Any one of these gives the marks at large.
@@ -62,6 +64,8 @@ def _claim_two_samples(search: Search) -> None:
 
 def _read_two_samples(roles: Roles, collector: Collector) -> tuple[TwoSamples, RowMeaning]:
     group_each_row(roles, collector)
+    if strata := [column for column in roles.free if names_strata(column) and len(column.labels) > 1]:
+        collector.remark("looks_stratified", column=quoted(strata[0].name))
     marked, caught, recaptured = (
         fields.required_counts(roles, collector, roles[role]) for role in ("marked", "caught", "recaptured")
     )

@@ -39,7 +39,7 @@ def _period_label(day: float, period: str, year_starts: tuple[int, int] | None) 
     if period == "month":
         return f"{date:%Y-%m}"
     if period == "week":
-        return "{}-W{:02}".format(*date.isocalendar()[:2])
+        return dates.week_name(int(day))
     year = dates.year_of(date, year_starts)
     return str(year) if year_starts in (None, (1, 1)) else f"{year}/{(year + 1) % 100:02}"
 

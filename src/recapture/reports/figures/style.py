@@ -186,8 +186,10 @@ def draw_estimates(
     points(weak & (estimate <= top), estimate, marker=marker, markerfacecolor="white")
 
 
-def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str] = ()) -> None:
-    """Explain only the marks that are in use."""
+def add_key(
+    figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str] = (), further: Sequence[Any] = ()
+) -> None:
+    """Explain only the marks that are in use, and the figure's own `further` ones."""
     marks = [
         Line2D([], [], color=colour, marker=marker, label=literal(name, _KEY_WIDTH - _MARK_WIDTH))
         for name, (colour, marker) in zip(names, SERIES)
@@ -202,6 +204,7 @@ def add_key(figure: Figure, rows: Sequence[Row], level: str, names: Sequence[str
         marks.append(
             Line2D([], [], color=shade, marker=">", linestyle="dashed", label=_("No upper limit, or off the scale"))
         )
+    marks += further
     widest = max(len(str(mark.get_label())) for mark in marks) + _MARK_WIDTH
     columns = max(1, min(len(marks), 4, _KEY_WIDTH // widest))
     further_lines = (len(marks) - 1) // columns

@@ -1,0 +1,43 @@
+"""Mergings of strata: finding one that leaves none too thin, and writing it as a user would give it."""
+
+import numpy as np
+
+from recapture.arrays import Array
+from recapture.estimators.two_sample import FEW_RECAPTURES
+from recapture.studies.strata import Strata
+
+
+def in_use(study: Strata) -> Array:
+    """The strata in which any animal was handled."""
+    return np.asarray((study.trials[0] > 0) | (study.unmarked > 0))
+
+
+def _thick_enough(study: Strata) -> Array:
+    """Each stratum's place once neighbours are merged until each has enough recaptures, or all are one."""
+    recaptured, used = study.trials[1], in_use(study)
+    to_come = recaptured[:, ::-1].cumsum(axis=1)[:, ::-1]
+    place, gathered, started = np.zeros(recaptured.shape, np.intp), recaptured[:, 0], used[:, 0]
+    used_later = np.logical_or.accumulate(used[:, ::-1], axis=1)[:, ::-1]
+    for stratum in range(1, recaptured.shape[1]):
+        can_stand_alone = (gathered >= FEW_RECAPTURES) & (to_come[:, stratum] >= FEW_RECAPTURES)
+        opens = can_stand_alone | ~started | ~used_later[:, stratum]
+        place[:, stratum] = place[:, stratum - 1] + opens
+        gathered = np.where(opens, 0, gathered) + recaptured[:, stratum]
+        started = (started & ~opens) | used[:, stratum]
+    return place
+
+
+def suggested(study: Strata) -> Array:
+    """The same for the strata as they were read, on top of any merging that was asked for."""
+    return np.take_along_axis(_thick_enough(study.merged(study.paired)), study.paired, axis=1)
+
+
+def written(study: Strata, own: int, into: Array) -> str:
+    """One study's merging, as in "1+2,5+6": by name where the strata are named by numbers, and else by place."""
+    names = study.names[own, : study.count[own]].tolist()
+    if not all(map(str.isdecimal, names)):
+        names = [str(place + 1) for place in range(len(names))]
+    members: dict[int, list[str]] = {}
+    for place, name in zip(into.tolist(), names):
+        members.setdefault(place, []).append(name)
+    return ",".join("+".join(together) for together in members.values() if len(together) > 1)
