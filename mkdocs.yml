@@ -33,6 +33,7 @@ nav:
   - Methods:
       - removal.md
       - two-sample.md
+      - stratified.md
       - schnabel.md
       - jackson.md
       - jolly-seber.md

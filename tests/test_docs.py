@@ -12,6 +12,7 @@ REPORTED = {
     "files.md": "abundance",
     "formats.md": "abundance",
     "known-fate.md": "cumulative_survival",
+    "stratified.md": "total_abundance",
     "recovery.md": "survival",
 }
 LAYOUTS = [

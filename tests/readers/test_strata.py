@@ -76,6 +76,7 @@ def test_caught_includes_the_recaptured():
         ("Week ending", ("2025-04-13", "2025-04-20", "2025-04-27"), "2025-04-07 2025-04-14 2025-04-21"),
         ("date", ("14 April", "21 April", "28 April"), "04-14 04-21 04-28"),
         ("week,date", ("15,2025-04-07", "16,2025-04-14", "18,2025-04-28"), "15 16 17 18"),
+        ("date,size", ("2025-05-13,small", "2025-05-13,medium", "2025-05-13,large"), "small medium large"),
         ("period", ("early", "peak", "late"), "early peak late"),
         ("sex,size", ("F,small", "F,large", "M,small"), "F, small F, large M, small"),
     ],
@@ -85,7 +86,7 @@ def test_strata_are_named_and_missing_times_are_found(header, labels, found):
     assert " ".join(names(result)) == found
     assert result.get("total_abundance").estimate == 2800
     assert ("run_incomplete" in codes(result)) == (len(names(result)) == 4)
-    assert bool(values(result, "passage")) == (header != "sex,size")
+    assert bool(values(result, "passage")) == ("size" not in header)
 
 
 def test_rows_in_any_order():

@@ -37,8 +37,8 @@ from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
 from recapture.reports.listing import listing_blocks
 from recapture.reports.terminal import page_text
-from recapture.studies.events import Meaning
 from recapture.studies.catches import Catches
+from recapture.studies.events import Meaning
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.sessions import come_in_sessions

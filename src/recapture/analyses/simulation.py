@@ -45,7 +45,8 @@ def _check_size(design: str, values: Values) -> None:
     if design == "removal" and not values.get("heterogeneity"):
         return
     if design in FAMILIES:
-        size = math.prod(values[name] for name, value in declared(design).items() if value.whole)
+        counts = FAMILIES[design].sized_by or [value for value in declared(design).values() if value.whole]
+        size = math.prod(values[value.name] for value in counts)
     else:
         scenario = classical_scenario(design, values)
         size = scenario.abundance * scenario.samples

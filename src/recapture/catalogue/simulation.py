@@ -27,12 +27,14 @@ class TrueValue:
 class Simulation:
     """`draw` names a function from a generator and the true values, by name, to a `planning.drawn.Drawn`.
 
-    `defaults` holds the true values that the design takes. A `broken` assumption is 0 unless it is given.
+    `defaults` holds the true values that the design takes. A `broken` assumption is 0 unless it is given. The
+    size of a study is the product of the values that it is `sized_by`; by default, of all the whole numbers.
     """
 
     draw: str
     defaults: Mapping[TrueValue, float]
     broken: tuple[TrueValue, ...] = ()
+    sized_by: tuple[TrueValue, ...] = ()
 
 
 def count(name: str, message: str, least: int = 1, most: int = limits.COUNT) -> TrueValue:
