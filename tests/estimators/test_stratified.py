@@ -114,6 +114,13 @@ def test_thin_strata_get_a_merging_that_works():
     assert_honest(result)
 
 
+def test_each_group_can_have_its_own_merging():
+    data = pd.concat([pd.DataFrame(THIN).assign(year=1), pd.DataFrame(WEEKS).assign(year=2)])
+    merged = followed(rc.stratified(data, by="year"), "merging_by_group", data, by="year")
+    alone = [total(rc.stratified(THIN, merge_marking="auto")), total(rc.stratified(WEEKS))]
+    assert values(merged, "total_abundance") == [own.estimate for own in alone]
+
+
 def test_advice_builds_on_a_merging_already_given():
     result = rc.stratified(THIN, merge_recovery="17+18")
     assert total(followed(result, "thin_strata", THIN)).status == "ok"

@@ -47,6 +47,7 @@ def days(count=21, **changes):
         HEAD,
         "Stat week,Marks released,Recaps,Unmarked catch",
         "Semaine,Marqués relâchés,Recapturés,Non marqués",
+        "Semaine,Smolts marqués,Smolts recapturés,Smolts non marqués",
         "Week no.,Released,No. of recaptures,Number unmarked",
     ],
 )
@@ -78,7 +79,7 @@ def test_caught_includes_the_recaptured():
         ("week,date", ("15,2025-04-07", "16,2025-04-14", "18,2025-04-28"), "15 16 17 18"),
         ("date,size", ("2025-05-13,small", "2025-05-13,medium", "2025-05-13,large"), "small medium large"),
         ("period", ("early", "peak", "late"), "early peak late"),
-        ("sex,size", ("F,small", "F,large", "M,small"), "F, small F, large M, small"),
+        ("sex,size", ("F,small", "F,large", "M,small"), "F small F large M small"),
     ],
 )
 def test_strata_are_named_and_missing_times_are_found(header, labels, found):
@@ -138,6 +139,11 @@ def test_days_not_fished_leave_a_week_fished_in_part(data):
     assert values(result) == [350, 250, 350] and "only part" in note(result, "run_incomplete")
     filled = values(read(data, pool="week", method="modelled"))
     assert filled[1] == pytest.approx(filled[0])
+
+
+def test_one_day_lost_in_a_month_counts_and_an_early_check_does_not():
+    assert "run_incomplete" in codes(read(days(24).drop([11]), pool="month"))
+    assert not read(days().assign(hours_fished=[23, 24, 25] * 7), pool="week").notes
 
 
 def test_a_season_may_start_and_end_in_the_middle_of_a_week():
@@ -215,6 +221,15 @@ def test_convert_keeps_the_study(tmp_path):
     pd.testing.assert_frame_equal(read(tmp_path / "plain.csv").estimates, read(source).estimates)
 
 
+def test_convert_keeps_the_covariates_of_strata(tmp_path):
+    rc.convert(rc.example("smolts"), tmp_path / "plain.csv")
+    copy, first = (
+        total(data, method="modelled", capture="~flow") for data in (tmp_path / "plain.csv", rc.example("smolts"))
+    )
+    assert copy == first
+    assert "single days" in refusal(rc.convert, days(), tmp_path / "weeks.csv", pool="week")
+
+
 def test_the_figure_report_and_workbook_name_the_strata(tmp_path):
     result = rc.stratified(rc.example("smolts"), capture="~log(flow)")
     found = result.get("total_abundance")
@@ -223,7 +238,7 @@ def test_the_figure_report_and_workbook_name_the_strata(tmp_path):
     assert below.get_xticklabels()[0].get_text() == "2025-03-31"
     assert [text.get_text()[:9] for text in above.texts] == ["10%: 2025", "50%: 2025", "90%: 2025"]
     result.save(tmp_path / "run.html")
-    assert "not fished: filled in" in (tmp_path / "run.html").read_text("utf-8")
+    assert "interpolated" in (tmp_path / "run.html").read_text("utf-8")
     result.save(tmp_path / "run.xlsx")
     sheet = pd.read_excel(io.BytesIO((tmp_path / "run.xlsx").read_bytes()), "Results", engine="calamine")
-    assert "2025-05-19" in sheet["stratum"].astype(str).str[:10].tolist()
+    assert pd.Timestamp(2025, 5, 19) in sheet["stratum"].tolist()

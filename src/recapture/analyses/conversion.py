@@ -4,13 +4,15 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from recapture.analyses import arguments
-from recapture.arrays import Array, first_rows
+from recapture.arrays import Array, distinct, first_rows
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import LAYOUTS
 from recapture.errors import InputError, Notice, listed, quoted
@@ -20,7 +22,7 @@ from recapture.readers.layouts import covariates, kinds, logs, sessions
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.dividing import facts_of
 from recapture.readers.layouts.known import presentation_of
-from recapture.readers.layouts.presentation import Presentation
+from recapture.readers.layouts.presentation import Lines, Presentation
 from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles.names import quoted_names
@@ -113,6 +115,20 @@ def _with_columns_of_groups(reading: Reading, losses: list[str]) -> Reading:
             varying.append(column.name)
     losses += _lost_columns(varying)
     return replace(reading, groups=replace(reading.groups, details=details))
+
+
+def _has_one_row_a_step(reading: Reading) -> bool:
+    return len(distinct(reading.group, reading.meaning.step)[1]) == len(reading.group)
+
+
+def _with_columns_of_steps(reading: Reading, lines: Lines) -> Lines:
+    """Keep the columns that play no role, where each row is one step of its group."""
+    rows = {place: row for row, place in enumerate(zip(reading.group.tolist(), reading.meaning.step.tolist()))}
+    spare = [column for column in _spare_columns(reading) if column.name not in reading.groups.shown]
+    for group, own in groupby(lines, itemgetter(0)):
+        for step, (_group, cells) in enumerate(own):
+            row = rows.get((group, step))
+            yield group, {column.name: "" if row is None else column.cell(row) for column in spare} | cells
 
 
 def _has_uneven_intervals(study: Histories) -> bool:
@@ -264,6 +280,9 @@ def _as_declared(
         if _has_uneven_intervals(study) and not (target == "own" and presentation.keeps_times):
             losses.append(_("It would lose the uneven time between occasions."))
         study = _with_columns_of_animals(reading, study, losses)
+    elif presentation.lines and presentation.line_a_step and _has_one_row_a_step(reading):
+        lines = _with_columns_of_steps(reading, presentation.lines(study))
+        return csv_bytes(data_files.plain_rows(lines, reading.groups))
     else:
         reading = _with_columns_of_groups(reading, losses)
     if target == "own" and presentation.lines:

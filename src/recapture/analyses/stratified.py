@@ -31,17 +31,18 @@ from recapture.readers.layouts import kinds, strata
 from recapture.studies.strata import Strata
 
 _STRATA = kinds.Kind({Strata: kinds.unchanged}, strata.refusal, first_look=None, preferred=(strata.STRATA,))
+_ADVISE_MERGING = {"thin_strata", "singular_matrix", "negative_solution", "poor_fit-darroch"}
 _MERGES = ("merge_marking", "merge_recovery")
 
 
 def _methods(run: Run, study: Strata) -> list[Method]:
     """A formula chooses the modelled method, and a matrix Darroch's. Without a matrix, "all" leaves his out."""
     modelled, of_matrix = run.analysis.method(trap_models.METHOD), run.analysis.method("darroch")
-    if "method" not in run.given and "capture" in run.given:
+    if "method" not in run.given and trap_models.has_formulas(run):
         return [modelled]
     if "method" not in run.given and study.matrix is not None:
         return [of_matrix]
-    if "capture" in run.given and modelled not in run.methods:
+    if trap_models.has_formulas(run) and modelled not in run.methods:
         raise arguments.only_with(["capture"], setting("method", modelled.name))
     if run.asked:
         return run.asked
@@ -90,6 +91,9 @@ def _estimated(run: Run, data: Any) -> Result:
             else:
                 findings.append(_findings(method, groups, implementation(method)(sound, run.settings)))
         findings.insert(0, Findings(methods[0].name, groups, checks=pooling.checks(sound)))
+    cautions = {caution.key for found in findings for rows in found.rows for caution in rows.cautions}
+    if len(groups) > 1 and cautions & _ADVISE_MERGING:
+        run.collector.remark("merging_by_group")
     return run.result(findings, study)
 
 

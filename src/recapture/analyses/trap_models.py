@@ -27,6 +27,10 @@ from recapture.studies.strata import Strata, unmerged
 METHOD = "modelled"
 
 
+def has_formulas(run: Run) -> bool:
+    return bool(run.given.get("capture"))
+
+
 def formulas_of(run: Run) -> list[Formula]:
     return [parse(str(text)) for text in dict.fromkeys(arguments.repeated(run.given.get("capture")) or ["~1"])]
 
@@ -143,7 +147,7 @@ def fit_models(
         if lost := candidate.design.lost_terms:
             facts = {"terms": listed(map(quoted, lost)), "parameter": "capture"}
             run.collector.remarks.append(Remark("term_dropped", facts))
-    if "capture" not in run.given:
+    if not has_formulas(run):
         return estimates, []
     quantile = intervals.normal_quantile(run.settings)
     tables = [

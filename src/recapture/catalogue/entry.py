@@ -42,6 +42,8 @@ class Method:
     takes_weights: bool = False
     with_replacement: bool = False
     in_all: bool = True
+    # Where a note advises a method of this name, it may mean this one.
+    advised: bool = True
 
 
 def implementation(method: Method) -> Any:

@@ -20,7 +20,7 @@ def draw(rng: np.random.Generator, values: Mapping[str, float]) -> Drawn:
     if unfished > weeks - 2:
         raise InputError(_("The first and last strata are always fished. Lower {setting:unfished}, or add strata."))
     shape = np.exp(-(np.linspace(-2.2, 2.2, weeks) ** 2) / 2 + _UNEVENNESS * rng.standard_normal(weeks))
-    run = rng.multinomial(int(values["abundance"]), shape / shape.sum())
+    run = np.bincount(rng.choice(weeks, int(values["abundance"]), p=shape / shape.sum()), minlength=weeks)
     capture = special.expit(special.logit(values["capture"]) + values["variation"] * rng.standard_normal(weeks))
     recaptured, unmarked = rng.binomial(marked, capture * (1 - values["tag_loss"])), rng.binomial(run, capture)
     fished = ~np.isin(np.arange(weeks), rng.choice(np.arange(1, weeks - 1), unfished, replace=False))

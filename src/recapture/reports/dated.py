@@ -56,6 +56,15 @@ def _as_dates(labels: Array, options: ReadOptions) -> Array | None:
     return np.array(moments, object)
 
 
+def with_real_dates(labels: Array) -> Array:
+    """The labels of estimates as dates, if all are written as 2024-05-31."""
+    texts = [label if isinstance(label, str) else None for label in labels.tolist()]
+    if not any(texts) or not all(_ISO.fullmatch(text) for text in texts if text):
+        return labels
+    found = _as_dates(np.array(texts, object), ReadOptions())
+    return labels if found is None else found
+
+
 def date_columns(outcome: Outcome) -> dict[str, Array]:
     """By name, with None for a blank. Dates that lack a year or read two ways are not guessed at, and are left out."""
     options = ReadOptions(dates=outcome.options.get("dates"))

@@ -84,7 +84,8 @@ def _method_label(name: str) -> str:
     """As in the menu of methods. A name that two analyses title differently stands for itself."""
     if name == "all":
         return _("All that suit the data")
-    titles = {method.title for analysis in ANALYSES.values() for method in analysis.methods if method.name == name}
+    methods = (method for analysis in ANALYSES.values() for method in analysis.methods)
+    titles = {method.title for method in methods if method.name == name and method.advised}
     return _(titles.pop()) if len(titles) == 1 else name
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from recapture.estimators.stratified.darroch import is_by_recapture
 from recapture.estimators.stratified.pooling import TESTS
 from recapture.messages import _, number
 from recapture.readers.layouts.strata import heading_of
@@ -82,7 +83,7 @@ def _remark(say: Phrases, row: Row, total: Row) -> str:
     """What is peculiar to a stratum. The total's line says what concerns them all."""
     keys = row["keys"].split()
     own = {
-        "not_fished-interpolated": _("not fished: filled in"),
+        "not_fished-interpolated": _("interpolated"),
         "not_fished-stratum": _("not fished"),
         "run_incomplete-part": _("fished in part"),
         "part_fished": _("fished in part"),
@@ -96,7 +97,19 @@ def _remark(say: Phrases, row: Row, total: Row) -> str:
         return _("weak") if row["status"] == "weak" else ""
     found = [words for key, words in own.items() if key in keys]
     found += [brief for brief in say.briefs(row) if brief not in say.briefs(total)]
-    return found[0] if found else ""
+    if found:
+        return found[0]
+    return _("weak") if row["status"] == "weak" else ""
+
+
+def _side(say: Phrases, total: Row) -> str:
+    """Which of a matrix's two kinds of strata Darroch's rows are of."""
+    study: Strata = say.outcome.study.take(np.array([total["group"]]))
+    if total["method"] != "darroch" or study.matrix is None:
+        return ""
+    if is_by_recapture(study)[0]:
+        return _("By stratum of recapture")
+    return _("By stratum of marking; capture is the chance of being caught for marking")
 
 
 def tables(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
@@ -140,4 +153,4 @@ def tables(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
         column(say.interval_heading, lines, say.interval),
         note_column(lines, lambda row: _remark(say, row, total)),
     ]
-    return [Grid.of(title, columns)]
+    return [Grid.of(": ".join(filter(None, [title, _side(say, total)])), columns)]

@@ -14,7 +14,7 @@ from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
 from recapture.reports import recipe, tidy
 from recapture.reports.byline import NO_BYLINE, Byline
-from recapture.reports.dated import date_columns
+from recapture.reports.dated import date_columns, with_real_dates
 from recapture.reports.methods import methods_paragraph
 from recapture.reports.phrases import Phrases, has_counts
 from recapture.reports.plain_words import PlainWords, without_flags
@@ -52,7 +52,7 @@ def _wide(outcome: Outcome) -> Sheet:
     columns: dict[str, Any] = {}
     for name in labels:
         header = name.removeprefix(COVARIATE) if name.startswith(COVARIATE) else term(name)
-        columns[header] = table[name].to_numpy(object)[first]
+        columns[header] = with_real_dates(table[name].to_numpy(object)[first])
     group = table["group"].to_numpy()[first]
     if isinstance(outcome.study, Catches):
         catches = np.where(outcome.study.made, outcome.study.catch, np.nan)

@@ -9,9 +9,6 @@ import numpy as np
 from recapture.arrays import Array, tally
 from recapture.studies.batch import Batch
 
-# A stratum that was fished for more than this share of its time counts as wholly fished.
-NEARLY_ALL = 0.95
-
 
 def day_name(day: float, has_years: bool = True) -> str:
     """As 2024-05-31, or as 05-31 where the data gave no year."""

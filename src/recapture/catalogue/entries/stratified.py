@@ -14,7 +14,7 @@ TOTAL = Parameter(
     Kind.COUNT,
     N_("Total"),
     featured=Featured.THROUGHOUT,
-    noun=N_("the total"),
+    noun=N_("total abundance"),
     is_size=True,
 )
 PASSAGE = Parameter("passage", Kind.AMOUNT, N_("Strata gone by"), noun=N_("strata gone by"))
@@ -38,7 +38,7 @@ ANALYSIS = Analysis(
             "modelled", N_("Modelled efficiency"), "Breslow and Clayton 1993", family="models.efficiency:Efficiency"
         ),
         Method("darroch", N_("Darroch"), "Plante et al. 1998", "stratified.darroch:darroch"),
-        Method("pooled", N_("Pooled strata"), "Seber 1982", "stratified.pooling:pooled"),
+        Method("pooled", N_("Pooled strata"), "Seber 1982", "stratified.pooling:pooled", advised=False),
     ),
     own_options=(
         Option(
@@ -98,9 +98,16 @@ ANALYSIS = Analysis(
     ),
     simulation=simulation.Simulation(
         "planning.runs:draw",
-        {simulation.ABUNDANCE: 20_000, STRATA: 12, simulation.MARKED: 100, simulation.CAPTURE: 0.1, VARIATION: 0.4},
-        broken=(UNFISHED, simulation.TAG_LOSS),
-        sized_by=(STRATA,),
+        {
+            simulation.ABUNDANCE: 20_000,
+            STRATA: 12,
+            simulation.MARKED: 100,
+            simulation.CAPTURE: 0.1,
+            VARIATION: 0.4,
+            UNFISHED: 0,
+        },
+        broken=(simulation.TAG_LOSS,),
+        sized_by=(simulation.ABUNDANCE,),
     ),
     derived=(TOTAL, replace(ABUNDANCE, featured=Featured.STATUS), replace(CAPTURE, featured=Featured.NOWHERE), PASSAGE),
     leading=TOTAL,

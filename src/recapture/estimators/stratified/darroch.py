@@ -17,6 +17,13 @@ from recapture.messages import setting
 from recapture.studies.strata import Strata, joined, joined_matrix
 
 
+def is_by_recapture(study: Strata) -> Array:
+    """Whether there are more strata of marking than of recapture, so that only the latter can be estimated."""
+    marked = joined(study.marked if study.matrix is not None else study.trials[0], study.marking)
+    caught = joined(study.unmarked + np.where(study.fished > 0, study.marks_caught, 0), study.recovery)
+    return np.asarray((marked > 0).sum(axis=1) > (caught > 0).sum(axis=1))
+
+
 @dataclass(frozen=True)
 class Solution:
     """The fit of merged tables. One with more strata of marking than of recapture is `swapped` to be fitted."""
@@ -35,7 +42,7 @@ class Solution:
         matrix = joined_matrix(matrix, study.marking, study.recovery)
         marked, unmarked = joined(marked, study.marking), joined(study.unmarked, study.recovery)
         caught = unmarked + matrix.sum(axis=1)
-        swapped = (marked > 0).sum(axis=1) > (caught > 0).sum(axis=1)
+        swapped = is_by_recapture(study)
         tables = darroch_fit.Tables(
             np.where(swapped[:, None, None], matrix.swapaxes(1, 2), matrix),
             np.where(swapped[:, None], caught, marked),

@@ -30,6 +30,7 @@ class Presentation:
       include the study's `covariates`, which hold the tags and the spare columns.
     - `losses` says in whole sentences what a target cannot hold: "own", "histories" or "inp". Lost columns are
       found without it, and so are uneven intervals, unless the layout's own CSV `keeps_times`.
+    - With `line_a_step`, each group has a line for each step in turn, which can carry its one row's spare columns.
     """
 
     commands: Callable[[Any], Sequence[str]]
@@ -38,3 +39,4 @@ class Presentation:
     lines: Callable[[Any], Lines] | None = None
     losses: Callable[[Any, str], Iterable[str]] = lambda study, target: ()
     keeps_times: bool = False
+    line_a_step: bool = False

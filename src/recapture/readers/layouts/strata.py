@@ -21,7 +21,7 @@ from recapture.readers.roles import advice
 from recapture.readers.roles import strata as strata_roles
 from recapture.readers.roles.runs import stem_and_number
 from recapture.readers.roles.settled import Roles
-from recapture.studies.strata import NEARLY_ALL, Strata, day_name, unmerged
+from recapture.studies.strata import Strata, day_name, unmerged
 
 _MISSING = N_("the count is missing. Type it in, or 0 if there were none.")
 _MORE_THAN_MARKED_THAT_DAY = N_(
@@ -137,7 +137,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
         marked=marks,
         recaptured=recaptured,
         unmarked=tally(cell, shape, unmarked),
-        fished=np.where(fished > NEARLY_ALL, 1, fished),
+        fished=np.minimum(fished.round(9), 1),
         count=places.count,
         names=places.names,
         span=places.span,
@@ -156,7 +156,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
 
 def heading_of(study: Strata) -> str:
     """What stands over the names of the strata."""
-    return study.heading or (_("Stratum") if study.start is None else _("From"))
+    return study.heading or (_("Stratum") if study.start is None else _("Starting"))
 
 
 def _summary(study: Strata) -> Iterator[Tally]:
@@ -216,5 +216,7 @@ STRATA = Layout(
     gives=Strata,
     read=_read,
     on_request=True,
-    presentation=Presentation(commands=lambda study: ("stratified",), summary=_summary, lines=_lines, losses=_losses),
+    presentation=Presentation(
+        commands=lambda study: ("stratified",), summary=_summary, lines=_lines, losses=_losses, line_a_step=True
+    ),
 )

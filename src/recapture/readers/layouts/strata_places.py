@@ -57,7 +57,7 @@ class _Placer:
         self.roles, self.collector = roles, collector
         self.columns = [folded(collector, column) for column in roles.all("stratum")]
         cells = zip(*(column.cells.tolist() for column in self.columns))
-        self.labels = [", ".join(filter(None, own)) for own in cells]
+        self.labels = [" ".join(filter(None, own)) for own in cells]
         self.date = roles.get("date")
         if self.date is None and len(self.columns) == 1 and timing.holds_dates(roles, self.columns[0]):
             self.date, self.columns, self.labels = self.columns[0], [], []

@@ -17,6 +17,8 @@ from recapture.readers.roles.settled import Roles
 
 # A full row has the effort that this share of the fished rows do not exceed, so that one long set does not count.
 _FULL = 0.75
+# A trap is not checked at the same hour every day, so a row with this share of the full effort is full too.
+_NEARLY_ALL = 0.9
 
 
 def _says_stopped(column: Column) -> Array:
@@ -45,6 +47,7 @@ def _share_of_usual(roles: Roles, collector: Collector, column: Column, lasts: A
     rate = pd.Series(np.where(effort > 0, effort / lasts, np.nan))
     full = rate.groupby(collector.group).quantile(_FULL, interpolation="higher").to_numpy()[collector.group]
     share = np.where(effort <= 0, 0, np.nan_to_num(rate.to_numpy() / full, nan=1))
+    share[(share >= _NEARLY_ALL) & (share < 1)] = 1
     if len(short := np.flatnonzero((share > 0) & (share < 1))):
         collector.remark("time_fished", column=quoted(column.name), full=(full * lasts)[short[0]])
     return share

@@ -11,7 +11,7 @@ from recapture.readers.roles import advice, signs, values
 from recapture.readers.roles.names import quoted_names
 from recapture.readers.roles.runs import refuse_straggler, stem_and_number
 from recapture.readers.roles.search import Search
-from recapture.readers.roles.settled import Columns, Roles
+from recapture.readers.roles.settled import NAMES, Columns, Roles
 
 # The plain lists of the vocabulary that hold the further headers of these tables, by role.
 _HEADERS = {
@@ -22,16 +22,21 @@ _HEADERS = {
 }
 
 
-def _headed(roles: Roles, kind: str) -> Columns:
-    return tuple(column for column in roles.free if vocabulary.is_listed(column.name, kind))
+def _plain_header(column: Column) -> str:
+    """As "marked" for "Smolts marked"."""
+    words = vocabulary.tokens(column.name)
+    kept = [word for word in words if word not in vocabulary.words("migrants")]
+    return column.name if kept == words else " ".join(kept)
 
 
 def _candidates(roles: Roles, role: str) -> Columns:
     if roles.is_decided(role):
         return roles.candidates(role)
-    found = _headed(roles, _HEADERS[role]) or roles.candidates(role)
-    if role == "marked":
-        return found or roles.candidates("released") or roles.candidates("newly_marked")
+    headers = {column: _plain_header(column) for column in roles.free}
+    found = tuple(column for column, header in headers.items() if vocabulary.is_listed(header, _HEADERS[role]))
+    for alike in (role, "released", "newly_marked") if role == "marked" else (role,):
+        named = tuple(column for column, header in headers.items() if vocabulary.fit(header, alike) == NAMES)
+        found = found or named or roles.candidates(alike)
     return found
 
 
