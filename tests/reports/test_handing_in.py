@@ -83,7 +83,7 @@ def test_each_note_stands_once_with_its_groups(sites):
     names = [f"Beck {number}" for number in range(sites)]
     data = {"site": [*names, "Ash"], "pass1": [*[5] * sites, 40], "pass2": [*range(9, 9 + sites), 4]}
     notes = on_paper(report_html(rc.removal(data)._outcome)).partition(" Notes ")[2]
-    assert notes.count(f"catches did not fall ({'; '.join(names)})") == 1
+    assert notes.count("; ".join(names)) == 1
     assert notes.count("Report the total catch") == 1
     assert "For Beck 0: There are at least 14" in notes
     assert ("For Beck 2: There are at least 16" in notes) == (sites == 3)

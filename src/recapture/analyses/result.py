@@ -15,6 +15,7 @@ from recapture.outcome import COVARIATE, LABELS, Outcome
 from recapture.reports import tidy
 from recapture.reports.byline import Byline
 from recapture.reports.formats import save_outcome
+from recapture.reports.presenter import presenter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -377,7 +378,8 @@ class Result:
         path : path, optional
             Also save the figure to this .png, .svg or .pdf file.
         **group
-            The labels of one group to show in detail, by the names of your own columns, as in `site="A"`.
+            The labels of one group to show in detail, by the names of your own columns, as in `site="A"`. In a
+            survey they may choose several: a site gives its catches, and a species its panel.
 
         Returns
         -------
@@ -404,7 +406,8 @@ class Result:
                     )
                 )
             chosen &= _same(groups.shown[name], value)
-        if group and chosen.sum() != 1:
+        own = presenter(self._outcome) if group and chosen.any() else None
+        if group and chosen.sum() != 1 and not own:
             raise InputError(
                 ngettext(
                     "{count} group matches, and one is needed. Give its {columns}.",
@@ -413,7 +416,10 @@ class Result:
                     columns=listed(groups.keys),
                 )
             )
-        figure = draw(self._outcome, int(chosen.argmax()) if group else None)
+        if own:
+            figure = own.figure(np.flatnonzero(chosen))
+        else:
+            figure = draw(self._outcome, int(chosen.argmax()) if group else None)
         if path is not None:
             save_figure(figure, path, self._outcome)
         return figure

@@ -176,6 +176,8 @@ class Analysis:
     headline: str = ""
     tables: str = ""
     figure: str = ""
+    # In place of all the usual tables, figures and sheets: a class of `reports.presenter.Presenter`.
+    presenter: str = ""
     # The report draws each of a few groups alone, too.
     drawn_alone: bool = False
     # Said under the table of a single group.

@@ -11,6 +11,8 @@ from recapture.reports.plain_words import without_flags
 # Up to this many groups are each given their own figures. Each mistake in the data has its own place to be mended.
 _MOST_DETAILED, _MOST_MISTAKES = 12, 100
 _MOST_NAMED = 150
+# In characters. A longer list of groups follows the note.
+_LONGEST_IN_HEADING = 70
 _SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[^\W\d_a-z])")
 
 Naming = Callable[[Sequence[int]], str]
@@ -75,7 +77,11 @@ def gathered_notes(outcome: Outcome, names: Naming, most: int = _MOST_DETAILED) 
     for key, texts in own.items():
         detailed = _MOST_MISTAKES if key == "invalid_counts" else most
         concerned = _("all groups") if len(noted[key]) == outcome.groups.size > most else names(noted[key])
-        notes.append((f"{wordings()[key].brief} ({concerned})", _wording(key, texts, len(noted[key]), detailed, names)))
+        brief, text = wordings()[key].brief, _wording(key, texts, len(noted[key]), detailed, names)
+        if len(concerned) <= _LONGEST_IN_HEADING:
+            notes.append((f"{brief} ({concerned})", text))
+        else:
+            notes.append((brief, _("{note} This concerns: {groups}.", note=text, groups=concerned)))
     return notes
 
 

@@ -11,6 +11,7 @@ from recapture.errors import listed
 from recapture.messages import N_, _, ngettext
 from recapture.outcome import Outcome
 from recapture.reports.phrases import Phrases
+from recapture.reports.presenter import presenter
 
 # By the kind of interval. {cite:...} holds a paper's key.
 INTERVALS = {
@@ -87,21 +88,10 @@ class _Citations:
         return key
 
 
-def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
-    """Sentences that can go in a survey report, and the references that they cite."""
-    say, cite, table = Phrases(outcome), _Citations(), outcome.table
-    methods = [f"{say.method(name)} ({cite:{say.analysis.method(name).reference}})" for name in outcome.methods]
-    sentences = [
-        ngettext(
-            "The data were analysed with recapture {version}, by the following method: {methods}.",
-            "The data were analysed with recapture {version}, by the following methods: {methods}.",
-            len(methods),
-            version=__version__,
-            methods=listed(methods, most=20),
-        )
-    ]
+def _usual_sentences(say: Phrases, cite: _Citations) -> list[str]:
+    outcome, table = say.outcome, say.outcome.table
     given = [option for option in say.analysis.options if option.name in outcome.options]
-    sentences += [_(option.in_methods, cite=cite) for option in given if option.in_methods]
+    sentences = [_(option.in_methods, cite=cite) for option in given if option.in_methods]
     if say.analysis.in_methods:
         sentences.append(_(say.analysis.in_methods, cite=cite))
     if by := outcome.groups.by:
@@ -128,5 +118,23 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
         sentences.append(
             _("The calculations reproduce those of the 1987 BASIC programs, including their known mistakes.")
         )
+    return sentences
+
+
+def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
+    """Sentences that can go in a survey report, and the references that they cite."""
+    say, cite = Phrases(outcome), _Citations()
+    methods = [f"{say.method(name)} ({cite:{say.analysis.method(name).reference}})" for name in outcome.methods]
+    sentences = [
+        ngettext(
+            "The data were analysed with recapture {version}, by the following method: {methods}.",
+            "The data were analysed with recapture {version}, by the following methods: {methods}.",
+            len(methods),
+            version=__version__,
+            methods=listed(methods, most=20),
+        )
+    ]
+    own = presenter(outcome)
+    sentences += own.methods(cite) if own else _usual_sentences(say, cite)
     known = {**papers(), **say.analysis.papers}
     return " ".join(sentences), sorted(known[key] for key in cite.keys)

@@ -3,7 +3,7 @@
 import base64
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
@@ -18,8 +18,12 @@ from recapture.reports.grids import Grid
 from recapture.reports.listing import count_blocks
 from recapture.reports.methods import methods_paragraph
 from recapture.reports.plain_words import PlainWords
+from recapture.reports.presenter import presenter
 from recapture.reports.unbroken import unbroken
 from recapture.reports.views import view
+
+if TYPE_CHECKING:
+    from recapture.reports.figures.style import Chart
 
 # The report lists every group up to this many, and past it gives a summary.
 _MOST_REPORTED = 3000
@@ -28,8 +32,8 @@ _MOST_DRAWN_ALONE = 6
 _LONGEST_NAME, _PAGE_WIDTH, _MARGINS = 70, 100, 2
 
 
-def _print_scale(grid: Grid) -> float:
-    """How much a table's type must shrink to fit the width of a page, with no name or number broken."""
+def _print_scale(grid: Grid, room: int = _PAGE_WIDTH) -> float:
+    """How much a table's type must shrink to fit its room, with no name or number broken."""
     width = 0
     for position, header in enumerate(grid.headers):
         wraps = grid.ends_in_notes and position == len(grid.headers) - 1
@@ -37,7 +41,7 @@ def _print_scale(grid: Grid) -> float:
         whole = {cell for cell in cells if not wraps and len(cell) <= _LONGEST_NAME}
         words = [word for text in (header, *(cells - whole)) for word in text.split()]
         width += max(map(len, [*whole, *words]), default=0) + _MARGINS
-    return round(min(1, _PAGE_WIDTH / max(width, 1)), 2)
+    return round(min(1, room / max(width, 1)), 2)
 
 
 @cache
@@ -53,11 +57,17 @@ def templates(*packages: str) -> Environment:
     return environment
 
 
-def figure_address(outcome: Outcome, group: int | None = None) -> str:
+def image_address(figure: "Chart") -> str:
     """The figure as an image that can stand inside a page, where no text in it can act as markup."""
-    from recapture.reports.figures.drawing import draw, image_bytes
+    from recapture.reports.figures.drawing import image_bytes
 
-    return "data:image/svg+xml;base64," + base64.b64encode(image_bytes(draw(outcome, group), "svg")).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(image_bytes(figure, "svg")).decode()
+
+
+def figure_address(outcome: Outcome, group: int | None = None) -> str:
+    from recapture.reports.figures.drawing import draw
+
+    return image_address(draw(outcome, group))
 
 
 def notebook_html(outcome: Outcome) -> str:
@@ -86,7 +96,8 @@ def _usual_parts(outcome: Outcome) -> dict[str, Any]:
 
 
 def _report(outcome: Outcome, byline: Byline) -> str:
-    template, parts = "report.html", _usual_parts(outcome)
+    own = presenter(outcome)
+    template, parts = own.report() if own else ("report.html", _usual_parts(outcome))
     paragraph, references = methods_paragraph(outcome)
     parts |= {
         "view": replace(parts["view"], notes=for_print(parts["view"].notes)),

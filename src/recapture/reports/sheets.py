@@ -37,8 +37,9 @@ class Sheet:
 
 @dataclass
 class FrontSheet:
-    """A sheet for reading: lines of text, and tables that each have a heading."""
+    """A sheet for reading: a title, lines of text, and tables that each have a heading."""
 
+    title: str
     lines: list[str]
     tables: list[tuple[str, Sheet]]
 
@@ -139,11 +140,12 @@ class _Book:
         page.freeze_panes(1, 0)
         page.autofilter(0, 0, len(frame), len(frame.columns) - 1)
 
-    def add_front(self, name: str, sheet: FrontSheet) -> None:
+    def add_front(self, name: str, sheet: FrontSheet, byline: Byline) -> None:
         page = self.book.add_worksheet(name)
-        for line, text in enumerate(sheet.lines):
+        lines = [byline.title or sheet.title, *filter(None, [byline.author]), *sheet.lines]
+        for line, text in enumerate(lines):
             page.write_string(line, 0, text, None if line else self.style(bold=True, font_size=14))
-        line = len(sheet.lines) + 1
+        line = len(lines) + 1
         widths: dict[int, int] = {}
         for heading, table in sheet.tables:
             page.write_string(line, 0, heading, self.style(bold=True, font_size=12))
@@ -166,7 +168,7 @@ def book_bytes(sheets: Mapping[str, Sheet | FrontSheet], byline: Byline) -> byte
         book = _Book(workbook)
         for name, sheet in sheets.items():
             if isinstance(sheet, FrontSheet):
-                book.add_front(name, sheet)
+                book.add_front(name, sheet, byline)
             else:
                 book.add(name, _with_gaps_explained(sheet))
     return content.getvalue()

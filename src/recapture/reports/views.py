@@ -19,6 +19,7 @@ from recapture.reports.grids import Grid
 from recapture.reports.labels import common_label, first_groups_shown, label_columns
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
 from recapture.reports.phrases import Phrases, Row
+from recapture.reports.presenter import presenter
 from recapture.reports.terms import term
 
 # Past these, a summary and the first groups stand in for the whole.
@@ -183,6 +184,8 @@ def _key(say: Phrases, sections: list[Section]) -> str:
 
 def view(outcome: Outcome, everything: bool = False, notes_once: bool = False) -> View:
     """With `notes_once`, a note names all the groups that have it, and is not repeated for each."""
+    if own_layout := presenter(outcome):
+        return own_layout.view(everything)
     say, size = Phrases(outcome), outcome.groups.size
     compact = size > 1 and ANALYSES[outcome.command].compact
     most, first = (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)

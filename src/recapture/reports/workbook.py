@@ -18,6 +18,7 @@ from recapture.reports.dated import date_columns, with_real_dates
 from recapture.reports.methods import methods_paragraph
 from recapture.reports.phrases import Phrases, has_counts
 from recapture.reports.plain_words import PlainWords, without_flags
+from recapture.reports.presenter import presenter
 from recapture.reports.sheets import EXCEL_ROWS, FrontSheet, Sheet, book_bytes, require_room
 from recapture.reports.terms import term
 from recapture.reports.views import reading_lines
@@ -149,9 +150,14 @@ def _with_real_dates(outcome: Outcome) -> Outcome:
 def _sheets(outcome: Outcome, byline: Byline) -> dict[str, Sheet | FrontSheet]:
     dated = _with_real_dates(outcome)
     notes = Sheet(_notes(dated))
-    sheets = {
-        _("Results"): _wide(dated) if len(outcome.table) else Sheet(pd.DataFrame()),
-        _("Estimates"): _estimates(dated),
+    sheets: dict[str, Sheet | FrontSheet]
+    if own := presenter(outcome):
+        sheets = own.sheets()
+    else:
+        require_room(len(outcome.table))
+        sheets = {_("Results"): _wide(dated) if len(outcome.table) else Sheet(pd.DataFrame())}
+        sheets[_("Estimates")] = _estimates(dated)
+    sheets |= {
         _("Notes"): notes,
         _("Tests"): Sheet(tidy.tests_frame(dated)),
         _("Models"): Sheet(tidy.records_frame(dated, "models")),
@@ -159,10 +165,13 @@ def _sheets(outcome: Outcome, byline: Byline) -> dict[str, Sheet | FrontSheet]:
         _("Histories"): _histories(dated),
         _("About"): Sheet(_about(outcome, byline)),
     }
-    return {name: sheet for name, sheet in sheets.items() if len(sheet.frame) or sheet is notes}
+    return {
+        name: sheet
+        for name, sheet in sheets.items()
+        if isinstance(sheet, FrontSheet) or len(sheet.frame) or sheet is notes
+    }
 
 
 def workbook_bytes(outcome: Outcome, byline: Byline = NO_BYLINE) -> bytes:
-    require_room(len(outcome.table))
     with speaking(front=PlainWords()):
         return book_bytes(_sheets(outcome, byline), byline)

@@ -117,4 +117,5 @@ ANALYSIS = Analysis(
     ),
     derived=_DERIVED,
     compact=True,
+    presenter="reports.surveys.summary:SurveySummary",
 )

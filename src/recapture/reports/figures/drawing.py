@@ -22,6 +22,7 @@ from recapture.reports.figures.names import group_name
 from recapture.reports.figures.style import Chart, literal, own_settings, panels, say_nothing
 from recapture.reports.files import write_chunks
 from recapture.reports.phrases import Phrases, has_counts
+from recapture.reports.presenter import presenter
 
 # As journals and printers ask.
 _DOTS_PER_INCH = 300
@@ -79,6 +80,8 @@ def _heading(say: Phrases, group: int | None) -> str:
 
 def draw(outcome: Outcome, group: int | None = None) -> Chart:
     """One group in detail or, with several and none chosen, all of them compared."""
+    if own := presenter(outcome):
+        return own.figure(None if group is None else np.array([group]))
     group, say = 0 if outcome.groups.size == 1 else group, Phrases(outcome)
     with own_settings(), np.errstate(all="ignore"):
         figure = _chart(say, group)
