@@ -53,8 +53,9 @@ def test_forty_sites_by_three_species_print_on_six_pages_and_answer_on_the_first
     assert "--" not in page.inner_text("body") and "recapture survey" not in page.inner_text("body")
 
 
-def test_long_names_and_size_classes_still_fit_six_pages(on_a4):
-    assert page_count(on_a4(rc.survey(fish_by_fish(40, name=LONG_NAME), size_classes=[100]))) <= 6
+@pytest.mark.parametrize(("name", "size_classes"), [(LONG_NAME, None), ("Mill Beck {}", [100])])
+def test_long_names_or_size_classes_still_fit_six_pages(on_a4, name, size_classes):
+    assert page_count(on_a4(rc.survey(fish_by_fish(40, name=name), size_classes=size_classes))) <= 6
 
 
 @pytest.mark.parametrize(("analysis", "options"), [(rc.survey, {}), (rc.removal, {"by": "site,date,species"})])

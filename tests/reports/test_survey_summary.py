@@ -99,6 +99,15 @@ def test_sites_that_lack_something_say_what():
     assert labels[:3] == ["Ash", "Elm (no area)", "Oak (not fished)"]
 
 
+def test_the_note_on_weak_estimates_alone_stands_only_beside_them():
+    result = rc.survey(table(UNTIDY))
+    rows = result.estimates
+    weak = (rows.parameter == "abundance_alone") & (rows.status != "ok")
+    # Yew's eels, of which none was caught, have no line in its block.
+    assert printed(result).count(f"weak alone ({weak.sum() - 1} series") == 1
+    assert "weak alone" not in flowing(result)
+
+
 def test_a_minimum_is_shown_where_capture_cannot_be_pooled():
     # 14 fish on 50 m² whose catches rose, and 12 on 80 m² in one pass.
     shown = printed(rc.survey(table("site,area,p1,p2|Ash,50,5,9|Elm,80,12,")))

@@ -61,13 +61,20 @@ def _wording(key: str, texts: dict[int, str], size: int, most: int, names: Namin
     )
 
 
-def gathered_notes(outcome: Outcome, names: Naming, most: int = _MOST_DETAILED) -> list[tuple[str, str]]:
-    """Pairs of what a note concerns and its text. Up to `most` groups are each given their own figures."""
-    noted = {key: groups[groups >= 0].tolist() for key, groups in outcome.noted_groups().items()}
+def gathered_notes(
+    outcome: Outcome, names: Naming, most: int = _MOST_DETAILED, without: Sequence[str] = ()
+) -> list[tuple[str, str]]:
+    """Pairs of what a note concerns and its text. Up to `most` groups are each given their own figures.
+
+    The notes whose keys are in `without` are left to the caller.
+    """
+    noted = {key: own[own >= 0].tolist() for key, own in outcome.noted_groups().items() if key not in without}
     sampled = sorted({group for groups in noted.values() for group in groups[:_MOST_NAMED]})
     general: dict[str, list[str]] = {}
     own: dict[str, dict[int, str]] = {}
     for group, key, text in outcome.messages(sampled):
+        if key in without:
+            continue
         if group is None or outcome.groups.size == 1:
             general.setdefault(key, []).append(text)
         else:

@@ -57,6 +57,7 @@ _LABELS = {
     "sites_sheet": N_("Sheet of sites"),
     "size_classes": N_("Size classes"),
     "survival": N_("Survival"),
+    "total_by": N_("Totals by"),
     "transition": N_("Transition"),
     "uncertain": N_("Code for an unknown state"),
     "unobservable": N_("Unobservable state"),

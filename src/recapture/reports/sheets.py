@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import math
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -19,7 +20,8 @@ from recapture.reports.byline import Byline
 from recapture.reports.digits import extra_digits
 
 EXCEL_ROWS = 1_048_575
-_NARROWEST, _WIDEST = 13, 100
+# The widths of a column in characters, and the height of a line in points.
+_NARROWEST, _WIDEST, _LINE_HEIGHT = 13, 100, 15
 
 
 @dataclass
@@ -112,6 +114,9 @@ class _Book:
         require_room(top + len(frame))
         for position, header in enumerate(frame.columns):
             self._header(page, top, position, str(header), sheet.units.get(header, ""))
+        # Spreadsheets do not always fit a row to headers that wrap.
+        shown = (f"{header} {sheet.units.get(header, '')}" for header in frame.columns)
+        page.set_row(top, _LINE_HEIGHT * max((len(textwrap.wrap(text, _NARROWEST - 2)) for text in shown), default=1))
         rounded = cache(lambda places: self.style(num_format="0." + "0" * places))
         rows = zip(frame.astype(object).where(frame.notna(), None).to_numpy().tolist(), _decimal_places(sheet).tolist())
         for line, (cells, places) in enumerate(rows, top + 1):

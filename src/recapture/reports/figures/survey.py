@@ -2,10 +2,10 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,16 +37,12 @@ _SMALL, _USUAL = 6.3, 7.5
 _MOST_LINES, _MOST_YEARS, _MOST_ACROSS, _MOST_PANELS = 70, 3, 4, 48
 # In letters: a page's width in the type of titles, and the longest label of a site.
 _TITLE_LETTERS, _LONGEST_LABEL = 96, 50
-_Arguments, _Drawn = ParamSpec("_Arguments"), TypeVar("_Drawn")
 
 
-def _in_own_settings(draw: Callable[_Arguments, _Drawn]) -> Callable[_Arguments, _Drawn]:
-    @wraps(draw)
-    def drawn(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Drawn:
-        with own_settings(), np.errstate(all="ignore"):
-            return draw(*arguments, **keywords)
-
-    return drawn
+@contextmanager
+def _drawing() -> Iterator[None]:
+    with own_settings(), np.errstate(all="ignore"):
+        yield
 
 
 def _across(panels: int) -> int:
@@ -62,7 +58,7 @@ def _panels(
     figure = Chart(figsize=(_WIDTH, down * (height + _FRAME)), layout="constrained")
     every: list[Axes] = figure.subplots(down, across, squeeze=False, **sharing).ravel().tolist()
     for axes, title in zip(every, titles):
-        letters = (_TITLE_LETTERS - 2 * margin // 3) // across - 3
+        letters = (_TITLE_LETTERS - 2 * margin // 3) // across - 5
         lines = textwrap.wrap(literal(title, 3 * letters), letters, break_on_hyphens=False)
         axes.set_title("\n".join(lines), loc="left", fontsize=_USUAL, fontweight="bold", pad=3)
         axes.spines[["top", "right"]].set_visible(False)
@@ -99,6 +95,7 @@ def _intervals(axes: Axes, quantity: Quantity, groups: Array, places: Array, end
     estimate, lower, upper = quantity.estimate[groups], quantity.lower[groups], quantity.upper[groups]
     known, weak = (lower > 0) | np.isfinite(upper), quantity.weak[groups] & np.isfinite(estimate)
     beyond = known & (upper > end)
+    dashes: Any
     for chosen, dashes in ((known & ~beyond, "solid"), (beyond, "dashed")):
         ends = lower[chosen], np.minimum(upper[chosen], end)
         axes.hlines(places[chosen], *ends, colors=colour, linestyles=dashes, linewidth=0.9)
@@ -111,7 +108,7 @@ def _intervals(axes: Axes, quantity: Quantity, groups: Array, places: Array, end
 
 def _key(figure: Chart, level: str, marks: set[str], years: Sequence[str] = ()) -> None:
     def mark(label: str, **look: Any) -> Line2D:
-        usual = {"color": GREY if years else BLUE, "marker": "o", "markersize": 3, "linewidth": 0.9}
+        usual: dict[str, Any] = {"color": GREY if years else BLUE, "marker": "o", "markersize": 3, "linewidth": 0.9}
         return Line2D([], [], label=label, **usual | look)
 
     handles = [mark(literal(year, 14), color=colour, marker=shape) for year, (colour, shape) in zip(years, SERIES)]
@@ -211,7 +208,7 @@ def _spread(survey: Arrangement, visits: Array, species: Sequence[int], across: 
         if not len(estimates):
             say_nothing(axes, _("No estimate"))
             continue
-        counts, edges = np.histogram(estimates, 25, (0, estimates.max() or 1))
+        counts, edges = np.histogram(estimates, 40, (0, estimates.max() or 1))
         _bars(axes, edges, counts, _axis_title(survey, survey.main), _("Site visits"))
     return figure
 
@@ -252,7 +249,7 @@ def _series_of(survey: Arrangement, groups: Array) -> Array:
     return np.flatnonzero(chosen)
 
 
-@_in_own_settings
+@_drawing()
 def of_groups(survey: Arrangement, groups: Array | None) -> Chart:
     """One visit's catches, or else the sites and species of the groups."""
     series = survey.series if groups is None else _series_of(survey, groups)
@@ -272,9 +269,12 @@ def _in_rows(things: Sequence[Any]) -> list[tuple[Sequence[Any], int]]:
     return [(things[start : start + across], across) for start in range(0, len(things), across)]
 
 
-@_in_own_settings
+@_drawing()
 def for_pages(survey: Arrangement) -> list[Chart]:
-    return [_overview(survey, survey.visits, *row) for row in _in_rows(range(len(survey.species_leaders)))]
+    species = range(len(survey.species_leaders))
+    if len(species) <= 2 * _MOST_ACROSS and not _lines(survey, survey.visits):
+        return [_spread(survey, survey.visits, species, _across(len(species)))]
+    return [_overview(survey, survey.visits, *row) for row in _in_rows(species)]
 
 
 def _histograms(survey: Arrangement, found: Sequence[Frequencies], across: int) -> Chart:
@@ -285,7 +285,7 @@ def _histograms(survey: Arrangement, found: Sequence[Frequencies], across: int) 
     return figure
 
 
-@_in_own_settings
+@_drawing()
 def lengths_for_pages(survey: Arrangement) -> list[Chart]:
     return [_histograms(survey, *row) for row in _in_rows(frequencies(survey))]
 
@@ -309,7 +309,7 @@ def _years(survey: Arrangement, lines: Sequence[Array], across: int) -> Chart:
     return figure
 
 
-@_in_own_settings
+@_drawing()
 def years_for_pages(survey: Arrangement) -> list[Chart]:
     if not survey.has("density_change"):
         return []

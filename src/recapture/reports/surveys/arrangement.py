@@ -102,7 +102,7 @@ class Arrangement:
     @cached_property
     def left_unfished(self) -> Array:
         """Of each visit, whether it was not made."""
-        return np.bincount(self.visit, ~np.isin(self.series, self.outcome.unfished)) == 0
+        return np.asarray(np.bincount(self.visit, ~np.isin(self.series, self.outcome.unfished)) == 0)
 
     def of_visits(self, measure: Array | None) -> Array:
         """An area or a length, from any of the visit's series; NaN where it is unknown."""

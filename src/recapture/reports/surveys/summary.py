@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 # Past so many rows, a table shows only its first: on screen, and on paper.
 _MOST_ON_SCREEN, _FIRST_ON_SCREEN = 60, 20
 _MOST_ON_PAPER, _FIRST_ON_PAPER = 600, 100
-# The sites that a note names under each species.
-_NAMED_ON_SCREEN, _NAMED_ON_PAPER = 3, 40
+# The sites that a note names under each species, and those that get their own figures in it.
+_NAMED_ON_SCREEN, _NAMED_ON_PAPER, _MOST_DETAILED = 3, 40, 12
 # In characters: a terminal, a printed page, and the most that half a page can hold in smaller type.
-_SCREEN, _PAGE, _HALF_PAGE = 100, 140, 84
+_SCREEN, _PAGE, _HALF_PAGE = 100, 140, 90
 _FEWEST_ROWS_FOLDED = 13
 
 
@@ -76,14 +76,20 @@ class SurveySummary:
         models = model_grids(self._outcome, -1) if "capture" in self._outcome.options else []
         return [*test_grids(self._outcome, [-1]), *models]
 
-    def _view(self, grids: list[Grid], key: list[str], omitted: list[str], named: int) -> View:
+    def _view(self, grids: list[Grid], key: list[str], omitted: list[str], in_full: bool) -> View:
+        """`in_full` is for a page that has each series' own estimate."""
         survey = self._survey
+        named = _NAMED_ON_PAPER if in_full else _NAMED_ON_SCREEN
+        names = wording.naming(survey, named)
+        notes = gathered_notes(self._outcome, names, min(named, _MOST_DETAILED), without=[wording.WEAK_ALONE])
+        if in_full:
+            notes += wording.note_on_own_estimates(survey)
         stars = _("* weak: see the notes.") if any(grid.has_stars for grid in grids) else ""
         return View(
             title=_(survey.say.analysis.title),
             reading=reading_lines(self._outcome),
             sections=[Section(answer=wording.opening(survey), grids=grids)],
-            notes=gathered_notes(self._outcome, wording.naming(survey, named), min(named, 12)),
+            notes=notes,
             key=" ".join(filter(None, [stars, *key, wording.assumed_unit(survey)])),
             omitted=" ".join(omitted),
             answers=[],
@@ -97,8 +103,7 @@ class SurveySummary:
         if everything:
             grids += [*tables.biomass_tables(survey, visits, _SCREEN), tables.every_series(survey)]
             key.append(wording.key_to_sites(survey))
-        named = _NAMED_ON_PAPER if everything else _NAMED_ON_SCREEN
-        return self._view([*grids, *self._fit()], key, [*omitted, *self._visits_omitted(visits)], named)
+        return self._view([*grids, *self._fit()], key, [*omitted, *self._visits_omitted(visits)], everything)
 
     def report(self) -> tuple[str, dict[str, Any]]:
         from recapture.reports.figures import survey as figures
@@ -111,7 +116,7 @@ class SurveySummary:
         blocks = [tables.block(survey, visit) for visit in visits.tolist()]
         widest = max((own.grid for own in blocks if own.grid), key=tables.grid_width, default=None)
         return "survey.html", {
-            "view": self._view([totals, *main], [], [*omitted, *self._visits_omitted(visits)], _NAMED_ON_PAPER),
+            "view": self._view([totals, *main], [], [*omitted, *self._visits_omitted(visits)], in_full=True),
             "totals": totals,
             "scope": wording.scope_of_totals(survey),
             "figures": list(map(image_address, figures.for_pages(survey))),

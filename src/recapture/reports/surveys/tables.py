@@ -72,11 +72,16 @@ def titled(title: str, unit: str) -> str:
     return f"{title}, {unit}" if unit else title
 
 
+def in_words(names: str) -> str:
+    """The column of size classes is made by the program, whose name for it is not the reader's."""
+    return names.replace("size_class", _("size class"))
+
+
 def _label_columns(survey: Arrangement, names: Sequence[str], groups: Array) -> list[Column]:
-    return [
-        Column(_("Series") if name == "row" else name, False, [survey.text(name, group) for group in groups.tolist()])
-        for name in names
-    ]
+    def cells(name: str) -> list[str]:
+        return [survey.text(name, group) or _("(blank)") for group in groups.tolist()]
+
+    return [Column(_("Series") if name == "row" else in_words(name), False, cells(name)) for name in names]
 
 
 def _width(column: Column) -> int:
@@ -151,7 +156,9 @@ def totals(survey: Arrangement, groups: Array) -> Grid:
     labels = _label_columns(survey, survey.total_names, groups)
     if survey.total_names != survey.study.total_by:
         years = survey.labels(survey.total_names[-1])[groups]
-        labels[-1] = labels[-1]._replace(cells=[_("all years") if year is None else str(year) for year in years])
+        labels[-1] = labels[-1]._replace(
+            cells=[_("all years") if year is None else cell for year, cell in zip(years, labels[-1].cells)]
+        )
     columns = [*labels, Column(_("Caught"), True, [if_finite(n, ",.0f") for n in survey.caught_in_totals[groups]])]
     for measure, title in total_measures(survey).items():
         quantities = [survey.of_total(measure, group) for group in groups.tolist()]
@@ -222,7 +229,7 @@ def _series_columns(survey: Arrangement, series: Array) -> list[Column]:
     marks = [DISAGREES if study.disagrees[own] else "" for own in series]
     columns = [
         Column(
-            ", ".join(survey.names.of_kind).replace("size_class", _("size class")),
+            in_words(", ".join(survey.names.of_kind)),
             False,
             [survey.kind_label(own) for own in series],
         ),

@@ -6,10 +6,14 @@ import numpy as np
 
 from recapture.errors import listed, listed_with_more
 from recapture.messages import _, ngettext
+from recapture.notes import wordings
 from recapture.reports.gathered_notes import Naming, first_of
 from recapture.reports.surveys.arrangement import Arrangement
-from recapture.reports.surveys.tables import DISAGREES, size_text
+from recapture.reports.surveys.tables import DISAGREES, in_words, size_text
 from recapture.studies.surveys import Level
+
+# The key of the note on a series' own estimate.
+WEAK_ALONE = "weak_alone"
 
 
 def opening(survey: Arrangement) -> str:
@@ -73,6 +77,22 @@ def key_to_sites(survey: Arrangement) -> str:
     return " ".join(sentences)
 
 
+def note_on_own_estimates(survey: Arrangement) -> list[tuple[str, str]]:
+    """It often concerns half of the series, which are better marked where they stand than listed."""
+    concerned = survey.outcome.noted_groups().get(WEAK_ALONE, np.zeros(0, int))
+    count = int((survey.study.catches.total[concerned] > 0).sum())
+    if not count or not survey.study.pooled:
+        return []
+    note = wordings()[WEAK_ALONE]
+    about = ngettext(
+        "{brief} ({count:,} series, whose Carle-Strub estimate has a star or is only a minimum)",
+        "{brief} ({count:,} series, whose Carle-Strub estimates have a star or are only minima)",
+        count,
+        brief=note.brief,
+    )
+    return [(about, note.say())]
+
+
 def _sum_label(survey: Arrangement, group: int) -> str:
     if label := survey.named(survey.total_names, group):
         return _("the total of {label}", label=label)
@@ -118,7 +138,7 @@ def _of_pooling(survey: Arrangement, cite: object) -> list[str]:
         model = _(
             "The log-odds of capture depended on {terms}, with normal random effects of the site visit and of the"
             " series.",
-            terms=listed([term.replace(":", " × ") for term in study.capture_terms], most=20),
+            terms=listed([in_words(term).replace(":", " × ") for term in study.capture_terms], most=20),
         )
     else:
         model = _(
@@ -176,7 +196,7 @@ def methods(survey: Arrangement, cite: object) -> list[str]:
         sentences.append(
             _(
                 "A species is the sum of its classes, by {columns}.",
-                columns=listed(name.replace("size_class", _("size class")) for name in survey.names.size_class),
+                columns=listed(map(in_words, survey.names.size_class)),
             )
         )
     if survey.has("density"):
