@@ -17,6 +17,8 @@ NAMED = [
     for analysis in ANALYSES.values()
     for reference in (analysis.headline, analysis.tables, analysis.figure, *(own.family for own in analysis.methods))
 ]
+# So is the package of its presenter.
+PRESENTING = [analysis.presenter.rpartition(".")[0] for analysis in ANALYSES.values() if analysis.presenter]
 # Plans and simulations have true values of the same names, and a file has columns of the same names.
 OTHER_MEANINGS = ["analyses.design", "analyses.simulation", "analyses.conversion"]
 SHARED = [
@@ -24,6 +26,7 @@ SHARED = [
     for pattern in ("analyses/*.py", "models/*.py", "reports/**/*.py", "browser/*.py", "cli/*.py", "*/intervals.py")
     for path in PACKAGE.glob(pattern)
     if ".".join(path.relative_to(PACKAGE).with_suffix("").parts) not in NAMED + OTHER_MEANINGS
+    and ".".join(path.relative_to(PACKAGE).parent.parts) not in PRESENTING
 ]
 
 

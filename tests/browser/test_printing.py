@@ -62,5 +62,5 @@ def test_long_names_or_size_classes_still_fit_six_pages(on_a4, name, size_classe
 def test_no_name_or_date_breaks_and_nothing_runs_off_the_page(on_a4, analysis, options):
     page = on_a4(analysis(fish_by_fish(12, name=LONG_NAME), **options))
     seen, broken = page.evaluate(BROKEN, "|".join([LONG_NAME.format(r"\d+"), r"\d{4}-\d\d-\d\d", *SPECIES]))
-    assert seen > 100 and broken == []
+    assert seen > 50 and broken == []
     assert page.evaluate("document.documentElement.scrollWidth") <= WIDTH

@@ -163,7 +163,7 @@ def _line_labels(survey: Arrangement, lines: _Lines) -> list[str]:
             name = _("{site} (not fished)", site=name)
         elif not has_catches:
             name = _("{site} (no estimate)", site=name)
-        elif not has_area and survey.main.parameter == "density":
+        elif not has_area and survey.has("density"):
             name = _("{site} (no area)", site=name)
         labels.append(name)
     return labels
@@ -303,7 +303,7 @@ def _years(survey: Arrangement, lines: Sequence[Array], across: int) -> Chart:
         end = _scale_end(quantity, groups)
         marks |= _intervals(axes, quantity, groups, np.arange(len(groups)), end, 0)
         axes.set_yticks(range(len(groups)), [literal(survey.text(year, group), 12) for group in groups])
-        title = _("Mean density") if survey.main.parameter == "density" else _("Total abundance")
+        title = _("Mean density") if survey.has("density") else _("Total abundance")
         axes.set(xlim=(0, end), ylim=(len(groups) - 0.5, -0.5), xlabel=titled(title, quantity.unit))
     _key(figure, survey.say.level, marks)
     return figure

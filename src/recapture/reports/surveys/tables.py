@@ -115,7 +115,7 @@ def title_of(survey: Arrangement, quantity: Quantity) -> str:
 
 def main_parts(survey: Arrangement, visits: Array) -> list[tuple[str, Quantity, Array]]:
     """Density, and abundance for any site that has no area: each with its title and its visits."""
-    lacking = survey.fished[visits] & np.isnan(survey.area[visits]) & (survey.main.parameter == "density")
+    lacking = survey.fished[visits] & np.isnan(survey.area[visits]) & survey.has("density")
     without_area = _("Abundance at the sites that have no area ({level} interval)", level=survey.say.level)
     parts = [
         (title_of(survey, survey.main), survey.main, visits[~lacking]),
@@ -194,7 +194,7 @@ def _verdict(row: Row) -> str:
 
 
 def changes_title(survey: Arrangement) -> str:
-    if survey.main.parameter == "density":
+    if survey.has("density"):
         return _("Change in mean density, at the sites fished in both years")
     return _("Change in abundance, at the sites fished in both years")
 
