@@ -21,6 +21,8 @@ KEYWORDS = {
     "removal": f"{READING} {ESTIMATING} method catches area reach_length effort visit"
     " passes size_classes site date species sites sites_sheet"
     " alpha beta capture random average c_hat fix replicates jobs scheduler",
+    "survey": f"{READING} level seed sites sites_sheet total_by capture decline average"
+    " area reach_length effort visit passes size_classes",
     "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured area",
     "schnabel": f"{MARKING} {ESTIMATING} method",
     "jackson": f"{MARKING} {ESTIMATING} method",
@@ -42,6 +44,7 @@ KEYWORDS = {
     " collars periods censoring"
     " reporting fidelity"
     " strata variation unfished"
+    " sites species site_spread"
     " sessions leave stay_away"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
@@ -87,7 +90,7 @@ def test_keywords_and_flags(command, keywords):
     output = ""
     if command in ANALYSES:
         output = "format output title author plot all_rows"
-        if ANALYSES[command].modelled:
+        if ANALYSES[command].expects_counts:
             output += " histories"
     elif command in ("plan", "simulate"):
         output = "format output"
@@ -111,7 +114,7 @@ def test_methods():
         "recovery": "seber brownie joint",
         "robust": "huggins full",
         "closed": "full huggins mixture jackknife chao",
-        **{name: name for name in ("cjs", "popan", "pradel", "multistate", "gof")},
+        **{name: name for name in ("survey", "cjs", "popan", "pradel", "multistate", "gof")},
     }
 
 

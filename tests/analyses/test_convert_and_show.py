@@ -10,14 +10,17 @@ EXAMPLES = list(rc.example()[["name", "command"]].itertuples(index=False))
 
 
 def numbers(function, data, **options):
-    return function(data, interval="classic", **options).estimates[["estimate", "se"]].to_numpy()
+    quick = {} if function is rc.survey else {"interval": "classic"}
+    return function(data, **quick, **options).estimates[["estimate", "se"]].to_numpy()
 
 
 @pytest.mark.parametrize(("name", "command"), EXAMPLES)
 def test_each_example_runs_is_recognised_and_reads_back(name, command, tmp_path):
     function = getattr(rc, command.replace("-", "_"))
-    rc.convert(rc.example(name), tmp_path / "copy.csv")
-    np.testing.assert_array_equal(numbers(function, tmp_path / "copy.csv"), numbers(function, rc.example(name)))
+    # A table of catches has no place for each fish's length and mass.
+    study = rc.example(name).drop(columns=["length (mm)", "mass (g)"] if name == "river-survey" else [])
+    rc.convert(study, tmp_path / "copy.csv")
+    np.testing.assert_array_equal(numbers(function, tmp_path / "copy.csv"), numbers(function, study))
     assert command in rc.show(tmp_path / "copy.csv").commands
 
 

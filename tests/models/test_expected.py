@@ -16,7 +16,12 @@ from recapture.cli.commands import program
 from recapture.models import expected, stacks
 
 STUDY = pd.DataFrame({"ch": ["111", "110", "101", "011", "010"], "freq": [20, 25, 55, 30, 50]})
-METHODS = [(name, method.name) for name in FAMILIES for method in ANALYSES[name].methods if method.family]
+METHODS = [
+    (name, method.name)
+    for name in FAMILIES
+    for method in ANALYSES[name].methods
+    if method.family and ANALYSES[name].expects_counts
+]
 
 
 def test_cjs_by_hand():

@@ -272,7 +272,8 @@ def simulate(
     values |= {"movement": movement, "heterogeneity": heterogeneity, "decline": decline, "tag_loss": tag_loss}
     grid = _grid(design, values | family_values)
     estimating = {"interval": interval, "level": level, "seed": seed}
-    arguments.check_keywords(estimating, ANALYSES[design].options)
+    given = {name: value for name, value in estimating.items() if value is not None}
+    arguments.check_keywords(given, ANALYSES[design].options)
     settings = arguments.settings(estimating)
     options = {"method": method, "parameter": parameter, "scheduler": scheduler, "interval": interval, "level": level}
     if replicates is not None:

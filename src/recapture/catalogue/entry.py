@@ -153,6 +153,8 @@ class Analysis:
     over_time: bool = False
     # The tests of `gof` apply, and can give its c-hat.
     tested_by_gof: bool = False
+    # Its models give no expected count for each history.
+    without_histories: bool = False
     form: Form = HISTORIES
     # How `simulate` draws a study of a likelihood family.
     simulation: Simulation | None = None
@@ -202,6 +204,10 @@ class Analysis:
     def modelled(self) -> dict[str, Parameter]:
         """The parameters that take formulas, in any method."""
         return {found.name: found for method in self.methods for found in method.parameters}
+
+    @property
+    def expects_counts(self) -> bool:
+        return bool(self.modelled) and not self.without_histories
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

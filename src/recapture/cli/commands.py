@@ -96,7 +96,7 @@ def _about(analysis: Analysis) -> str:
 
 
 def _add_analysis(analysis: Analysis) -> None:
-    of_models = [_HISTORIES] if analysis.modelled else []
+    of_models = [_HISTORIES] if analysis.expects_counts else []
 
     @_command(
         analysis.name,

@@ -84,6 +84,7 @@ ANALYSIS = Analysis(
     # Its layout names it itself.
     suits=lambda data: False,
     closed=True,
+    without_histories=True,
     form=Form(
         ("week", "marked", "recaptured", "unmarked"),
         numbered_rows(1, 8),

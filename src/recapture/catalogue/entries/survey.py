@@ -94,6 +94,7 @@ ANALYSIS = Analysis(
     place=15,
     suits=lambda data: data.kind == "Catches" and data.studies > 2,
     marking=False,
+    without_histories=True,
     stacks_blocks=True,
     form=Form(
         (*LABEL_COLUMNS, "area", "pass1", "pass2", "pass3"),

@@ -48,7 +48,7 @@ def _spread_grid(fit: SurveyFit) -> Array:
 def _shared_draws(fit: SurveyFit, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """The spreads, (2, draw), and the coefficients, (coefficient, draw)."""
     grid = _spread_grid(fit)
-    solutions = (fit.solution.evidence.solved(spreads, fit.terms.prior_sd) for spreads in grid)
+    solutions = (fit.telling_evidence.solved(spreads, fit.terms.prior_sd) for spreads in grid)
     support, means, covariances = zip(*((found.support, found.coefficients, found.covariance) for found in solutions))
     cells = np.searchsorted(special.softmax(support).cumsum()[:-1], (np.arange(size) + 0.5) / size)
     # One draw from each equal slice of a coefficient's distribution steadies the limits.

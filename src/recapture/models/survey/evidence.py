@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from recapture.arrays import Array
 
@@ -28,9 +29,18 @@ class Visits:
     def starts(self) -> Array:
         return np.flatnonzero(np.r_[True, np.diff(self.of_series) != 0])
 
+    @cached_property
+    def _members(self) -> sparse.csr_array:
+        size = len(self.of_series)
+        return sparse.csr_array((np.ones(size, np.float32), np.arange(size), np.r_[self.starts, size]))
+
     def sums(self, values: Array) -> Array:
         """Over the series of each visit, along the first axis."""
-        return np.asarray(np.add.reduceat(values, self.starts, axis=0))
+        return np.asarray(self._members @ values)
+
+    def of(self, series: Array) -> "Visits":
+        """Of some series only, numbered anew."""
+        return Visits(np.unique(self.of_series[series], return_inverse=True)[1])
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ mixed model that they make, and moves the two spreads towards their restricted m
 penalised quasi-likelihood takes the mode, keeps series of a few fish from biasing the result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,9 @@ class Point:
     effects: Array
     variance: Array
     spreads: Array
+
+    def of_series(self, series: Array) -> "Point":
+        return replace(self, effects=self.effects[series], variance=self.variance[series])
 
     def nodes(self, terms: Terms) -> list[tuple[float, Array]]:
         """Weights and log-odds for averaging over the effects."""
@@ -95,6 +98,8 @@ class SurveyFit:
     passes: Passes
     terms: Terms
     solution: Solution
+    # Of the telling series alone, which gives the same coefficients and support sooner.
+    telling_evidence: Evidence
     # Of the logarithms of σ_site and σ_series.
     spread_covariance: Array
     converged: bool
@@ -176,10 +181,10 @@ class SurveyFit:
         return 2 + float((1 - np.diag(self.solution.covariance) / self.terms.prior_sd**2).sum())
 
 
-def fit_survey(passes: Passes, terms: Terms, visits: Visits, start: Point | None = None) -> SurveyFit:
-    series = len(passes.total)
-    point = start or Point(np.zeros(len(terms.names)), np.zeros(series), np.zeros(series), _FIRST_SPREADS)
+def _settle(passes: Passes, terms: Terms, visits: Visits, point: Point) -> tuple[Point, SurveyFit]:
+    """The point at which the last round's evidence was taken, and the fit."""
     for done in range(_MOST_ROUNDS):
+        taken_at = point
         evidence = evidence_at(passes, terms, visits, point)
         gradient, information = spread_curve(evidence, terms.prior_sd, point.spreads)
         pace = 1.0 if done < _FULL_STEPS else 0.5
@@ -197,4 +202,17 @@ def fit_survey(passes: Passes, terms: Terms, visits: Visits, start: Point | None
             solution.effect_variance,
             solution.spreads,
         )
-    return SurveyFit(passes, terms, solution, np.linalg.inv(information), bool(settled))
+    return taken_at, SurveyFit(passes, terms, solution, evidence, np.linalg.inv(information), bool(settled))
+
+
+def fit_survey(passes: Passes, terms: Terms, visits: Visits, start: Point | None = None) -> SurveyFit:
+    """Fitted to the telling series, and then carried to the rest."""
+    series = len(passes.total)
+    telling = passes.telling if len(passes.telling) else np.arange(series)
+    start = start or Point(np.zeros(len(terms.names)), np.zeros(series), np.zeros(series), _FIRST_SPREADS)
+    own_terms = replace(terms, columns=terms.columns[telling])
+    point, fit = _settle(passes.of_series(telling), own_terms, visits.of(telling), start.of_series(telling))
+    effects, variance = np.zeros((2, series))
+    effects[telling], variance[telling] = point.effects, point.variance
+    evidence = evidence_at(passes, terms, visits, replace(point, effects=effects, variance=variance))
+    return replace(fit, passes=passes, terms=terms, solution=evidence.solved(fit.solution.spreads, terms.prior_sd))

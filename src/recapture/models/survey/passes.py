@@ -51,6 +51,14 @@ class Passes:
     def count(self) -> Array:
         return np.asarray((self.effort > 0).sum(axis=0))
 
+    @property
+    def telling(self) -> Array:
+        """The series that say something of capture. In a survey of many species, they are few."""
+        return np.flatnonzero((self.total > 0) & (self.count > 1))
+
+    def of_series(self, series: Array) -> "Passes":
+        return Passes(self.catch[:, series], self.effort[:, series])
+
     def without(self, series: Array) -> "Passes":
         """With the catches of these series, a mask, taken away, so that they say nothing of capture."""
         return replace(self, catch=self.catch * ~series)
