@@ -32,6 +32,7 @@ nav:
       - planning.md
   - Methods:
       - removal.md
+      - survey.md
       - two-sample.md
       - stratified.md
       - schnabel.md

@@ -44,6 +44,14 @@ def series(rng, scale):
     return populations.removal_series(rng, rng.lognormal(3.5, 1, count).astype(int), rng.uniform(0.3, 0.8, count))
 
 
+def survey(rng, scale):
+    sites = 5000 * scale
+    capture = expit(rng.normal(0, 0.4, (sites, 1)) + rng.normal(0, 0.2, (sites, 5)) + np.linspace(-0.4, 0.4, 5))
+    catches = populations.removal_series(rng, rng.lognormal(2.5, 1, 5 * sites).astype(int), capture.ravel())
+    site = np.repeat(np.arange(sites), 5)
+    return {**catches, "site": site, "species": list("ABCDE") * sites, "area": rng.integers(100, 900, sites)[site]}
+
+
 def log(rng, scale):
     histories = populations.open_population(rng, [50_000 * scale] + [7500 * scale] * 19, 0.85, 0.5)[0]["ch"]
     occasion, animal = np.nonzero(ord("1") == np.array(histories, "S20").view(np.uint8).reshape(-1, 20).T)
@@ -62,6 +70,7 @@ FEWER_GROUPS = dict.fromkeys(("closed", "cjs", "popan", "multistate"), (100, 400
 MOVES = 0.6 * np.eye(4) + 0.1
 WORKLOADS = {
     "200,000 removal series": (series, "removal --by site"),
+    "A survey of 5,000 sites by 5 species": (survey, "survey"),
     "Jolly-Seber from a log of 500,000 captures": (log, "jolly-seber"),
     "CJS with covariates, 20,000 animals": (
         lambda rng, scale: with_covariates(rng, 27_000 * scale, 12),

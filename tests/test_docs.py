@@ -13,6 +13,7 @@ REPORTED = {
     "formats.md": "abundance",
     "known-fate.md": "cumulative_survival",
     "stratified.md": "total_abundance",
+    "survey.md": "total_abundance",
     "recovery.md": "survival",
 }
 LAYOUTS = [

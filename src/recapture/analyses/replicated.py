@@ -33,7 +33,9 @@ def rows_of(drawn: Drawn) -> list[dict[str, Any]]:
 def _estimates(design: str, drawn: Drawn, method: str, settings: Settings) -> Iterator[tuple[str, list[float]]]:
     """Each estimate's parameter, with its truth, value and limits. A study that is refused has no estimate of any."""
     analysis = ANALYSES[design]
-    keywords = {**drawn.keywords, "level": settings.level, "interval": settings.interval}
+    keywords = {**drawn.keywords, "level": settings.level}
+    if not settings.recommended:
+        keywords["interval"] = settings.interval
     if len(analysis.methods) > 1:
         keywords["method"] = method
     try:

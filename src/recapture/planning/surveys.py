@@ -59,4 +59,5 @@ def draw(rng: np.random.Generator, values: Mapping[str, float]) -> Drawn:
     def mean_density(row: Mapping[str, Any]) -> float:
         return float((size[:, ascii_uppercase.index(row["species"])] / area).mean())
 
-    return Drawn(rows, {"abundance": of_series, "total_abundance": total, "mean_density": mean_density})
+    of_sums = {"total_abundance": total, "mean_density": mean_density}
+    return Drawn(rows, {"abundance": of_series, "abundance_alone": of_series, **of_sums})
