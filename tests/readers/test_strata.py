@@ -121,7 +121,138 @@ def test_a_week_not_fished_is_no_zero(header, gap, others):
 
 
 def test_a_true_zero_stays_one():
-    assert total(rows(HEAD, 1, 2, 4) + "|3,0,0,0").status == "ok"
+    found = total(rows(HEAD, 1, 2, 3) + "|4,0,0,0|5,49,9,10")
+    assert (found.estimate, found.status) == (2850, "ok")
+
+
+def test_a_zero_between_large_catches_is_doubted_until_the_user_vouches_for_it():
+    content = rows(HEAD, 1, 2, 4) + "|3,0,0,0"
+    doubt = note(read(content), "zeros_in_the_run")
+    assert total(content).status == "weak" and "row 5" in doubt
+    vouched = total(content, **advice(doubt, "columns")[0])
+    assert (vouched.estimate, vouched.status) == (2800, "ok")
+    assert total(rows(f"{HEAD},fished", 1, 2, 4, extra=[",yes"] * 3) + "|3,0,0,0,yes").status == "ok"
+    daily = days(unmarked={9: 40, 10: 0, 11: 0, 12: 25})
+    assert "rows 11 and 12" in note(read(daily, pool="week"), "zeros_in_the_run")
+
+
+@pytest.mark.parametrize("header", ["Trap stopped", "Not fishing", "Pulled?", "Hors service"])
+@pytest.mark.parametrize(("yes", "no"), [("yes", "no"), ("x", ""), (1, 0)])
+def test_a_column_that_ticks_the_stoppages(header, yes, no):
+    result = read(rows(f"{HEAD},{header}", 1, 2, 4, extra=[f",{no}"] * 3) + f"|3,0,0,0,{yes}")
+    assert "run_incomplete" in codes(result) and header in note(result, "zeros_not_fished")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("Apr 22 - Apr 28", "Apr 29 - May 05", "May 06 - May 12"),
+        ("Apr 22-28", "Apr 29-May 5", "May 6-12"),
+        ("22-28 April", "29 April\N{EN DASH}5 May", "6-12 May"),
+        ("du 22 au 28 avril 2024", "du 29 avril au 5 mai 2024", "du 6 au 12 mai 2024"),
+        ("4/22-4/28", "4/29-5/5", "5/6-5/12"),
+        ("22/04/2024 - 28/04/2024", "29/04/2024 - 05/05/2024", "06/05/2024 - 12/05/2024"),
+        ("2024-04-22 to 2024-04-28", "2024-04-29 to 2024-05-05", "2024-05-06 to 2024-05-12"),
+        ("22-Apr-24", "29-Apr-24", "06-May-24"),
+    ],
+)
+@pytest.mark.parametrize("heading", ["week", "dates"])
+def test_strata_named_by_a_range_of_dates(labels, heading):
+    """Half of the 2,800 have passed 900 / 2,000 of the way through the second week, which is on its fourth day."""
+    result = read(rows(HEAD.replace("week", heading), *labels))
+    assert [name[-5:] for name in names(result)] == ["04-22", "04-29", "05-06"]
+    assert values(result, "passage", "date")[1][-5:] == "05-02"
+    assert values(result, "total_abundance", "status") == ["ok"]
+
+
+@pytest.mark.parametrize("years", [("", ""), (" 2024", " 2025")])
+def test_a_range_over_the_new_year_and_a_week_missing_between_ranges(years):
+    old, new = years
+    result = read(rows(HEAD, f"23-29 Dec{old}", f"30 Dec - 5 Jan{new}", f"13-19 Jan{new}"))
+    assert [name[-5:] for name in names(result)] == ["12-23", "12-30", "01-06", "01-13"]
+    assert "01-06" in note(result, "times_without_rows")
+
+
+def test_ranges_of_sizes_are_no_dates():
+    sizes = ["10.5-12.5", "12.5-14.5", "14.5-16.5"]
+    assert names(read(rows(HEAD.replace("week", "stratum"), *sizes))) == sizes
+
+
+def test_a_catch_is_said_to_include_the_recaptured():
+    content = rows(HEAD.replace("unmarked", "catch"), 1, 2, 3)
+    assert total(content).estimate == 81 * 5 + 191 * 10 + 51 * 5
+    assert total(content, **advice(note(read(content), "catch_with_recaptures"), "columns")[0]).estimate == 2800
+    assert not read(content.replace("catch", "total catch")).notes
+    impossible = content + "|4,49,9,2"
+    assert total(impossible, **advice(refusal(read, impossible), "columns")[0]).estimate == 2810
+
+
+def test_recaptures_on_monday_are_of_sundays_marks():
+    data = days(22).assign(marked=0, recaptured=0)
+    data.loc[[6, 13, 20], "marked"], data.loc[[7, 14, 21], "recaptured"] = [99, 49, 199], [19, 9, 39]
+    result = read(data, pool="week")
+    assert values(result)[:3] == [350, 350, 350] and "2025-04-14" in note(result, "late_recaptures")
+    both = pd.concat([data.assign(trap="upper"), days().assign(trap="lower")])[::-1]
+    assert values(read(both, pool="week", by="trap")).count(350) == 6
+
+
+@pytest.mark.parametrize("slip", ["2024-04-16", "2026-04-16"])
+def test_a_mistyped_year_is_blamed_on_its_own_row(slip):
+    message = refusal(read, days(date={9: slip}), pool="week")
+    assert "row 10," in message and slip in message
+
+
+def test_a_mistyped_month_is_doubted_and_a_late_last_row_is_not():
+    assert "row 10" in note(read(days(date={9: "2025-06-16"}), pool="week"), "stray_time")
+    assert "stray_time" not in codes(read(days(date={20: "2025-06-16"}), pool="week"))
+
+
+def test_years_are_not_added_up_in_silence():
+    annual = rows(HEAD.replace("week", "year"), 2021, 2022, 2023)
+    doubt = note(read(annual), "unused_column")
+    assert values(read(annual, **advice(doubt, "by")[0]), "total_abundance") == [500, 2000, 300]
+    years = (",2024", ",2024", ",2025")
+    assert total(rows(f"{HEAD},year", 14, 15, 16, extra=years)).status == "weak"
+    assert total(rows(f"{HEAD},year", 51, 52, 1, extra=years)).status == "ok"
+
+
+def test_a_matrix_whose_columns_start_in_a_later_week():
+    """The catches are 900 and 1,205, and A⁻¹M is (2.5, 10)."""
+    later = "week,marked,unmarked,recaptured_32,recaptured_33|31,500,,100,25|32,800,800,,80|33,,1100,,"
+    found = rc.stratified(table(later)).get("total_abundance")
+    assert found.estimate == pytest.approx(900 * 2.5 + 1205 * 10)
+
+
+def test_days_since_release_are_not_taken_for_a_matrix_in_silence():
+    head = "week,marked,unmarked,recaptured_1,recaptured_2,recaptured_3"
+    delays = table(f"{head}|14,500,800,60,25,10|15,800,1100,90,30,4|16,400,2780,50,10,3")
+    assert "days since release" in note(rc.stratified(delays), "recaptures_by_delay")
+    matrix = table(f"{head}|14,500,800,60,25,10|15,800,1100,2,90,34|16,400,2780,0,1,50")
+    assert "recaptures_by_delay" not in codes(rc.stratified(matrix))
+
+
+def test_a_merging_of_classes_keeps_within_each_sex():
+    sizes = "small,99,19,100|{0},middle,99,19,100|{0},large,30,3,20"
+    content = f"sex,size,marked,recaptured,unmarked|M,{sizes.format('M')}|F,{sizes.format('F')}"
+    assert advice(note(read(content), "thin_strata"), "merge_marking") == [{"merge_marking": "2+3,5+6"}]
+    assert advice(note(read(content, merge_marking="1+2"), "thin_strata"), "merge_marking") == [
+        {"merge_marking": "1+2+3,5+6"}
+    ]
+
+
+@pytest.mark.parametrize("method", ["one-trap", "modelled"])
+def test_one_zero_too_many_in_the_marked_is_pointed_out(method):
+    content = rows(HEAD, 1, 2, 3)
+    assert "Stratum 2 " in note(read(content.replace("2,99,", "2,990,"), method=method), "low_capture")
+    assert "low_capture" not in codes(read(content, method=method))
+
+
+def test_an_impossible_solution_is_not_timed():
+    head = "week,marked,unmarked,recaptured_1,recaptured_2,recaptured_3"
+    content = f"{head}|1,500,800,10,60,30|2,400,1100,0,20,60|3,900,2780,0,0,30"
+    result = rc.stratified(table(content))
+    assert "negative_solution" in codes(result) and "The run reached" not in flowing(result)
+    assert "The run reached" in flowing(rc.stratified(table(content), merge_marking="auto"))
 
 
 def test_days_are_pooled_and_timed_by_their_own_catches():

@@ -66,7 +66,13 @@ def _places(study: Strata, sets: list[Array]) -> Array:
     rank = (leader == np.arange(leader.shape[1])).cumsum(axis=1) - 1
     places = np.take_along_axis(rank, leader, axis=1)
     if study.order == "time" and (np.diff(places, axis=1) < 0).any():
-        raise InputError(_("Only times that follow each other can be merged. Include the strata between them."))
+        own, before = np.argwhere(np.diff(places, axis=1) < 0)[0]
+        raise InputError(
+            _(
+                "Only times that follow each other can be merged. Include the strata between them, such as {name}.",
+                name=quoted(study.names[own, before]),
+            )
+        )
     return places
 
 

@@ -105,6 +105,7 @@ def _warn(found: Estimates, gaps: Gaps, unknown: Array, converged: Array) -> Non
     total.warn("run_interpolated-much", share > _MUCH_FILLED, share=share)
     warn_naming(total, "run_incomplete-ends", study, gaps.beyond)
     warn_naming(abundance, "not_fished-stratum", study, gaps.beyond)
+    common.warn_of_outliers(found)
     common.warn_of_delays(total, study)
 
 

@@ -47,6 +47,11 @@ def moment(study: Strata, row: Row) -> str:
     return f"{study.heading} {name}".strip() if name[0].isdigit() else name
 
 
+def has_timing(total: Row) -> bool:
+    """An impossible solution shares the run among the strata at random, so its timing is not put forward."""
+    return "negative_solution" not in total["keys"].split()
+
+
 def _timing(study: Strata, rows: list[Row]) -> str:
     if not rows:
         return ""
@@ -75,7 +80,9 @@ def headline(say: Phrases, rows: list[Row]) -> str:
         sentences.append(_("Treat it with care: {reasons}.", reasons=", ".join(briefs)))
     if "run_interpolated" in total["keys"].split():
         sentences.append(_("It includes an estimate for the time that was not fished."))
-    sentences += [_timing(say.outcome.study, rows_of(rows, "passage")), _pooling(say, total["group"])]
+    if has_timing(total):
+        sentences.append(_timing(say.outcome.study, rows_of(rows, "passage")))
+    sentences.append(_pooling(say, total["group"]))
     return " ".join(filter(None, sentences))
 
 
@@ -105,7 +112,7 @@ def _remark(say: Phrases, row: Row, total: Row) -> str:
 def _side(say: Phrases, total: Row) -> str:
     """Which of a matrix's two kinds of strata Darroch's rows are of."""
     study: Strata = say.outcome.study.take(np.array([total["group"]]))
-    if total["method"] != "darroch" or study.matrix is None:
+    if total["method"] != "darroch":
         return ""
     if is_by_recapture(study)[0]:
         return _("By stratum of recapture")

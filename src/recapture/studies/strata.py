@@ -44,7 +44,8 @@ class Strata(Batch):
     strata that may or may not be times.
 
     `marking`, `recovery` and `paired` give each stratum's place after merging: of the matrix's rows, of its columns,
-    and for the methods that pair each stratum's marks with its catch.
+    and for the methods that pair each stratum's marks with its catch. Where classes are combined, `opens_block` is
+    true at the first of a block, such as the smallest of the females.
     """
 
     marked: Array
@@ -63,6 +64,7 @@ class Strata(Batch):
     start: Array | None = None
     daily: Array | None = None
     has_years: bool = True
+    opens_block: Array | None = None
 
     @property
     def present(self) -> Array:
@@ -105,6 +107,7 @@ class Strata(Batch):
             return self
         marked, recaptured = self.trials if self.matrix is None else (self.marked, self.recaptured)
         span = joined(self.span, into)
+        leads = np.diff(np.maximum.accumulate(into, axis=1), prepend=-1) > 0
         return replace(
             self,
             marked=joined(marked, into),
@@ -119,4 +122,5 @@ class Strata(Batch):
             paired=plain,
             matrix=None if self.matrix is None else joined_matrix(self.matrix, into, into),
             start=None if self.start is None else self.start[:, :1] + np.cumsum(span, axis=1) - span,
+            opens_block=None if self.opens_block is None else joined(self.opens_block & leads, into) > 0,
         )

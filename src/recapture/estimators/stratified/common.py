@@ -8,10 +8,13 @@ import scipy
 from recapture.arrays import Array, distinct
 from recapture.errors import listed
 from recapture.estimators import intervals
+from recapture.estimators.two_sample import FEW_RECAPTURES
 from recapture.findings import Check, Rows, Settings
 from recapture.studies.strata import Strata
 
 _MOST_NAMED = 12
+# A stratum stands out if its marks came back so many times less often than the others', and it holds this share.
+_TIMES_LOWER, _MUCH = 5, 1 / 3
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,15 @@ def share_recaptured(rows: Rows, marked: Array, recaptured: Array, settings: Set
 
 def warn_if_vague(total: Rows, upper: Array) -> None:
     total.warn("imprecise", np.isfinite(upper) & (upper > 3 * total.estimate))
+
+
+def warn_of_outliers(found: Estimates) -> None:
+    """One zero too many in the marked looks like this, and its interval is no wider for it."""
+    marked, recaptured = found.strata.trials
+    of_others = (recaptured.sum(axis=1, keepdims=True) - recaptured) / (marked.sum(axis=1, keepdims=True) - marked)
+    low = (recaptured >= FEW_RECAPTURES) & (_TIMES_LOWER * recaptured / marked < of_others)
+    large = found.abundance.estimate > _MUCH * found.total.estimate[:, None]
+    warn_naming(found.total, "low_capture-strata", found.strata, low & large)
 
 
 def leave_out_gaps(found: Estimates, study: Strata) -> None:

@@ -12,10 +12,20 @@ def in_use(study: Strata) -> Array:
     return np.asarray((study.trials[0] > 0) | (study.unmarked > 0))
 
 
+def _to_come(study: Strata) -> Array:
+    """The recaptures from each stratum on. A block of classes counts only to its end, so it merges within itself."""
+    recaptured = study.trials[1]
+    to_the_end = recaptured[:, ::-1].cumsum(axis=1)[:, ::-1]
+    if study.opens_block is None:
+        return to_the_end
+    from_a_block = np.maximum.accumulate(np.where(study.opens_block, to_the_end, 0)[:, ::-1], axis=1)[:, ::-1]
+    return np.where(study.opens_block, to_the_end, to_the_end - from_a_block)
+
+
 def _thick_enough(study: Strata) -> Array:
     """Each stratum's place once neighbours are merged until each has enough recaptures, or all are one."""
     recaptured, used = study.trials[1], in_use(study)
-    to_come = recaptured[:, ::-1].cumsum(axis=1)[:, ::-1]
+    to_come = _to_come(study)
     place, gathered, started = np.zeros(recaptured.shape, np.intp), recaptured[:, 0], used[:, 0]
     used_later = np.logical_or.accumulate(used[:, ::-1], axis=1)[:, ::-1]
     for stratum in range(1, recaptured.shape[1]):

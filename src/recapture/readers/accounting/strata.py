@@ -9,7 +9,8 @@ from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import trap_effort
 from recapture.readers.layouts.record import Reading
-from recapture.readers.roles import values
+from recapture.readers.roles import advice, values
+from recapture.readers.roles.strata import names_a_time
 
 
 def trap_stopped(reading: Reading, column: Column) -> Concern | None:
@@ -28,6 +29,29 @@ def time_fished(reading: Reading, column: Column) -> Concern | None:
     if values.amounts(reading.roles, column) is None or evidence.is_constant_in_groups(reading, column):
         return None
     return Concern.of("doubt", "unused_column-time_fished", column, None, "fished")
+
+
+def several_years(reading: Reading, column: Column) -> Concern | None:
+    """Years that differ within a study, other than at the new year of a winter's run."""
+    roles = reading.roles
+    if roles.get("date") or not vocabulary.fit(column.name, "year") or not values.holds_years(column):
+        return None
+    if evidence.is_constant_in_groups(reading, column) or _turn_once(reading, column):
+        return None
+    by = advice.group_by([*(grouping.name for grouping in roles.by), column.name])
+    return Concern.of("doubt", "unused_column-strata_years", column, by=by)
+
+
+def _turn_once(reading: Reading, years: Column) -> bool:
+    """Whether the strata are times, whose numbers start again wherever the year changes."""
+    labels = reading.roles.all("stratum")
+    if len(labels) != 1 or not names_a_time(labels[0]):
+        return False
+    if (times := values.amounts(reading.roles, labels[0])) is None:
+        return True
+    order = np.lexsort((reading.meaning.step, reading.group))
+    changes = (np.diff(years.codes[order]) != 0) & (np.diff(reading.group[order]) == 0)
+    return bool((np.diff(times[order])[changes] < 0).all())
 
 
 def other_counts(reading: Reading, column: Column) -> Concern | None:
@@ -63,5 +87,7 @@ def _counts_or_zeros(reading: Reading, column: Column) -> np.ndarray:
 
 
 def of_column(reading: Reading, column: Column) -> Concern | None:
-    checks = (trap_stopped, time_fished) if values.is_harmless(column) else (trap_stopped, time_fished, other_counts)
+    checks = [trap_stopped, time_fished, several_years]
+    if not values.is_harmless(column):
+        checks.append(other_counts)
     return next(filter(None, (check(reading, column) for check in checks)), None)

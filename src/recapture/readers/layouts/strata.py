@@ -9,9 +9,10 @@ from recapture import limits
 from recapture.arrays import Array, tally
 from recapture.errors import InputError, quoted
 from recapture.messages import N_, _
-from recapture.readers.layouts import excess, trap_effort, unrecognised
+from recapture.readers.cells import vocabulary
+from recapture.readers.layouts import excess, strata_matrix, trap_effort, unrecognised
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.grouping import group_rows, places_in_groups
+from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.presentation import Lines, Presentation, Tally
 from recapture.readers.layouts.record import RowMeaning
@@ -19,7 +20,6 @@ from recapture.readers.layouts.sample_tables import less_the_dead
 from recapture.readers.layouts.strata_places import Places, placed
 from recapture.readers.roles import advice
 from recapture.readers.roles import strata as strata_roles
-from recapture.readers.roles.runs import stem_and_number
 from recapture.readers.roles.settled import Roles
 from recapture.studies.strata import Strata, day_name, unmerged
 
@@ -30,54 +30,27 @@ _MORE_THAN_MARKED_THAT_DAY = N_(
 )
 
 
-def _check_numbering(roles: Roles, places: Places) -> None:
-    """The matrix's columns must count the strata from 1, or bear the strata's own numbers."""
-    run = roles.all("recaptured")
-    found = [stem_and_number(column)[1] for column in run]
-    counted = found == list(range(1, len(run) + 1))
-    as_named = all(name == str(number) for name, number in zip(places.names[0, : places.count[0]], found))
-    if "recaptured" not in roles.given and not counted and not as_named:
-        raise roles.table.error(
-            _(
-                "the columns of recaptures are not numbered as the strata are. If the first is for the first stratum,"
-                " and so on, give {example}. If they count the days since release, add them up into one column.",
-                example=advice.give_role_to_run("recaptured", run, roles.table),
-            )
-        )
+def _stratum_of_marks(collector: Collector, places: Places, marked: Array) -> Array:
+    """For each row of a daily table, the stratum of the latest release: no recapture is of marks yet to be released."""
+    assert places.day is not None
+    order = np.lexsort((marked == 0, places.day, collector.group))
+    latest = order[np.maximum.accumulate(np.where(marked[order] > 0, np.arange(len(order)), 0))]
+    is_own = (collector.group[latest] == collector.group[order]) & (marked[latest] > 0)
+    found = places.stratum.copy()
+    found[order[is_own]] = places.stratum[latest[is_own]]
+    return found
 
 
-def _matrix(roles: Roles, collector: Collector, places: Places, cells: Array, catch: Array) -> tuple[Array, Array]:
-    """The recaptures by stratum, and the rows that stand beyond the last column, which have marks and no catch."""
-    group, (groups, strata), run = collector.group, places.span.shape, roles.all("recaptured")
-    limits.require(groups * strata**2, limits.ARRAY_CELLS, _("Groups x strata x strata"), _("Merge some strata."))
-    _check_numbering(roles, places)
-    problem = _("a table with several columns of recaptures needs one row a stratum. Add these rows up.")
-    collector.flag(tally((group, places.stratum), (groups, strata))[group, places.stratum] > 1, run[0], problem)
-    rank, listed = places_in_groups(group, places.stratum), np.bincount(group)
-    stratum_of = np.zeros((groups, max(listed.max(), len(run))), np.intp)
-    stratum_of[group, rank] = places.stratum
-    for number, column in enumerate(run):
-        problem = _(
-            "these recaptures are of stratum {number}, which has no row. Add one with its unmarked catch, and leave its"
-            " marked blank.",
-            number=number + 1,
-        )
-        collector.flag((cells[:, number] > 0) & (number >= listed[group]), column, problem)
-    beyond = rank >= len(run)
-    problem = _("this stratum has a catch, and no column of recaptures. Add one, with zeros if there were none.")
-    collector.flag(beyond & (catch > 0), roles.get("unmarked") or roles["caught"], problem)
-    index = np.broadcast_arrays(group[:, None], places.stratum[:, None], stratum_of[group, : len(run)])
-    return tally(tuple(index), (groups, strata, strata), cells), beyond
-
-
-def _credit_earlier_marks(collector: Collector, places: Places, marked: Array, recaptured: Array) -> Array:
-    """In a daily table, recaptures beyond a stratum's own marks are of marks released before it."""
-    recaptured, late = recaptured.copy(), np.zeros(marked.shape, bool)
+def _credit_earlier_marks(collector: Collector, places: Places, released: Array, recaptures: Array) -> Array:
+    """In a daily table, recaptures before a stratum's first release, or beyond its marks, are of earlier marks."""
+    group, shape, source = collector.group, places.span.shape, _stratum_of_marks(collector, places, released)
+    marked, recaptured = tally((group, places.stratum), shape, released), tally((group, source), shape, recaptures)
+    late = tally((group, places.stratum), shape, recaptures * (source != places.stratum)) > 0
     for stratum in range(marked.shape[1] - 1, 0, -1):
         over = np.maximum(recaptured[:, stratum] - marked[:, stratum], 0)
         recaptured[:, stratum] -= over
         recaptured[:, stratum - 1] += over
-        late[:, stratum] = over > 0
+        late[:, stratum] |= over > 0
     if late.any():
         collector.remark("late_recaptures", stratum=quoted(places.names[late][0]))
     return recaptured
@@ -94,6 +67,29 @@ def _daily(collector: Collector, places: Places, unmarked: Array, share: Array) 
     return np.where(tally(cells, shape, share[sound]) > 0, tally(cells, shape, unmarked[sound]), np.nan)
 
 
+def _less_the_marked(roles: Roles, collector: Collector, places: Places, caught: Array, marks_caught: Array) -> Array:
+    """Many crews head the unmarked catch "catch", so a trap's table is told how that column was taken."""
+    column = roles["caught"]
+    use = advice.give_role("unmarked", column)
+
+    def problem(row: int) -> str:
+        excessive = _(excess.RECAPTURED_OVER_CAUGHT, part=marks_caught[row], whole=caught[row])
+        return " ".join([excessive, _("If this column has the unmarked alone, give {use}.", use=use)])
+
+    collector.flag(marks_caught > caught, column, problem)
+    is_plain = "caught" in roles.given or vocabulary.mentions(column.name, "whole_catch")
+    if places.order == "time" and marks_caught.any() and not is_plain:
+        collector.remark("catch_with_recaptures", column=quoted(column.name), use=use)
+    return np.asarray(np.maximum(caught - marks_caught, 0))
+
+
+def _remark_on_missing_rows(collector: Collector, places: Places) -> None:
+    short = tally((collector.group, places.stratum), places.span.shape, places.lasts) < places.span - 1e-6
+    short[list(collector.faults)] = False
+    if short.any():
+        collector.remark("times_without_rows", stratum=quoted(places.names[short][0]))
+
+
 def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
     group_rows(roles, collector)
     places = placed(roles, collector)
@@ -106,7 +102,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
     share = trap_effort.share_fished(roles, collector, catch, places.lasts)
     matrix, marks_caught, expected = None, cells[:, 0], np.ones(len(catch), bool)
     if len(run) > 1:
-        matrix, beyond = _matrix(roles, collector, places, cells, catch)
+        matrix, beyond = strata_matrix.read(roles, collector, places, cells, catch)
         marks_caught, share[beyond], expected = matrix.sum(axis=1)[cell], 1, ~beyond
         collector.flag((share == 0) & (marks_caught > 0), catches, _(_MISSING))
     elif places.day is None:
@@ -116,21 +112,19 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
     unmarked = np.nan_to_num(catch)
     if not roles.get("unmarked"):
         marks_caught = np.where(share > 0, marks_caught, 0)
-        excess.flag(collector, catches, marks_caught, unmarked, excess.RECAPTURED_OVER_CAUGHT)
-        unmarked = np.maximum(unmarked - marks_caught, 0)
+        unmarked = _less_the_marked(roles, collector, places, unmarked, marks_caught)
+    if places.order == "time":
+        trap_effort.doubt_zeros(roles, collector, places, catch, share)
 
     released = less_the_dead(roles, collector, np.nan_to_num(marked))
     marks, recaptured = tally(cell, shape, released), tally(cell, shape, cells.sum(axis=1))
     if places.day is not None:
-        recaptured = _credit_earlier_marks(collector, places, marks, recaptured)
+        recaptured = _credit_earlier_marks(collector, places, released, cells.sum(axis=1))
     by_day = places.start is not None and places.span.max() == 1
     message = _MORE_THAN_MARKED_THAT_DAY if by_day else excess.RECAPTURED_OVER_MARKED
     excess.flag(collector, run[0], recaptured[cell], marks[cell], message)
     fished = tally(cell, shape, share * places.lasts) / np.maximum(places.span, 1)
-    if (tally(cell, shape, places.lasts) < places.span - 1e-6)[
-        ~np.isin(np.arange(shape[0]), [*collector.faults])
-    ].any():
-        collector.remark("times_without_rows")
+    _remark_on_missing_rows(collector, places)
     collector.excuse(np.flatnonzero(~fished.any(axis=1)), "not_fished-season")
     plain = unmerged(shape)
     study = Strata(
@@ -150,6 +144,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
         start=places.start,
         daily=_daily(collector, places, unmarked, share),
         has_years=places.has_years,
+        opens_block=places.opens_block,
     )
     return study, RowMeaning("stratum", places.stratum, unmarked + marks_caught, marks_caught)
 
@@ -201,8 +196,10 @@ def _losses(study: Strata, target: str) -> Iterator[str]:
 
 def refusal(roles: Roles) -> InputError:
     remedy = N_(
-        "Expected one row a stratum, with marked, recaptured (or recaptured_1, recaptured_2, ...) and unmarked or"
-        " caught. Name the columns, as in {setting:columns=unmarked=NAME}."
+        "Expected one row a stratum, with marked, recaptured and unmarked or caught. Name the columns, as in"
+        " {setting:columns=unmarked=NAME}. Recaptures by the days since release must be added up into one column. Those"
+        " by the stratum of recapture are headed recaptured_1, recaptured_2 and so on, and the unmarked are still a"
+        " column."
     )
     return unrecognised.with_remedy(roles, remedy)
 

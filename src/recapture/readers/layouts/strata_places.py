@@ -15,7 +15,7 @@ from recapture.errors import listed, quoted
 from recapture.messages import _
 from recapture.readers.cells import dates, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import fields, seasons, sizes
+from recapture.readers.layouts import date_ranges, fields, seasons, sizes
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded
 from recapture.readers.layouts.occasions import period_number
@@ -30,6 +30,8 @@ Order = Literal["time", "numbered", "class"]
 Season = list[tuple[str, Period]]
 # A pause of more than so many days, and more than so many rows, parts two seasons.
 _LONGEST_PAUSE, _MOST_ROWS_MISSING = 90, 12
+# A row that is out of order, and more than so many steps from the others, may be mistyped.
+_FAR = 3
 _WEEK_OF_A_YEAR = re.compile(r"(\d{4})-?W(\d\d?)", re.I)
 
 
@@ -50,6 +52,12 @@ class Places:
     order: Order
     heading: str
     has_years: bool
+    opens_block: Array | None
+
+
+def _holds_dates(roles: Roles, column: Column) -> bool:
+    is_class = vocabulary.is_listed(column.name, "strata_of_class")
+    return timing.holds_dates(roles, column) or (not is_class and date_ranges.split(column) is not None)
 
 
 class _Placer:
@@ -59,7 +67,7 @@ class _Placer:
         cells = zip(*(column.cells.tolist() for column in self.columns))
         self.labels = [" ".join(filter(None, own)) for own in cells]
         self.date = roles.get("date")
-        if self.date is None and len(self.columns) == 1 and timing.holds_dates(roles, self.columns[0]):
+        if self.date is None and len(self.columns) == 1 and _holds_dates(roles, self.columns[0]):
             self.date, self.columns, self.labels = self.columns[0], [], []
         self.column = self.date or next(iter(self.columns), None)
         self.has_years, self.rows_are_days = True, self.date is not None
@@ -77,13 +85,17 @@ class _Placer:
 
     def _read_dates(self, column: Column) -> None:
         roles, collector = self.roles, self.collector
+        column, last = date_ranges.split(column) or (column, roles.get("last"))
         days = fields.days(roles, collector, column)
         collector.flag(np.isnan(days), column, _("the date is missing. Fill it in, or remove the row."))
         self.has_years = not dates.lacks_years(column, roles.options) or bool(roles.describing("year"))
         self.times = np.nan_to_num(days).astype(int).tolist()
         self.lengths = None
-        if last := roles.get("last"):
-            lengths = fields.days(roles, collector, last) - days + 1
+        if last:
+            if dates.lacks_years(column, roles.options) and dates.lacks_years(last, roles.options):
+                lengths = date_ranges.lengths_without_years(column, last, roles.table, roles.options)
+            else:
+                lengths = fields.days(roles, collector, last) - days + 1
             collector.flag(~(lengths > 0), last, _("the last day is missing, or comes before the first. Correct it."))
             self.lengths = np.nan_to_num(lengths).astype(int).tolist()
         if pool := roles.options.pool:
@@ -162,14 +174,42 @@ class _Placer:
             same.append(row)
         return found
 
+    def _stray(self, rows: dict[int, list[int]], distance: float) -> tuple[int, str] | None:
+        """The row and cell of a first or last time that lies alone, beyond this distance from the several others."""
+        assert self.column is not None
+        times = list(rows)
+        if len(times) > 2:
+            for end, neighbour in (times[:2], times[:-3:-1]):
+                if abs(end - neighbour) > distance and sum(b - a > distance for a, b in pairwise(times)) == 1:
+                    return rows[end][0], quoted(self.column.cell(rows[end][0]))
+        return None
+
+    def _doubt_stray(self, rows: dict[int, list[int]], step: int) -> None:
+        """A mistyped time stretches the season, and leaves its row among others that are in order."""
+        if stray := self._stray(rows, _FAR * step):
+            row, cell = stray
+            others = [own[0] for own in rows.values() if own[0] != row]
+            if min(others) < row < max(others) and others in (sorted(others), sorted(others, reverse=True)):
+                self.collector.doubt("stray_time", np.array([row]), cell=cell, row=str(self.roles.table.lines[row]))
+
     def _parts_seasons(self, rows: dict[int, list[int]], longest: float) -> bool:
+        by_year = advice.group_by([*(column.name for column in self.roles.by), "year"])
+        if stray := self._stray(rows, longest):
+            row, cell = stray
+            problem = _(
+                "{cell} lies far from all the other rows. Correct it or, if it is of another season, give {example}.",
+                cell=cell,
+                example=by_year,
+            )
+            self._fault(row, problem)
+            return True
         for earlier, later in pairwise(rows):
             if later - earlier > longest:
                 problem = _(
                     "this comes long after row {other}, as another season would. Correct it, or tell the seasons apart"
                     " with {example}.",
                     other=self.roles.table.lines[rows[earlier][0]],
-                    example=advice.group_by([*(column.name for column in self.roles.by), "year"]),
+                    example=by_year,
                 )
                 self._fault(rows[later][0], problem)
                 return True
@@ -188,6 +228,7 @@ class _Placer:
         step = seasons.usual_step(list(by_time), 1)
         if self._parts_seasons(by_time, 2 * _MOST_ROWS_MISSING * step):
             return []
+        self._doubt_stray(by_time, step)
         season = seasons.by_label(by_time, seasons.lengths_of(list(by_time), step), list(by_time))
 
         def name(period: Period) -> str:
@@ -207,6 +248,7 @@ class _Placer:
         step = seasons.usual_step(list(by_time), 1)
         if self._parts_seasons(by_time, max(_LONGEST_PAUSE, 3 * step)):
             return []
+        self._doubt_stray(by_time, step)
         if step > 1 and self.lengths is None and vocabulary.mentions(self.date.name, "endings"):
             by_time = {time - step + 1: own for time, own in by_time.items()}
         lengths = seasons.lengths_of(list(by_time), step)
@@ -235,6 +277,16 @@ class _Placer:
                 name = day_name(period.start, self.has_years)
             named.append((name, period))
         return named
+
+
+def _opens_block(columns: list[Column], group: Array, stratum: Array, shape: tuple[int, ...]) -> Array | None:
+    """Where classes are combined, the strata at which the one that changes least often does, as from male to female."""
+    if len(columns) < 2:
+        return None
+    codes = np.full((len(columns), *shape), -1)
+    codes[:, group, stratum] = [column.codes for column in columns]
+    changes = np.diff(codes, prepend=-1) != 0
+    return np.asarray(changes[changes.sum(axis=(1, 2)).argmin()])
 
 
 def placed(roles: Roles, collector: Collector) -> Places:
@@ -273,4 +325,5 @@ def placed(roles: Roles, collector: Collector) -> Places:
         placer.order,
         ", ".join(column.name for column in placer.columns) if not roles.options.pool else "",
         placer.has_years,
+        _opens_block(placer.columns, collector.group, np.array(stratum), span.shape),
     )

@@ -12,13 +12,16 @@ from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.roles import timing
+from recapture.readers.layouts.strata_places import Places
+from recapture.readers.roles import timing, values
 from recapture.readers.roles.settled import Roles
 
 # A full row has the effort that this share of the fished rows do not exceed, so that one long set does not count.
 _FULL = 0.75
 # A trap is not checked at the same hour every day, so a row with this share of the full effort is full too.
 _NEARLY_ALL = 0.9
+# Between two catches of at least so many, a trap that was fishing seldom catches none.
+_BUSY = 20
 
 
 def _says_stopped(column: Column) -> Array:
@@ -34,7 +37,10 @@ def counts_or_blanks(roles: Roles, collector: Collector, column: Column) -> Arra
 
 
 def remarked_stopped(roles: Roles, column: Column) -> Array:
-    """The rows in which a column of free text says that the trap stopped."""
+    """The rows in which a column of free text says that the trap stopped, or one headed so says yes."""
+    is_headed_so = vocabulary.mentioning([column.name], "trap_stopped")[0] or values.is_headed(column, "trap_off")
+    if is_headed_so and (says_yes := values.yes_or_no(roles, column)) is not None:
+        return says_yes
     if numbers.is_numeric(column, roles.options, 50):
         return np.zeros(len(column.codes), bool)
     return np.asarray(np.array(vocabulary.mentioning(column.labels.tolist(), "trap_stopped"))[column.codes])
@@ -70,5 +76,23 @@ def share_fished(roles: Roles, collector: Collector, catch: Array, lasts: Array)
         problem = _("the trap is said not to have fished, but the row has a catch. Correct one or the other.")
         collector.flag((share == 0) & (catch > 0), column, problem)
     for remarks in roles.free:
-        share[remarked_stopped(roles, remarks) & (catch == 0)] = 0
+        if len(stopped := np.flatnonzero(remarked_stopped(roles, remarks) & (catch == 0) & (share > 0))):
+            share[stopped] = 0
+            collector.remark("zeros_not_fished", column=quoted(remarks.name), places=roles.table.rows_phrase(stopped))
     return np.where(np.isnan(catch), 0, share)
+
+
+def doubt_zeros(roles: Roles, collector: Collector, places: Places, catch: Array, share: Array) -> None:
+    """Zeros in the thick of the run, where no column says whether the trap was fishing."""
+    if roles.is_decided("fished") or roles.get("fished"):
+        return
+    order = np.lexsort((places.stratum if places.day is None else places.day, collector.group))
+    order = order[share[order] > 0]
+    time = (places.stratum if places.day is None else places.day)[order]
+    group = collector.group[order]
+    # Several checks of the trap in one day count as one catch.
+    catches = pd.Series(catch[order]).groupby([group, time]).transform("sum")
+    nonzero = catches.where(catches > 0).groupby(group)
+    suspect = order[((catches == 0) & (nonzero.ffill() >= _BUSY) & (nonzero.bfill() >= _BUSY)).to_numpy()]
+    if len(suspect):
+        collector.doubt("zeros_in_the_run", suspect, places=roles.table.rows_phrase(np.sort(suspect)))

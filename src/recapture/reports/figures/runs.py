@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from recapture.estimators.stratified.darroch import is_by_recapture
 from recapture.messages import _
 from recapture.readers.layouts.strata import heading_of
 from recapture.reports.answers import no_estimate
 from recapture.reports.figures import style
 from recapture.reports.figures.style import BLUE, GREY, ORANGE, PALE, Chart, label, literal, panels
 from recapture.reports.phrases import Phrases, Row
-from recapture.reports.strata import moment, own_study, rows_of
+from recapture.reports.strata import has_timing, moment, own_study, rows_of
 from recapture.studies.strata import Strata
 
 # In characters: the room for names along the axis. Past so many names, only some are shown.
@@ -98,6 +99,7 @@ def run(say: Phrases, study: Strata, rows: list[Row]) -> Chart:
         figure, (axes,) = panels(1, 1, 2)
         style.say_nothing(axes, no_estimate(say, total))
         return figure
+    timing = timing if has_timing(total) else []
     figure, (above, below) = panels(2, 1, 5.6, sharex=True, height_ratios=[2.3, 1])
     top = style.ceiling(known) * (1.15 if timing else 1)
     above.set(xlim=(0.4, strata[-1]["occasion"] + 0.6), ylim=(0, top))
@@ -108,7 +110,9 @@ def run(say: Phrases, study: Strata, rows: list[Row]) -> Chart:
     label(above, title, y=_("Animals"))
     shows_shares = total["method"] == "modelled" or (total["method"] == "pooled" and study.matrix is None)
     marks += _captures(below, rows_of(rows, "capture"), own_study(say, total) if shows_shares else None)
-    label(below, _("Chance of capture"), literal(heading_of(study)))
+    at_marking = total["method"] == "darroch" and not is_by_recapture(study)[0]
+    chance = _("Chance of being caught for marking") if at_marking else _("Chance of capture")
+    label(below, chance, literal(heading_of(study)))
     _name_strata(below, strata)
     style.add_key(figure, known, say.level, further=marks)
     return figure
