@@ -373,3 +373,52 @@ def test_the_figure_report_and_workbook_name_the_strata(tmp_path):
     result.save(tmp_path / "run.xlsx")
     sheet = pd.read_excel(io.BytesIO((tmp_path / "run.xlsx").read_bytes()), "Results", engine="calamine")
     assert pd.Timestamp(2025, 5, 19) in sheet["stratum"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("labels", "missing"),
+    [
+        (("14", "15*", "17"), "16"),
+        (("12-14", "15", "17"), "16"),
+        (("08-Apr", "15-Apr", "29-Apr"), "04-22"),
+        (("4/8", "4/15", "4/29"), "04-22"),
+    ],
+)
+def test_a_week_without_a_row_is_found_however_weeks_are_written(labels, missing):
+    result = read(rows(HEAD, *labels))
+    assert names(result)[2] == missing and "run_incomplete" in codes(result)
+
+
+def test_months_with_their_years_are_not_days():
+    months = ["Apr-24", "May-24", "Jun-24"]
+    assert names(read(rows(HEAD.replace("week", "month"), *months))) == months
+
+
+def test_weeks_without_a_year_start_on_the_first_day():
+    data = days().assign(date=[f"{day} April" for day in range(7, 28)])
+    assert names(read(data, pool="week")) == ["04-07", "04-14", "04-21"]
+
+
+def test_totals_under_another_label_are_doubted():
+    result = read(rows(HEAD, 1, 2, 3) + "|Season,247,37,360")
+    assert "row 5" in note(result, "row_of_totals") and result.get("total_abundance").status == "weak"
+    assert total(f"{HEAD}|1,99,19,100|2,99,19,100").status == "ok"
+
+
+@pytest.mark.parametrize("method", ["one-trap", "modelled"])
+def test_a_season_that_starts_at_the_height_of_the_run(method):
+    def season(*catches):
+        return read("|".join([HEAD, *(f"{week},99,19,{u}" for week, u in enumerate(catches, 14))]), method=method)
+
+    assert "stratum 14," in note(season(400, 500, 200, 90, 10), "run_cut_short")
+    assert "run_cut_short" not in codes(season(40, 500, 200, 90, 10))
+
+
+def test_unknown_columns_of_delays_are_not_to_be_renamed_as_a_matrix():
+    assert "days since release" in refusal(read, "week,marked,unmarked,recap day 1,recap day 2|14,500,800,60,25")
+
+
+def test_a_suggested_merging_is_not_taken_for_other_weeks():
+    content = f"{HEAD}|1-2,99,19,100|3,99,19,100|4,99,2,100|5,99,19,100|6,99,19,100"
+    merging = advice(note(read(content), "thin_strata"), "merge_marking")[0]
+    assert names(read(content, **merging)) == ["1-2", "3", "4+5", "6"]

@@ -106,6 +106,7 @@ def _warn(found: Estimates, gaps: Gaps, unknown: Array, converged: Array) -> Non
     warn_naming(total, "run_incomplete-ends", study, gaps.beyond)
     warn_naming(abundance, "not_fished-stratum", study, gaps.beyond)
     common.warn_of_outliers(found)
+    common.warn_if_cut_short(found)
     common.warn_of_delays(total, study)
 
 

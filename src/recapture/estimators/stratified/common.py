@@ -15,6 +15,8 @@ from recapture.studies.strata import Strata
 _MOST_NAMED = 12
 # A stratum stands out if its marks came back so many times less often than the others', and it holds this share.
 _TIMES_LOWER, _MUCH = 5, 1 / 3
+# A season of so many strata shows the shape of the run. It was cut short if an end has this share of the peak's rate.
+_SHAPED, _NEAR_PEAK = 5, 0.5
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,17 @@ def warn_of_outliers(found: Estimates) -> None:
     low = (recaptured >= FEW_RECAPTURES) & (_TIMES_LOWER * recaptured / marked < of_others)
     large = found.abundance.estimate > _MUCH * found.total.estimate[:, None]
     warn_naming(found.total, "low_capture-strata", found.strata, low & large)
+
+
+def warn_if_cut_short(found: Estimates) -> None:
+    """A run that was in full flow when trapping began or ended."""
+    study = found.strata
+    if study.order == "time":
+        rate = np.nan_to_num(found.abundance.estimate / study.span, posinf=0) * study.present
+        place = np.arange(rate.shape[1])
+        at_an_end = (place == 0) | (place == study.count[:, None] - 1)
+        high = rate > _NEAR_PEAK * rate.max(axis=1, keepdims=True)
+        warn_naming(found.total, "run_cut_short", study, at_an_end & high, study.count >= _SHAPED)
 
 
 def leave_out_gaps(found: Estimates, study: Strata) -> None:

@@ -43,11 +43,15 @@ def suggested(study: Strata) -> Array:
 
 
 def written(study: Strata, own: int, into: Array) -> str:
-    """One study's merging, as in "1+2,5+6": by name where the strata are named by numbers, and else by place."""
+    """One study's merging, as in "1+2,5+6": by name where the strata are named by numbers, and else by place.
+
+    Places that are all the names of strata too would be read as names, so then the names are given.
+    """
     names = study.names[own, : study.count[own]].tolist()
-    if not all(map(str.isdecimal, names)):
-        names = [str(place + 1) for place in range(len(names))]
-    members: dict[int, list[str]] = {}
-    for place, name in zip(into.tolist(), names):
-        members.setdefault(place, []).append(name)
-    return ",".join("+".join(together) for together in members.values() if len(together) > 1)
+    members: dict[int, list[int]] = {}
+    for stratum, place in enumerate(into[: len(names)].tolist()):
+        members.setdefault(place, []).append(stratum)
+    sets = [together for together in members.values() if len(together) > 1]
+    places = [str(stratum + 1) for stratum in range(len(names))]
+    by_name = all(map(str.isdecimal, names)) or all(places[stratum] in names for one in sets for stratum in one)
+    return ",".join("+".join((names if by_name else places)[stratum] for stratum in together) for together in sets)

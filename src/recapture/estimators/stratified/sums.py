@@ -76,6 +76,7 @@ def _summed(given: Strata, settings: Settings, with_marked: bool) -> Estimates:
     found = Estimates(total, abundance, capture, study)
     _warn_of_thin(found, given, size)
     common.warn_of_outliers(found)
+    common.warn_if_cut_short(found)
     common.leave_out_gaps(found, study)
     common.warn_of_delays(total, study)
     common.warn_if_vague(total, limits[1])

@@ -83,6 +83,15 @@ def _less_the_marked(roles: Roles, collector: Collector, places: Places, caught:
     return np.asarray(np.maximum(caught - marks_caught, 0))
 
 
+def _doubt_totals(roles: Roles, collector: Collector, counts: Array) -> None:
+    """A row of totals under a label such as "Season" would double the estimate. `counts` are (row, column)."""
+    group, counts = collector.group, np.nan_to_num(counts)
+    sums = np.column_stack([np.bincount(group, column) for column in counts.T])[group]
+    has_others = np.bincount(group, counts.any(axis=1))[group] > 2
+    if len(rows := np.flatnonzero((2 * counts == sums).all(axis=1) & has_others & counts.any(axis=1))):
+        collector.doubt("row_of_totals-strata", rows, places=roles.table.rows_phrase(rows))
+
+
 def _remark_on_missing_rows(collector: Collector, places: Places) -> None:
     short = tally((collector.group, places.stratum), places.span.shape, places.lasts) < places.span - 1e-6
     short[list(collector.faults)] = False
@@ -99,6 +108,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Strata, RowMeaning]:
         trap_effort.counts_or_blanks(roles, collector, column) for column in (catches, roles["marked"], *run)
     )
     cells = np.nan_to_num(np.column_stack(recaptures))
+    _doubt_totals(roles, collector, np.column_stack([catch, marked, cells]))
     share = trap_effort.share_fished(roles, collector, catch, places.lasts)
     matrix, marks_caught, expected = None, cells[:, 0], np.ones(len(catch), bool)
     if len(run) > 1:
@@ -196,11 +206,15 @@ def _losses(study: Strata, target: str) -> Iterator[str]:
 
 def refusal(roles: Roles) -> InputError:
     remedy = N_(
-        "Expected one row a stratum, with marked, recaptured and unmarked or caught. Name the columns, as in"
-        " {setting:columns=unmarked=NAME}. Recaptures by the days since release must be added up into one column. Those"
-        " by the stratum of recapture are headed recaptured_1, recaptured_2 and so on, and the unmarked are still a"
-        " column."
+        "Expected one row a stratum, with marked, recaptured (or recaptured_1, recaptured_2, ...) and unmarked or"
+        " caught. Name the columns, as in {setting:columns=unmarked=NAME}."
     )
+    if sum(bool(vocabulary.numbered(column.name)) and not column.name.isdecimal() for column in roles.free) > 1:
+        remedy = N_(
+            "Expected one row a stratum, with columns of marked, recaptured and unmarked or caught. Add up recaptures"
+            " by the days since release into one column. Head those by the stratum of recapture recaptured_1,"
+            " recaptured_2 and so on, or name them, as in {setting:columns=recaptured=A,B,C}."
+        )
     return unrecognised.with_remedy(roles, remedy)
 
 

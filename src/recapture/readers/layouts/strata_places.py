@@ -33,6 +33,8 @@ _LONGEST_PAUSE, _MOST_ROWS_MISSING = 90, 12
 # A row that is out of order, and more than so many steps from the others, may be mistyped.
 _FAR = 3
 _WEEK_OF_A_YEAR = re.compile(r"(\d{4})-?W(\d\d?)", re.I)
+# As in "14-16", for three weeks together, or "18*", with the sign of a footnote.
+_STRETCH = re.compile(r"([1-9]\d{0,2})(?: ?[-+\N{EN DASH}] ?([1-9]\d{0,2}))? ?[*\N{DAGGER}]*")
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,27 @@ class Places:
 
 
 def _holds_dates(roles: Roles, column: Column) -> bool:
-    is_class = vocabulary.is_listed(column.name, "strata_of_class")
-    return timing.holds_dates(roles, column) or (not is_class and date_ranges.split(column) is not None)
+    if timing.holds_dates(roles, column):
+        return True
+    if vocabulary.is_listed(column.name, "strata_of_class"):
+        return False
+    return date_ranges.split(column) is not None or _holds_days_without_years(roles, column)
+
+
+def _holds_days_without_years(roles: Roles, column: Column) -> bool:
+    """Such as "15 Apr" or "4/15". Under a header of months, "Apr-24" has a year and no day."""
+    labels = values.known_labels(roles, column)
+    if not dates.lacks_years(column, roles.options) or not all(re.search(r"/|[^\W\d]", label) for label in labels):
+        return False
+    in_a_leap_year = dates.with_years(column, np.full(len(column.codes), "2004", object), roles.options)
+    return not vocabulary.mentions(column.name, "of_months") and dates.looks_like_dates(in_a_leap_year)
+
+
+def _stretches(labels: list[str]) -> tuple[list[int], list[int]] | None:
+    """Each label's first number, and how many it covers."""
+    found = [match for label in labels if (match := _STRETCH.fullmatch(label))]
+    lengths = [int(match[2] or match[1]) - int(match[1]) + 1 for match in found]
+    return ([int(match[1]) for match in found], lengths) if len(found) == len(labels) and min(lengths) > 0 else None
 
 
 class _Placer:
@@ -72,6 +93,7 @@ class _Placer:
         self.column = self.date or next(iter(self.columns), None)
         self.has_years, self.rows_are_days = True, self.date is not None
         self.order: Order = "time"
+        self.lengths: list[int] | None = None
         self.season: Callable[[list[int]], Season] = self._in_turn
         for column in self.columns:
             blank = ~values.known(roles, column)
@@ -90,7 +112,6 @@ class _Placer:
         collector.flag(np.isnan(days), column, _("the date is missing. Fill it in, or remove the row."))
         self.has_years = not dates.lacks_years(column, roles.options) or bool(roles.describing("year"))
         self.times = np.nan_to_num(days).astype(int).tolist()
-        self.lengths = None
         if last:
             if dates.lacks_years(column, roles.options) and dates.lacks_years(last, roles.options):
                 lengths = date_ranges.lengths_without_years(column, last, roles.table, roles.options)
@@ -101,6 +122,10 @@ class _Placer:
         if pool := roles.options.pool:
             collector.heeded.update(("pool", "year_starts") if pool == "year" else ("pool",))
             self.calendar = cache(lambda day: period_number(day, pool, roles.options.year_starts))
+            if pool == "week" and not self.has_years:
+                # Without a year there is no knowing which days were Mondays.
+                first = min(filter(None, self.times), default=0)
+                self.calendar = cache(lambda day: (day - first) // 7)
         self.season = self._dated
 
     def _read_labels(self) -> None:
@@ -120,6 +145,8 @@ class _Placer:
         elif all(weeks := list(map(_WEEK_OF_A_YEAR.fullmatch, texts))):
             starts = [dates.first_day_of_week(int(week[1]), int(week[2])) for week in weeks if week]
             found, of_time = [start // 7 for start in starts], True
+        elif of_time and (stretches := _stretches(texts)):
+            found, self.lengths = stretches[0], np.array(stretches[1])[column.codes].tolist()
         if of_time and found:
             self.times, self.season = np.array(found)[column.codes].tolist(), self._numbered
         elif not of_time:
@@ -215,6 +242,13 @@ class _Placer:
                 return True
         return False
 
+    def _lengths(self, rows: dict[int, list[int]], step: int) -> list[int]:
+        """As the table states them, but never beyond the next row."""
+        if self.lengths is None:
+            return seasons.lengths_of(list(rows), step)
+        room = [later - earlier for earlier, later in pairwise(rows)] + [limits.COUNT]
+        return [min(self.lengths[own[0]], most) for own, most in zip(rows.values(), room)]
+
     def _numbered(self, rows: list[int]) -> Season:
         """Weeks, days or months by their numbers, which may start again at the new year."""
         times = [self.times[row] for row in rows]
@@ -229,7 +263,7 @@ class _Placer:
         if self._parts_seasons(by_time, 2 * _MOST_ROWS_MISSING * step):
             return []
         self._doubt_stray(by_time, step)
-        season = seasons.by_label(by_time, seasons.lengths_of(list(by_time), step), list(by_time))
+        season = seasons.by_label(by_time, self._lengths(by_time, step), list(by_time))
 
         def name(period: Period) -> str:
             if period.rows:
@@ -237,7 +271,7 @@ class _Placer:
             if _WEEK_OF_A_YEAR.fullmatch(self.labels[rows[0]]):
                 return dates.week_name(7 * period.start + 1)
             number = period.start - year if period.start > year else period.start
-            return re.sub(r"\d+(\.0)?$", str(number), self.labels[rows[0]])
+            return str(number) if self.lengths else re.sub(r"\d+(\.0)?$", str(number), self.labels[rows[0]])
 
         return [(name(period), period) for period in season]
 
@@ -251,10 +285,7 @@ class _Placer:
         self._doubt_stray(by_time, step)
         if step > 1 and self.lengths is None and vocabulary.mentions(self.date.name, "endings"):
             by_time = {time - step + 1: own for time, own in by_time.items()}
-        lengths = seasons.lengths_of(list(by_time), step)
-        if self.lengths is not None:
-            room = [later - earlier for earlier, later in pairwise(by_time)] + [limits.COUNT]
-            lengths = [min(self.lengths[own[0]], most) for own, most in zip(by_time.values(), room)]
+        lengths = self._lengths(by_time, step)
         self.rows_are_days &= max(lengths) == 1
         if pool:
             season = seasons.by_calendar(by_time, lengths, self.calendar)
