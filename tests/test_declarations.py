@@ -23,7 +23,7 @@ PRESENTING = [analysis.presenter.rpartition(".")[0] for analysis in ANALYSES.val
 OTHER_MEANINGS = ["analyses.design", "analyses.simulation", "analyses.conversion"]
 SHARED = [
     path
-    for pattern in ("analyses/*.py", "models/*.py", "reports/**/*.py", "browser/*.py", "cli/*.py", "*/intervals.py")
+    for pattern in ("analyses/*.py", "models/*.py", "reports/**/*.py", "browser/**/*.py", "cli/*.py", "*/intervals.py")
     for path in PACKAGE.glob(pattern)
     if ".".join(path.relative_to(PACKAGE).with_suffix("").parts) not in NAMED + OTHER_MEANINGS
     and ".".join(path.relative_to(PACKAGE).parent.parts) not in PRESENTING

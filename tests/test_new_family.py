@@ -99,17 +99,18 @@ def test_the_command_line_and_the_report(folder):
 def test_the_app(folder):
     script = """
 from pathlib import Path
-from recapture.browser import actions, analysis, pages, store
-desk = actions.Desk(store.Store(Path("drafts")))
-print(pages.page(desk))
-desk.act({"kind": "example", "to": "transients"})
-desk.act({"kind": "option", "name": "transience", "value": "~sex"})
-print(pages.page(desk), pages.slots(analysis.analyse(desk.draft))["results"])
+from app_user import Tab
+tab = Tab(Path("studies"))
+print(tab.page)
+tab.act("example", command="transients").answer()
+tab.act("formula", how="term", name="transience", place=0, term="sex", value="yes").answer()
+print(tab.page)
 """
+    shutil.copy(Path(__file__).with_name("app_user.py"), folder)
     shown = python(folder, "-c", script)
     for words in (
         "only passing through",
-        "What the share of transients depends on",
+        "Share of transients may depend on",
         "Share of transients",
         "sex[male]",
     ):

@@ -9,6 +9,7 @@ import string
 
 import openpyxl
 import pytest
+from app_user import Tab
 from matplotlib.text import Text
 from support import refusal, text
 
@@ -16,9 +17,6 @@ import recapture as rc
 from recapture import messages
 from recapture.analyses.result import Result
 from recapture.browser import pages
-from recapture.browser.actions import Desk
-from recapture.browser.analysis import analyse
-from recapture.browser.store import Store
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
@@ -27,6 +25,7 @@ from recapture.reports.methods import papers
 
 GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
 LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())
+NAMES_OF_PROGRAMS = {"command", "prompt", "powershell", "macos", "linux", "python", "png", "svg", "pdf", "data", "csv"}
 FIELD_OR_MARKUP = re.compile(r"(\{(?:[^{}]|\{[^{}]*\})*\}|<[^<>]*>|&\w+;)")
 
 
@@ -172,31 +171,33 @@ def english_in(*parts):
 
 
 def test_no_english_is_left_on_the_apps_first_page(tmp_path):
-    shell = pages.render("shell.html")
+    shell = pages.render("shell.html", most_bytes=1)
     scripts_messages = re.findall(r'data-\w+="([^"]*)"', shell)
     assert scripts_messages
-    assert not english_in(shell, *scripts_messages, pages.page(Desk(Store(tmp_path))))
+    tab = Tab(tmp_path, "removal", Marked()).type(1, "pass1", "9")
+    tab.act("copy", study=tab.study.id).act("bin", study=tab.study.id)
+    shown = [tab.go(route).page.replace(str(tmp_path), "") for route in ("start", "studies")]
+    assert not english_in(shell, *scripts_messages, *shown, tab.open("a.csv", "p1,p2\n9,3").page) - {"csv"}
 
 
 @pytest.mark.parametrize("command", ANALYSES)
 def test_no_english_is_left_on_a_studys_page(command, tmp_path):
-    desk = Desk(Store(tmp_path / "drafts"), command)
-    blank = [pages.page(desk), *pages.slots(analyse(desk.draft)).values()]
+    tab = Tab(tmp_path / "studies", command, Marked())
+    tab.answer()
     formulas = words(" ".join(parameter.default for parameter in ANALYSES[command].modelled.values()))
-    assert not english_in(*blank) - formulas
+    assert not english_in(tab.page) - formulas - words(" ".join(tab.sheet.header))
 
-    desk.act({"kind": "example", "to": command})
-    found, example = analyse(desk.draft), EXAMPLES[ANALYSES[command].example].path
-    allowed = words(f"{example.name} {example.read_text('utf-8')}") | words(" ".join(desk.draft.header))
-    allowed |= formulas | fixed_names(Result(found.outcome), tmp_path)
-    assert not english_in(pages.page(desk), *pages.slots(found).values()) - allowed
+    tab.act("example", command=command).answer()
+    example = EXAMPLES[ANALYSES[command].example].path
+    allowed = words(f"{example.name} {example.read_text('utf-8')}") | words(" ".join(tab.sheet.header))
+    allowed |= formulas | fixed_names(Result(tab.outcome), tmp_path)
+    assert not english_in(tab.page) - allowed - NAMES_OF_PROGRAMS
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_no_english_is_left_on_the_planning_page(design, tmp_path):
-    desk = Desk(Store(tmp_path), "plan")
-    desk.act({"kind": "plan", "name": "design", "value": design})
-    assert not english_in(pages.page(desk), pages.plan_answer(desk.plan))
+    tab = Tab(tmp_path, f"plan/{design}", Marked())
+    assert not english_in(tab.page, *tab.work("plan", design=design, values={"abundance": "100"})["slots"].values())
 
 
 def test_results_take_the_languages_decimal_mark(tmp_path):

@@ -50,7 +50,7 @@ KEYWORDS = {
     "show": MARKING,
     "convert": f"{MARKING} output to allow_loss passes",
     "example": "output",
-    "app": "port no_browser folder",
+    "app": "port no_browser folder shortcut",
 }
 FIELDS = {
     rc.Estimate: "parameter estimate se lower upper status interval method"

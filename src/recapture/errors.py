@@ -39,6 +39,14 @@ class InputError(ValueError):
         self.column = column
 
 
+class Question(InputError):
+    """A refusal with a few plain answers. Each is its own words, and the settings that it stands for."""
+
+    def __init__(self, message: str, answers: Iterable[tuple[str, dict[str, str]]] = ()) -> None:
+        super().__init__(message)
+        self.answers = list(answers)
+
+
 def quoted(text: object) -> str:
     """A user's text for a message, cut short where it is long."""
     shown = str(text)

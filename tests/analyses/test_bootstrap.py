@@ -1,18 +1,13 @@
 """`c_hat="bootstrap"`. benchmarks/bootstrap.py measures its calibration."""
 
-from dataclasses import replace
-
 import pandas as pd
 import pytest
+from app_user import Tab
 from distributed import LocalCluster
 from support import codes
 
 import recapture as rc
 from recapture import progress
-from recapture.browser import controls, pages
-from recapture.browser.actions import Desk
-from recapture.browser.analysis import analyse
-from recapture.browser.store import Store
 from recapture.reports.methods import methods_paragraph
 
 BIRDS = rc.example("birds")
@@ -119,12 +114,13 @@ def test_the_numbers_follow_the_seed_and_not_the_workers(tmp_path):
 
 
 def test_the_app_offers_it_and_no_workers(tmp_path):
-    desk = Desk(Store(tmp_path), "closed")
-    assert "Check of fit" in pages.page(desk)
-    desk.act({"kind": "example", "to": "closed"})
-    draft = replace(desk.draft, options={"c_hat": "bootstrap", "replicates": "20", "scheduler": "x", "jobs": "2"})
-    assert controls.keywords(draft) == {"c_hat": "bootstrap", "replicates": "20"}
-    assert analyse(draft).outcome.tests["test"].tolist() == ["bootstrap"]
+    tab = (
+        Tab(tmp_path).act("example", command="closed").set(c_hat="bootstrap", replicates="20", scheduler="x", jobs="2")
+    )
+    assert "Check of fit" in tab.page
+    tab.answer()
+    assert tab.outcome.options == {"c_hat": "bootstrap", "replicates": "20"}
+    assert tab.outcome.tests["test"].tolist() == ["bootstrap"]
 
 
 def test_each_group_is_tested_with_progress():

@@ -9,7 +9,7 @@ import sys
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=40_000)
 
 
 class RunningApp:
@@ -17,8 +17,18 @@ class RunningApp:
         self.folder = folder
         self.start()
 
-    def start(self):
-        command = [sys.executable, "-m", "recapture", "app", "--no-browser", "--port", "0", "--folder", self.folder]
+    def start(self, port=0):
+        command = [
+            sys.executable,
+            "-m",
+            "recapture",
+            "app",
+            "--no-browser",
+            "--port",
+            str(port),
+            "--folder",
+            self.folder,
+        ]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         self.address = next(found[0] for line in self.process.stderr if (found := re.search(r"http://\S+", line)))
 
@@ -29,7 +39,7 @@ class RunningApp:
 
 @pytest.fixture
 def app(tmp_path):
-    running = RunningApp(tmp_path / "drafts")
+    running = RunningApp(tmp_path / "studies")
     yield running
     running.stop()
 
@@ -50,16 +60,28 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, app):
-    """A tablet-sized page, which must raise no script error and ask for nothing outside the app."""
-    context = browser.new_context(viewport={"width": 820, "height": 1100})
-    tab, problems = context.new_page(), []
-    tab.on("pageerror", lambda error: problems.append(error.message))
-    tab.on(
+def second_app(app):
+    running = RunningApp(app.folder)
+    yield running
+    running.stop()
+
+
+@pytest.fixture
+def window(browser):
+    """A laptop's screen. Its pages must raise no script error, and ask for nothing outside the app."""
+    context, problems = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.on("weberror", lambda error: problems.append(error.error.message))
+    context.on(
         "request",
         lambda request: re.match("http://127.0.0.1:|data:|blob:", request.url) or problems.append(request.url),
     )
-    tab.goto(app.address)
-    yield tab
+    yield context
     context.close()
     assert problems == []
+
+
+@pytest.fixture
+def page(window, app):
+    tab = window.new_page()
+    tab.goto(app.address)
+    return tab

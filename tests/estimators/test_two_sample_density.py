@@ -2,11 +2,10 @@
 
 import openpyxl
 import pytest
+from app_user import Tab
 from support import refusal
 
 import recapture as rc
-from recapture.browser import controls
-from recapture.browser.draft import Draft
 
 COUNTS = {"marked": [49], "caught": [99], "recaptured": [9]}
 HISTORIES = {"ch": ["10", "11", "01"], "freq": [40, 9, 90]}
@@ -63,9 +62,8 @@ def test_an_impossible_area_is_refused(area):
     assert "area" in refusal(rc.two_sample, COUNTS, area=area)
 
 
-def test_the_form_has_an_area_and_a_draft_without_one_still_runs():
-    header = Draft.blank("two-sample").header
-    row = ["", "", "", "49", "99", "9", "200"]
-    assert rc.two_sample(Draft("two-sample", header, [row], [1]).table()).get("density").estimate == 2.495
-    old = Draft("two-sample", ["site", "date", "species", "marked", "caught", "recaptured"], [row[:-1]], [1])
-    assert rc.two_sample(old.table(), **controls.keywords(old)).get("abundance").estimate == 499
+def test_the_form_has_an_area(tmp_path):
+    tab = Tab(tmp_path, "two-sample")
+    for column, cell in {"marked": "49", "caught": "99", "recaptured": "9", "area": "200"}.items():
+        tab.type(1, column, cell)
+    assert rc.two_sample(tab.sheet.table()).get("density").estimate == 2.495

@@ -4,7 +4,7 @@ import pytest
 from support import advice, codes, flowing, note, refusal, text, values
 
 import recapture as rc
-from recapture.browser.draft import Draft
+from recapture.browser.keeping.sheet import Sheet
 
 PAIRS = {"110000": 9, "100100": 5, "100001": 3, "100000": 63, "001100": 8, "001001": 6, "001000": 56}
 MATRIX = "recovery matrix group=1;\n9 5 3;\n8 6;\n80 70;\n"
@@ -183,7 +183,10 @@ def test_other_commands_point_here(function, content):
 
 def test_the_apps_form_is_read():
     typed = [(0, 1, "80"), (0, 2, "9"), (0, 3, "5"), (0, 4, "3"), (1, 1, "70"), (1, 3, "8"), (1, 4, "6")]
-    assert fit(rc.recovery(Draft.blank("recovery").with_cells(typed).table())) == pytest.approx(fit(rc.recovery(PAIRS)))
+    sheet = Sheet.blank("recovery")
+    for row, column, cell in typed:
+        sheet.columns[sheet.header[column]][row] = cell
+    assert fit(rc.recovery(sheet.table())) == pytest.approx(fit(rc.recovery(PAIRS)))
 
 
 def test_collars_are_pointed_to_their_own_command():

@@ -72,9 +72,9 @@ def test_no_flag_is_printed(front):
         result = rc.removal(table(SITES), method="zippin", alpha=2, missing="-9")
         page = report_html(result._outcome)
     assert not re.search(r"--[a-z]|[a-z]=|`", on_paper(page))
-    assert "the setting “Alpha” had no effect" in on_paper(page)
+    assert "the setting “Prior for capture (alpha)” had no effect" in on_paper(page)
     assert "the method “Pooled across sites”" in on_paper(page)
-    assert "Method: zippin; Alpha: 2" in on_paper(page)
+    assert "Method: zippin; Prior for capture (alpha): 2" in on_paper(page)
     assert "recapture removal data.csv --method zippin" in page
 
 

@@ -101,25 +101,31 @@ def suitable_commands(study: Any, layout: str) -> tuple[str, ...]:
     if presentation := presentation_of(layout):
         return tuple(name for name in presentation.commands(study) if name in ANALYSES)
     outline = _outline(study)
-    preferred = sorted(ANALYSES.values(), key=lambda analysis: analysis.preference)
+    preferred = sorted(ANALYSES.values(), key=lambda analysis: (not analysis.is_best(outline), analysis.preference))
     return tuple(analysis.name for analysis in preferred if analysis.suits(outline))
 
 
-def _listing(data: Any, options: Mapping[str, Any]) -> Listing:
+def examined(data: Any, options: Mapping[str, Any]) -> tuple[Record, Any, tuple[str, ...], InputError | None]:
+    """Reading with no analysis in mind: its record, the study, the commands that suit it, and what stopped it."""
     read_options = arguments.read_options(options)
     table = load(data, read_options)
     table, read_options = prepared(table, read_options)
     reading: Record
     try:
         reading, study = read_study(table, read_options, kinds.as_held(), ANALYSES["multistate"])
-        problem = ""
+        problem = None
         reading = replace(reading, remarks=(*reading.remarks, *unheeded.of_reading(options, reading)))
     except InputError as error:
-        reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, str(error)
+        reading, study, problem = as_far_as_it_goes(table, read_options, kinds.as_held()), None, error
     commands = () if study is None else suitable_commands(study, reading.roles.layout)
     if any(remark.key == "looks_stratified" for remark in reading.remarks):
         commands = ("stratified", *commands)
-    text = page_text(listing_blocks(reading, study, commands, problem))
+    return reading, study, commands, problem
+
+
+def _listing(data: Any, options: Mapping[str, Any]) -> Listing:
+    reading, study, commands, problem = examined(data, options)
+    text = page_text(listing_blocks(reading, study, commands, str(problem or "")))
     columns = {role: list(names) for role, names in reading.roles.sources().items()}
     return Listing(reading.roles.title, columns, commands, text)
 

@@ -13,10 +13,12 @@ import uvicorn
 
 from recapture.analyses import arguments
 from recapture.analyses.arguments import PathLike
-from recapture.browser.actions import UPLOAD_BYTES
-from recapture.browser.guard import OwnOriginOnly
+from recapture.browser.desk import Desk
+from recapture.browser.guard import OwnUserOnly, Tokens
+from recapture.browser.keeping import drafts
+from recapture.browser.keeping.store import Store
 from recapture.browser.server import create_app
-from recapture.browser.store import Store
+from recapture.browser.shortcut import put_on_desktop
 from recapture.errors import InputError
 from recapture.messages import _, in_this_voice
 
@@ -33,7 +35,37 @@ def _listen(port: int | None) -> socket.socket:
     )
 
 
-def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike | None = None) -> None:
+def _say(*lines: str) -> None:
+    print(*lines, sep="\n", file=sys.stderr, flush=True)
+
+
+def _serve(store: Store, port: int | None, no_browser: bool) -> None:
+    desk, tokens = Desk(store, drafts.migrate(store)), Tokens()
+    with _listen(port) as listener:
+        number = listener.getsockname()[1]
+        address = f"http://127.0.0.1:{number}/?token="
+        guarded = OwnUserOnly(create_app(desk), number, tokens)
+        server = uvicorn.Server(uvicorn.Config(guarded, log_level="warning", ws="none", timeout_graceful_shutdown=1))
+        _say(
+            _("recapture is running at {address}", address=address + tokens.printed),
+            _("Studies are kept in {folder}", folder=os.fspath(store.folder)),
+            _("Press Ctrl-C to stop."),
+        )
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(address + tokens.opened,), daemon=True).start()
+        # A notebook already runs an event loop on the main thread, so the server gets a thread of its own.
+        thread = threading.Thread(target=in_this_voice(server.run), args=([listener],), daemon=True)
+        thread.start()
+        with suppress(KeyboardInterrupt):
+            while thread.is_alive():
+                thread.join(0.3)
+        server.should_exit = True
+        thread.join(3)
+
+
+def app(
+    *, port: int | None = None, no_browser: bool = False, folder: PathLike | None = None, shortcut: bool = False
+) -> None:
     """Run the browser app, on this machine only, until Ctrl-C is pressed.
 
     Parameters
@@ -43,40 +75,20 @@ def app(*, port: int | None = None, no_browser: bool = False, folder: PathLike |
     no_browser : bool, default False
         Print the address, and do not open a browser.
     folder : path, optional
-        Where typed data are kept. By default, among your own application data.
+        Where studies are kept. By default, among your own application data.
+    shortcut : bool, default False
+        Do not run the app, but put a launcher on the desktop that runs it with these options.
 
     Examples
     --------
     >>> import recapture as rc
     >>> rc.app(no_browser=True)  # doctest: +SKIP
     """
-    store = Store(Path(folder or platformdirs.user_data_dir("recapture", appauthor=False)).expanduser())
-    with _listen(None if port is None else arguments.whole(port, "port", 0, 65535)) as listener:
-        number = listener.getsockname()[1]
-        address = f"http://127.0.0.1:{number}/"
-        # Files travel as base 64, a third longer than they are.
-        config = uvicorn.Config(
-            OwnOriginOnly(create_app(store), number),
-            log_level="warning",
-            ws_max_size=UPLOAD_BYTES * 3 // 2,
-            timeout_graceful_shutdown=1,
-        )
-        print(
-            _("recapture is running at {address}", address=address),
-            _("Typed data are kept in {folder}", folder=os.fspath(store.folder)),
-            _("Press Ctrl-C to stop."),
-            sep="\n",
-            file=sys.stderr,
-            flush=True,
-        )
-        if not no_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        # A notebook already runs an event loop on the main thread, so the server gets a thread of its own.
-        server = uvicorn.Server(config)
-        thread = threading.Thread(target=in_this_voice(server.run), args=([listener],), daemon=True)
-        thread.start()
-        with suppress(KeyboardInterrupt):
-            while thread.is_alive():
-                thread.join(0.3)
-        server.should_exit = True
-        thread.join(3)
+    port = None if port is None else arguments.whole(port, "port", 0, 65535)
+    place = Path(folder or platformdirs.user_data_dir("recapture", appauthor=False)).expanduser().absolute()
+    if not shortcut:
+        return _serve(Store(place), port, no_browser)
+    options = [] if port is None else ["--port", str(port)]
+    options += ["--folder", os.fspath(place)] if folder else []
+    options += ["--no-browser"] if no_browser else []
+    _say(_("Double-click {path} to start the app.", path=put_on_desktop(options)))

@@ -1,62 +1,55 @@
-"""The app's HTML, from a desk's state."""
+"""The app's HTML for all that the user chooses or types. What follows from an analysis is in `working/answers.py`."""
 
+import datetime as dt
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment
 
-import recapture
-from recapture.browser import controls, forms
-from recapture.browser.actions import ROWS_A_PAGE, UPLOAD_BYTES, Desk
-from recapture.browser.analysis import DOWNLOADS, Analysed, downloads_for
-from recapture.browser.front import label, role_label
+from recapture.browser import downloads, forms, settings, ticks, words
+from recapture.browser.keeping.sheet import Sheet
+from recapture.browser.keeping.store import Store
+from recapture.browser.keeping.study import DATA, Study
+from recapture.browser.paging import Page, Paging, typed_order
+from recapture.browser.reading import Reading
 from recapture.catalogue import designs
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import LABEL_COLUMNS
 from recapture.catalogue.examples import EXAMPLES
+from recapture.catalogue.options import Option
 from recapture.errors import InputError
-from recapture.messages import _
-from recapture.reports.frames import frame_grid
+from recapture.messages import _, date
+from recapture.readers.cells import vocabulary
 from recapture.reports.page import templates
+from recapture.reports.plain_words import label, role_label
 
-_MOST_LISTED_GROUPS, _MOST_LISTED_FAULTS = 300, 8
-_REMOVAL_ROLES = (
-    "catch",
-    "pass",
-    "effort",
-    "area",
-    "reach_length",
-    "width",
-    "length",
-    "mass",
-    "passes",
-    *LABEL_COLUMNS,
-    "ignore",
-)
-_MARKING_ROLES = (
-    "session",
-    "occasion",
-    "date",
-    "caught",
-    "recaptured",
-    "marked",
-    "newly_marked",
-    "released",
-    "history",
-    "frequency",
-    "tag",
-    "state",
-    "dead",
-    "recovered",
-    "initial_size",
-    "ignore",
-)
+ROWS_A_PAGE, _STEPS_LISTED = 25, 100
+# A table of no more rows needs no filter. A column with a cell of more characters needs room.
+_FEW_ROWS, _SHORT_CELL = 12, 7
+_WIDE_IN_FORMS = (*LABEL_COLUMNS, "ch", "first", "last")
+_OF_REMOVAL_ALONE = ("catch", "pass", "passes", "effort", "reach_length", "width", "length", "mass")
+_REMOVAL_ROLES = (*_OF_REMOVAL_ALONE, "area", *LABEL_COLUMNS, "year", "visit", "ignore")
+
+
+def _moment(seconds: float) -> str:
+    when = dt.datetime.fromtimestamp(max(seconds, 0))
+    return f"{date(when.date())} {when:%H:%M}"
 
 
 @cache
 def _templates() -> Environment:
     environment = templates("recapture.browser")
-    environment.globals.update(label=label, role_label=role_label)
+    environment.globals.update(
+        label=label,
+        role_label=role_label,
+        words=words,
+        analyses=ANALYSES,
+        moment=_moment,
+        items_of=settings.items_of,
+        few_rows=_FEW_ROWS,
+    )
+    environment.filters["with_words"] = lambda value: (value, words.choice(value))
     return environment
 
 
@@ -64,89 +57,139 @@ def render(name: str, **values: Any) -> str:
     return _templates().get_template(name).render(values)
 
 
-def _study(desk: Desk) -> str:
-    draft, analysis = desk.draft, ANALYSES[desk.page]
-    typed = not draft.source
-    shown = range(desk.first_row, min(desk.first_row + ROWS_A_PAGE, len(draft.rows)))
-    options = controls.offered(desk.page)
-    return render(
-        "study.html",
-        analysis=analysis,
-        draft=draft,
-        methods=[
-            *((method.name, _(method.title)) for method in analysis.methods),
-            ("all", _("All that suit the data")),
-        ],
-        form=forms.form_for(desk.page),
-        titles=[forms.column_title(desk.page, name) if typed else name for name in draft.header],
-        blocked=lambda row, name: typed and forms.is_blocked(desk.page, name, row),
-        questions=forms.zone_questions(analysis.form) if typed and analysis.form.as_questions else None,
-        shown=shown,
-        page_size=ROWS_A_PAGE,
-        has_earlier=desk.store.earlier(desk.page) is not None,
-        upload=desk.upload[0] if desk.upload else "",
-        opening=[(option, desk.opening.get(option.name, "")) for option in controls.OPENING],
-        prominent=[option for option in options if option.prominent],
-        further=[option for option in options if not option.prominent],
-        downloads=[(kind, _(DOWNLOADS[kind].button)) for kind in downloads_for(draft)],
-        most_bytes=UPLOAD_BYTES,
-    )
+def start(store: Store) -> str:
+    recent = [own for own in store.studies() if not own.binned]
+    return render("start.html", examples=EXAMPLES, recent=recent)
 
 
-def _plan_fields(design: str) -> list[Any]:
+def studies(store: Store) -> str:
+    return render("studies.html", studies=store.studies(), folder=store.folder)
+
+
+def plan_fields(design: str) -> list[Option]:
     return [option for option in designs.PLANNING if option.name in (*designs.PLAN_INPUTS[design], "level")]
 
 
-def page(desk: Desk) -> str:
-    """The parts of the page that change only when the desk is redrawn."""
-    if desk.page in ANALYSES:
-        return _study(desk)
-    if desk.page == "plan":
-        design = desk.plan["design"]
-        defaults = {**designs.DESIGNS[design], "precision": designs.PRECISION, "level": 0.95}
-        choices = [ANALYSES[name] for name in designs.DESIGNS]
-        return render("plan.html", plan=desk.plan, designs=choices, fields=_plan_fields(design), defaults=defaults)
-    return render("start.html", analyses=ANALYSES.values(), examples=EXAMPLES, started=desk.store.started())
+def plan(design: str) -> str:
+    design = design if design in designs.DESIGNS else next(iter(designs.DESIGNS))
+    defaults = {**designs.DESIGNS[design], "precision": designs.PRECISION, "level": 0.95}
+    choices = [ANALYSES[name] for name in designs.DESIGNS]
+    return render("plan.html", design=design, designs=choices, fields=plan_fields(design), defaults=defaults)
 
 
-def plan_answer(typed: dict[str, str]) -> str:
-    try:
-        plan = recapture.plan(typed["design"], **controls.typed_values(_plan_fields(typed["design"]), typed))
-    except InputError as error:
-        return render("plan_answer.html", plan=None, problem=str(error))
-    return render("plan_answer.html", plan=plan, grid=frame_grid(plan.table), problem="")
+def _sheet_page(sheet: Sheet, view: Mapping[str, Any]) -> Page:
+    """A `row` that is asked for is brought into view. Rows that are `held` stay put while they are being corrected."""
+    paging = Paging.of(view)
+    place = sheet.place_of(int(view["row"])) if view.get("row") is not None else None
+    if view.get("line") is not None:
+        place = min(range(len(sheet)), key=lambda own: abs(sheet.lines[own] - int(view["line"])))
+    if place is not None:
+        paging = Paging(start=place)
+    elif paging.rearranges and view.get("held"):
+        held = [found for row in view["held"][:ROWS_A_PAGE] if (found := sheet.place_of(int(row))) is not None]
+        return Page(paging, held, paging.start, int(view["matching"]), len(sheet), ROWS_A_PAGE)
+    return Page.of(
+        paging, paging.rows(list(sheet.columns.values()), lambda column: typed_order), len(sheet), ROWS_A_PAGE
+    )
 
 
-def flagged_cells(found: Analysed) -> list[dict[str, Any]]:
-    """Each mistake that has a place, by row and column of the draft. Column -1 is the whole row."""
-    draft = found.draft
-    rows = {line: row for row, line in enumerate(draft.lines)} if found.faults else {}
-    return [
-        {
-            "row": rows[fault.row],
-            "column": draft.header.index(fault.column) if fault.column in draft.header else -1,
-            "text": str(fault),
-        }
-        for fault in found.faults
-        if fault.row in rows
-    ]
-
-
-def slots(found: Analysed) -> dict[str, str]:
-    """The parts of a study's page that follow the edits, by the id of their place."""
-    draft, outcome = found.draft, found.outcome
-    roles = {name: role for role, names in found.columns.items() for name in names} | dict.fromkeys(found.by, "group")
-    roles |= dict.fromkeys(draft.columns.get("ignore", ()), "ignore")
-    labels = outcome.groups.details if outcome else {}
-    offered = _MARKING_ROLES if ANALYSES[draft.command].marking else _REMOVAL_ROLES
-    groups = [outcome.groups.label(i) for i in range(min(outcome.groups.size, _MOST_LISTED_GROUPS))] if outcome else []
-    cells = flagged_cells(found)
+def _data(study: Study, command: str, view: Mapping[str, Any]) -> dict[str, Any]:
+    content, further = study.content, settings.further_tables(command)
+    table = view["table"] if view.get("table") in [option.name for option in further] else DATA
+    sheet, data = content.sheets.get(table), content.sheets.get(DATA)
+    form = forms.form_for(sheet.form) if sheet and sheet.form else None
+    page = _sheet_page(sheet, view) if sheet else None
+    shown = [(name, cells[row]) for name, cells in sheet.columns.items() for row in page.rows] if sheet and page else []
     return {
-        "verdict": render(
-            "verdict.html", found=found, cells=cells[:_MOST_LISTED_FAULTS], more=len(cells) - _MOST_LISTED_FAULTS
-        ),
-        "roles": ""
-        if draft.is_empty
-        else render("roles.html", found=found, roles=roles, labels=labels, offered=offered),
-        "results": render("results.html", found=found, groups=groups, assumptions=ANALYSES[draft.command].assumptions),
+        "table": table,
+        "header": data.header if data else [],
+        "wide": {name for name, cell in shown if len(cell) > _SHORT_CELL or name in _WIDE_IN_FORMS},
+        "further": further,
+        "sheet": sheet,
+        "file": content.files.get(table),
+        "opening": settings.OPENING,
+        "tabs": data.tabs if data and DATA in content.files else [],
+        "form": form,
+        "page": page,
+        "titles": sheet and [forms.column_title(sheet.form, name) if form else name for name in sheet.header],
+        "questions": form and form.as_questions and forms.zone_questions(form),
     }
+
+
+def _roles(command: str, given: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """What the user has chosen stands before what was found."""
+    chosen = given.get("columns", {})
+    roles = {name: role for role, names in (reading.roles | chosen).items() for name in names}
+    roles |= dict.fromkeys(given.get("by", reading.by), "group")
+    roles |= {name: role for role, names in chosen.items() for name in names if name not in given.get("by", ())}
+    marking = [role for role in vocabulary.roles() if role not in _OF_REMOVAL_ALONE]
+    offered = vocabulary.roles() if not command else marking if ANALYSES[command].marking else _REMOVAL_ROLES
+    return {"roles": roles, "offered_roles": offered}
+
+
+def _read_as(option: Option, text: Any) -> list[str]:
+    """The numbers of a list, which the page says back, since a comma may have been meant either way."""
+    if option.name not in settings.NUMBER_LISTS or option.repeats or not isinstance(text, str) or "," not in text:
+        return []
+    try:
+        return settings.with_points(option, text.strip()).split(",")
+    except InputError:
+        return []
+
+
+def _grouped(options: Sequence[Option]) -> list[tuple[str, list[Option]]]:
+    by_name = {option.name: option for option in options}
+    groups = [
+        (_(title), [by_name.pop(own) for own in names if own in by_name]) for title, names in words.GROUPS.items()
+    ]
+    groups[-1][1].extend(by_name.values())
+    return [(title, own) for title, own in groups if own]
+
+
+def _methods(command: str) -> list[tuple[str, str]]:
+    """Some analyses choose by the data, so the usual one is a choice of its own."""
+    titles = {method.name: _(method.title) for method in ANALYSES[command].methods} | {
+        "all": _("All that suit the data")
+    }
+    return [("", _("The usual one for these data")), *titles.items()]
+
+
+def _models(command: str, given: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    analysis, parameters, count = ANALYSES[command], [], 1
+    columns = [*reading.factors, *reading.numbers]
+    for option in ticks.modelled(command, given):
+        formulas = list(map(ticks.Ticks.of, ticks.formulas(command, option.name, given)))
+        terms = {name: words.term(name) for name in analysis.terms_of(option.name)} | {own: own for own in columns}
+        parameters.append((option, formulas, terms))
+        count *= len({own.text for own in formulas})
+    offered = {option.name: option for option in settings.offered(command)}
+    return {
+        "has_models": any(option.value == "FORMULA" for option in offered.values()),
+        "parameters": parameters,
+        "model_count": count,
+        "model_options": [offered[name] for name in words.MODELS if name in offered],
+        "checks_fit": "c_hat" in offered,
+    }
+
+
+def study_page(store: Store, study: Study, command: str, view: Mapping[str, Any], reading: Reading) -> str:
+    """With no `command`, the page that suggests one."""
+    given = settings.stored(study.content, command)
+    values = {"study": study, "command": command, "given": given, "reading": reading, "read_as": _read_as}
+    values |= _data(study, command, view) | _roles(command, given, reading)
+    options = [own for own in settings.offered(command) if own.value != "FORMULA" and own.name not in words.MODELS]
+    values["groups"] = _grouped(options)
+    if not command:
+        return render("choose.html", **values)
+    steps = store.history(study)
+    return render(
+        "study.html",
+        **values,
+        **_models(command, given, reading),
+        analysis=ANALYSES[command],
+        methods=_methods(command),
+        byline=settings.BYLINE,
+        downloads=[downloads.RESULTS, downloads.FIGURES, downloads.of_data(study, command)],
+        steps=steps if view.get("every_step") else steps[:_STEPS_LISTED],
+        step_count=len(steps),
+    )

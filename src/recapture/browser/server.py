@@ -1,144 +1,103 @@
-"""The Shiny app: it passes the browser's actions to a desk, and the desk's pages to the browser."""
+"""The app's addresses. The server keeps nothing about a tab: each request says all that its answer needs."""
 
-import asyncio
-import base64
+import json
 import logging
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-from shiny import App, Inputs, Outputs, Session, reactive, ui
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, Response, StreamingResponse
+from starlette.routing import Route
 
-from recapture import progress
+from recapture import limits
 from recapture.browser import pages
-from recapture.browser.actions import Desk
-from recapture.browser.analysis import DOWNLOADS, analyse, download
+from recapture.browser.desk import Desk
 from recapture.browser.front import Pages
-from recapture.browser.store import Store
-from recapture.catalogue.analyses import ANALYSES
+from recapture.browser.keeping.store import StorageError
+from recapture.browser.working.pool import UNEXPECTED, Pool
 from recapture.errors import InputError
-from recapture.messages import N_, _, speaking, voice
+from recapture.messages import _, speaking, voice
 
-_UNEXPECTED = N_(
-    "Something went wrong inside recapture. Your data are kept. The window that started the app has the details."
-)
-_log = logging.getLogger("recapture.browser")
+UPLOAD_BYTES = 25_000_000
+_STATIC = Path(__file__).with_name("static")
+# Windows takes these from its registry, where they are often wrong.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
-
-class _Outdated(Exception):
-    """The user has changed something, so the work in hand is no longer wanted."""
+_Endpoint = Callable[[Request], Awaitable[Response]]
 
 
-class _Tab:
-    """Work runs on another thread, one job at a time, and only the latest state is ever worked on."""
+def _json(reply: Any, status: int = 200) -> Response:
+    """In ASCII, which can carry whatever was typed."""
+    return Response(json.dumps(reply), status, media_type="application/json")
 
-    def __init__(self, session: Session, store: Store) -> None:
-        self.session, self.desk = session, Desk(store)
-        self.drawn, self.changes = -1, 0
-        self.worker: asyncio.Task[None] | None = None
-        self.saving: set[asyncio.Task[None]] = set()
 
-    async def send(self, **message: Any) -> None:
-        await self.session.send_custom_message("recapture", message)
-
-    async def act(self, action: dict[str, Any]) -> None:
-        desk = self.desk
-        if action["kind"] == "download":
-            if action["what"] in DOWNLOADS and desk.page in ANALYSES:
-                self.saving.add(task := asyncio.create_task(self._download(action["what"])))
-                task.add_done_callback(self.saving.discard)
-            return
-        desk.act(action)
-        if desk.redraws != self.drawn:
-            self.drawn = desk.redraws
-            await self.send(slots={"page": pages.page(desk)}, page=desk.page, focus=desk.focus)
-            desk.focus = ""
-        await self.send(
-            message=" ".join([desk.message, *desk.store.warnings]).strip(),
-            busy=desk.page != "start",
-            could_not_open=desk.could_not_open,
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        limits.require(
+            len(body), UPLOAD_BYTES, _("Bytes in the file"), _("Use the command line for a file this large.")
         )
-        desk.store.warnings.clear()
-        self.changes += 1
-        if self.worker is None or self.worker.done():
-            self.worker = asyncio.create_task(self._follow())
+    return bytes(body)
 
-    async def _download(self, kind: str) -> None:
+
+def _route(path: str, endpoint: _Endpoint, method: str = "POST") -> Route:
+    async def in_the_apps_words(request: Request) -> Response:
+        with speaking(front=Pages()):
+            try:
+                return await endpoint(request)
+            except ClientDisconnect:
+                return _json({}, 400)
+            except StorageError as error:
+                # The page keeps what was typed, and tries again.
+                return _json({"message": str(error)}, 503)
+            except InputError as error:
+                return _json({"message": str(error)})
+            except Exception:
+                logging.getLogger("recapture.browser").exception("Unexpected error")
+                return _json({"message": _(UNEXPECTED)}, 500)
+
+    return Route(path, in_the_apps_words, methods=[method])
+
+
+def create_app(desk: Desk) -> Starlette:
+    pool, files = Pool(desk.store.folder), {path.name: path for path in _STATIC.iterdir()}
+
+    async def shell(request: Request) -> Response:
+        return HTMLResponse(pages.render("shell.html", most_bytes=UPLOAD_BYTES))
+
+    async def static(request: Request) -> Response:
+        if path := files.get(request.path_params["name"]):
+            return Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix])
+        return Response(status_code=404)
+
+    async def page(request: Request) -> Response:
+        return _json(await run_in_threadpool(desk.answer, json.loads(await _body(request))))
+
+    async def file(request: Request) -> Response:
+        name, *place = (request.query_params.get(own, "") for own in ("name", "command", "study", "table"))
+        return _json(await run_in_threadpool(desk.receive_file, name, await _body(request), *place))
+
+    async def step(request: Request) -> Response:
+        return _json({"step": await run_in_threadpool(desk.store.step_of, request.query_params.get("study", ""))})
+
+    async def work(request: Request) -> Response:
+        job = {**json.loads(await _body(request)), "language": voice().language}
+        return StreamingResponse(pool.messages(job), media_type="application/x-ndjson")
+
+    @asynccontextmanager
+    async def with_workers(app: Starlette) -> AsyncIterator[None]:
+        pool.keep_one_spare()
         try:
-            name, content = await asyncio.to_thread(download, self.desk.draft, kind, self.desk.group)
-            await self.send(file={"name": name, "content": base64.b64encode(content).decode()}, message="")
-        except InputError as error:
-            await self.send(message=str(error))
-        except Exception:
-            await self.fail()
+            yield
+        finally:
+            pool.close()
 
-    async def fail(self) -> None:
-        _log.exception("Unexpected error")
-        await self.send(message=_(_UNEXPECTED), busy=False)
-
-    def _job(self) -> Callable[[], dict[str, Any]]:
-        """The work that the present state needs, which gives the message to send."""
-        desk = self.desk
-        if desk.page not in ANALYSES:
-            typed, planning = dict(desk.plan), desk.page == "plan"
-            return lambda: {"slots": {"results": pages.plan_answer(typed)} if planning else {}}
-        draft, group, known = desk.draft, desk.group, desk.analysed
-
-        def job() -> dict[str, Any]:
-            found = known if known and (known.draft, known.group) == (draft, group) else analyse(draft, group)
-            desk.analysed = found
-            return {"slots": pages.slots(found), "flags": pages.flagged_cells(found)}
-
-        return job
-
-    async def _follow(self) -> None:
-        loop, done = asyncio.get_running_loop(), -1
-        while done != self.changes:
-            done = self.changes
-
-            def listen(task: str, step: int, steps: int, wanted: int = done) -> None:
-                if wanted != self.changes:
-                    raise _Outdated
-                words = _("{task}: {step:,} of {steps:,}", task=task, step=step, steps=steps)
-                asyncio.run_coroutine_threadsafe(self.send(progress=words), loop)
-
-            try:
-                with progress.listening(listen):
-                    message = await asyncio.to_thread(self._job())
-            except _Outdated:
-                continue
-            except Exception:
-                await self.send(slots={"results": "", "verdict": ""})
-                await self.fail()
-                continue
-            if done == self.changes:
-                await self.send(**message, busy=False)
-
-
-def create_app(store: Store) -> App:
-    def server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
-        tab = _Tab(session, store)
-
-        @reactive.effect
-        @reactive.event(inputs.actions)
-        async def _act() -> None:
-            try:
-                # The tasks and threads that start here inherit the front.
-                with speaking(front=Pages()):
-                    for action in inputs.actions()["list"]:
-                        await tab.act(action)
-            except Exception:
-                await tab.fail()
-
-        @session.on_ended
-        def _stop() -> None:
-            tab.desk.page, tab.changes = "start", tab.changes + 1
-
-    head = ui.head_content(
-        ui.tags.style(ui.HTML(pages.render("results.css"))),
-        ui.tags.link(rel="stylesheet", href="static/app.css"),
-        ui.tags.link(rel="icon", href="data:,"),
-        ui.tags.script(src="static/app.js"),
+    reading = [_route("/", shell, "GET"), _route("/static/{name}", static, "GET"), _route("/step", step, "GET")]
+    return Starlette(
+        routes=[*reading, _route("/page", page), _route("/file", file), _route("/work", work)], lifespan=with_workers
     )
-    shell = ui.page_bootstrap(head, ui.HTML(pages.render("shell.html")), title="recapture", lang=voice().language)
-    return App(shell, server, static_assets={"/static": Path(__file__).with_name("static")})

@@ -141,6 +141,8 @@ class Analysis:
     # Whether `show` suggests it for a file, and how early.
     suits: Callable[[Outline], bool]
     preference: int = 500
+    # Where it is to be suggested before all others.
+    is_best: Callable[[Outline], bool] = lambda data: False
     # It needs each animal's history.
     advanced: bool = False
     # Its data are of marked animals, and not catches by pass.
@@ -156,6 +158,8 @@ class Analysis:
     # Its models give no expected count for each history.
     without_histories: bool = False
     form: Form = HISTORIES
+    # By parameter, the built-in names that the app offers to tick, the likeliest first; by default time and trend.
+    terms: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # How `simulate` draws a study of a likelihood family.
     simulation: Simulation | None = None
     # The layout of the 1987 programs in which the app can save its data.
@@ -227,6 +231,9 @@ class Analysis:
         if self.marking:
             found += options.MARKING
         return tuple(found if self.tested_by_gof else map(options.without_gof, found))
+
+    def terms_of(self, parameter: str) -> tuple[str, ...]:
+        return self.terms.get(parameter, ("time", "trend"))
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)

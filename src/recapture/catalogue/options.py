@@ -213,5 +213,6 @@ CONVERTING = (
 APP = (
     Option("port", "N", N_("The port to listen on. By default, any that is free.")),
     Option("no_browser", "", N_("Print the address, and do not open a browser.")),
-    Option("folder", "FOLDER", N_("Where typed data are kept. By default, among your own application data.")),
+    Option("folder", "FOLDER", N_("Where studies are kept. By default, among your own application data.")),
+    Option("shortcut", "", N_("Put a launcher on the desktop, and do not run the app now.")),
 )

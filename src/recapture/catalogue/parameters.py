@@ -85,6 +85,8 @@ class Parameter:
     is_size: bool = False
     # The key of the note for an estimate above 1, if it has one of its own.
     note_above_one: str = ""
+    # The setting without which the model lacks it, as "name" or "name=value".
+    needs: str = ""
 
     @property
     def is_chance(self) -> bool:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import shell_word
 from recapture.messages import _
 from recapture.outcome import Outcome
+from recapture.readers.cells.table import Table
 from recapture.reports.plain_words import label
 
 
@@ -24,13 +26,20 @@ def _plain(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value
 
 
+@cache
+def _table_options() -> set[str]:
+    return {option.name for analysis in ANALYSES.values() for option in analysis.options if option.value == "FILE"}
+
+
 def _plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """A table that came from no file is written as if it had been saved under its option's name."""
 
     def is_table(name: str, value: Any) -> bool:
-        return name in ("occasions", "sites") and not isinstance(value, str | os.PathLike)
+        return name in _table_options() and not isinstance(value, str | os.PathLike)
 
     def file_name(name: str, table: Any) -> str:
+        if isinstance(table, Table):
+            return table.source
         is_open_file = hasattr(table, "read") and isinstance(getattr(table, "name", None), str)
         return Path(table.name).name if is_open_file else f"{name}.csv"
 
@@ -43,7 +52,9 @@ def _joined(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> str:
+def command_line(
+    command: str, file: str | None, options: Mapping[str, Any], quote: Callable[[str], str] = shell_word
+) -> str:
     known = {option.name: option for option in ANALYSES[command].options}
     words = ["recapture", command, file] if file else ["recapture", command]
     for name, value in _plain_options(options).items():
@@ -55,7 +66,7 @@ def command_line(command: str, file: str | None, options: Mapping[str, Any]) -> 
         else:
             each = value if option.repeats and isinstance(value, list) else [value]
             words += [word for item in each for word in (option.flag, _joined(item) or "none")]
-    return " ".join(shell_word(str(word)) for word in words)
+    return " ".join(quote(str(word)) for word in words)
 
 
 def python_call(command: str, file: str, options: Mapping[str, Any]) -> str:

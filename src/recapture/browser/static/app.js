@@ -1,169 +1,251 @@
-// Sends what the user does to the server, and puts the server's HTML in its place. Nothing is computed here.
-"use strict";
+// Passes what the user does to the server, and shows the page that comes back. Nothing is computed here.
 
-const TYPING_PAUSE = 250;
-const byId = (id) => document.getElementById(id);
-const words = (key) => byId("words").dataset[key];
-const edits = new Map();
-const shown = new Map();
-let flags = [];
-let currentPage = null;
-let timer = null;
-let typedField = null;
+import { cellsOf, enter, listenToCells, markMistakes } from "./cells.js";
+import { byId, fill, say, unsent, words } from "./page.js";
+import { connect, flush, hasUnsaved, isIdle, refresh, send, sendTheRest } from "./saving.js";
+import { answer, checkFit, download, forgetStudy, print, study, turnTable } from "./study.js";
+import { cancel, run } from "./work.js";
 
-function say(text) {
-  byId("message").textContent = text;
+const LOOK_FOR_CHANGES = 2000;
+const TYPING_PAUSE = 300;
+
+// A route is a place, then a study or other detail, and then a tab, which only the browser heeds.
+const pageOf = (route) => route.split("/").slice(0, 2).join("/");
+const currentPage = () => pageOf(location.hash.slice(1));
+let shownPage = null;
+let usualTab = "answer";
+// What to do once the next page has come.
+let afterwards = null;
+let typingTimer = null;
+
+// Pages
+
+function showTab() {
+  const asked = location.hash.split("/")[2];
+  const tab = byId(`tab-${asked}`) ? asked : usualTab;
+  byId("page").dataset.tab = byId("tabs") ? tab : "";
+  for (const link of document.querySelectorAll("#tabs a")) link.ariaCurrent = link.dataset.tab === tab ? "page" : null;
 }
 
-function setBusy(busy) {
-  document.body.classList.toggle("is-busy", busy);
-  byId("busy").textContent = busy ? words("working") : "";
+function describe(route, actions) {
+  if (pageOf(route) !== shownPage) return {};
+  const sheet = document.querySelector("[data-table][data-paging]");
+  const onlyTyping = actions.every(({ kind }) => kind === "cell");
+  const rows = [...(sheet?.querySelectorAll("tr[data-row]") ?? [])].map((row) => Number(row.dataset.row));
+  const shown = sheet ? { ...JSON.parse(sheet.dataset.paging), table: sheet.dataset.table } : {};
+  const held = onlyTyping && !study.view.asked ? rows : [];
+  const view = { table: study.view.table, every_step: study.view.every_step, ...shown, held, ...study.view.asked };
+  study.view = { table: view.table, every_step: view.every_step };
+  return { seen: study.step, reading: study.reading, view };
 }
 
-function actionOf(control) {
-  const value = control.type === "checkbox" ? (control.checked ? "yes" : "") : control.value;
-  return { ...control.dataset, value };
+function arrive(reply) {
+  forgetStudy();
+  unsent.clear();
+  shownPage = currentPage();
+  usualTab = reply.first_tab;
+  byId("page").innerHTML = reply.html;
+  byId("heading").focus();
+  scrollTo(0, 0);
+  if (byId("guesses")) plan();
 }
 
-// Whatever was typed goes first, so that an action never overtakes it.
-function send(...actions) {
-  clearTimeout(timer);
-  const typed = edits.size ? [{ kind: "edit", cells: [...edits.values()] }] : [];
-  const list = [...typed, ...(typedField ? [actionOf(typedField)] : []), ...actions];
-  edits.clear();
-  typedField = null;
-  if (list.length) Shiny.setInputValue("actions", { list }, { priority: "event" });
-}
-
-function showFlags() {
-  for (const cell of document.querySelectorAll(".cell")) {
-    const { row, column } = cell.dataset;
-    const flag = flags.find((found) => found.row == row && (found.column == column || found.column < 0));
-    cell.setAttribute("aria-invalid", Boolean(flag));
-    cell.title = flag ? flag.text : "";
+function receive(reply, actions, route) {
+  if (reply.message) say(reply.message);
+  else if (actions.some(({ kind }) => kind !== "cell") && !reply.go) say("");
+  if (pageOf(route) !== currentPage()) return;
+  if (reply.go) {
+    if (reply.replace) location.replace(`#${reply.go}`);
+    else location.hash = reply.go;
+    return refresh();
+  }
+  if (!reply.html) return;
+  if (shownPage !== currentPage()) arrive(reply);
+  else if (!byId("guesses")) fill(byId("page"), reply.html);
+  document.title = reply.title ? `${reply.title} - recapture` : "recapture";
+  Object.assign(study, { id: reply.study ?? "", command: reply.command, step: reply.step });
+  showTab();
+  markMistakes(study.flags);
+  if (study.id && study.step !== study.answered) {
+    study.inFull = false;
+    answer();
+  }
+  if (actions.some(({ kind }) => kind === "add-row")) enterNewRow();
+  if (afterwards && !study.view.asked) {
+    afterwards();
+    afterwards = null;
   }
 }
 
-// Replace a part of the page, keeping the focus, the open panels and any typing that is still under way.
-function fill(id, html, samePage) {
-  const slot = byId(id);
-  if (!slot || (id !== "page" && shown.get(id) === html)) return;
-  const panels = samePage ? [...slot.querySelectorAll("details[id]")].map((panel) => [panel.id, panel.open]) : [];
-  const focused = document.activeElement?.id;
-  const scrolled = slot.querySelector(".sheet")?.scrollLeft;
-  slot.innerHTML = html;
-  if (id === "page") {
-    if (!samePage) shown.clear();
-    for (const [part, content] of shown) if (byId(part)) byId(part).innerHTML = content;
-    for (const [key, cell] of edits) if (byId(key)) byId(key).value = cell[2];
-  } else {
-    shown.set(id, html);
-  }
-  for (const [panel, open] of panels) if (byId(panel)) byId(panel).open = open;
-  if (samePage && scrolled) slot.querySelector(".sheet")?.scrollTo(scrolled, 0);
-  if (focused && document.activeElement?.id !== focused) byId(focused)?.focus({ preventScroll: true });
+function enterNewRow() {
+  enter([...document.querySelectorAll(".sheet tbody tr:last-child .cell")].find((cell) => !cell.value));
 }
 
-function saveFile({ name, content }) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0))]));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+function ask(view, then = null) {
+  study.view.asked = { ...study.view.asked, ...view };
+  afterwards = then;
+  refresh();
 }
 
-function receive(message) {
-  const samePage = !message.page || message.page === currentPage;
-  if (!samePage) {
-    currentPage = message.page;
-    flags = [];
-    if (location.hash !== `#${currentPage}`) history.pushState(null, "", `#${currentPage}`);
-    scrollTo(0, 0);
-  }
-  for (const [id, html] of Object.entries(message.slots ?? {})) fill(id, html, samePage);
-  if (message.focus) byId(message.focus)?.focus();
-  flags = message.flags ?? flags;
-  if (message.slots) showFlags();
-  if ("message" in message) say(message.message);
-  if (message.could_not_open && byId("opening")) byId("opening").open = true;
-  if ("busy" in message) setBusy(message.busy || edits.size > 0);
-  if (message.progress && document.body.classList.contains("is-busy")) byId("busy").textContent = message.progress;
-  if (message.file) saveFile(message.file);
+function reveal(control) {
+  if (!control) return;
+  const panel = control.closest(".panel");
+  if (panel && panel.id !== byId("page").dataset.tab) history.pushState(null, "", byId(`tab-${panel.id}`).hash);
+  showTab();
+  for (let box = control.closest("details"); box; box = box.parentElement.closest("details")) box.open = true;
+  control.focus();
+  control.scrollIntoView({ block: "center" });
 }
 
-function upload(name, file) {
-  const { most, tooLarge } = byId("upload").dataset;
-  if (file.size > Number(most)) return say(tooLarge);
-  const reader = new FileReader();
-  reader.onload = () => send({ kind: "upload", name, content: reader.result.split(",")[1] ?? "" });
-  reader.onerror = () => say(words("unreadable"));
-  reader.readAsDataURL(file);
+const anotherTable = (table) => (table ? { table, start: 0, sort: null, filter: "" } : {});
+
+function showCell({ table, row, column }) {
+  const cells = () => [...document.querySelectorAll(`.cell[data-row="${row}"]`)];
+  ask({ table, row }, () => reveal(cells().find((cell) => cell.dataset.column === column) ?? cells()[0]));
+}
+
+function turn(control, change, then) {
+  const holder = control.closest("[data-paging]");
+  if (holder.dataset.table) ask(change, then);
+  else turnTable(holder.dataset.place, { ...JSON.parse(holder.dataset.paging), ...change });
+}
+
+function turnAndEnter(pager, column, end) {
+  const cells = () => [...document.querySelectorAll(".cell")].filter((cell) => cell.dataset.column === column);
+  turn(pager, JSON.parse(pager.dataset.turn), () => enter(cells().at(end)));
+}
+
+function plan() {
+  const values = Object.fromEntries([...byId("guesses").querySelectorAll("input")].map((own) => [own.name, own.value]));
+  const job = { job: "plan", design: byId("plan-design").value, values };
+  run("answer", job, ({ slots }) => slots && fill(byId("results"), slots.results));
+}
+
+async function upload(name, file, table) {
+  if (file.size > Number(words("most"))) return say(words("tooLarge"));
+  const body = await file.arrayBuffer().catch(() => say(words("unreadable")));
+  if (!body) return;
+  await flush();
+  const query = new URLSearchParams({ name, command: study.command ?? "", study: study.id, table: table ?? "" });
+  const response = await fetch(`file?${query}`, { method: "POST", body }).catch(() => null);
+  const reply = (await response?.json().catch(() => null)) ?? { message: words("stopped") };
+  say(reply.message ?? "");
+  if (reply.go) location.hash = reply.go;
+  else refresh();
+}
+
+// Actions. A job waits until what was typed has been saved, since it works on what is stored.
+
+const OWN_ACTIONS = {
+  view: ({ table, every_step }) => ask({ ...anotherTable(table), ...(every_step && { every_step }) }),
+  show: ({ table, control }) => (table ? ask(anotherTable(table), () => reveal(byId(control))) : reveal(byId(control))),
+  "show-cell": showCell,
+  download: ({ what, table, curve }) => flush().then(() => download({ what, table, curve })),
+  fit: ({ simulated }) => flush().then(() => checkFit(simulated)),
+  print: () => {
+    const tab = open();
+    tab?.document.body.append(words("working"));
+    flush().then(() => print(tab));
+  },
+  draw: ({ value }) => {
+    study.group = value === "" ? null : Number(value);
+    answer();
+  },
+  "in-full": () => {
+    study.inFull = true;
+    answer();
+  },
+};
+
+function act(control) {
+  const action = JSON.parse(control.dataset.act);
+  const isField = !control.matches("button");
+  if (control.dataset.confirm && !confirm(control.dataset.confirm)) return;
+  if (isField) action.value = control.type === "checkbox" ? (control.checked ? "yes" : "") : control.value;
+  if (action.kind === "remove-row") action.before = cellsOf(control.closest("tr"));
+  if (OWN_ACTIONS[action.kind]) OWN_ACTIONS[action.kind](action);
+  else send(action, isField ? control : null);
+}
+
+function afterTyping(then) {
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(then, TYPING_PAUSE);
 }
 
 document.addEventListener("input", ({ target }) => {
-  if (target.matches(".cell")) {
-    edits.set(target.id, [target.dataset.row, target.dataset.column, target.value]);
-  } else if (target.matches("input[data-kind=plan]")) {
-    typedField = target;
-  } else {
-    return;
-  }
-  setBusy(true);
-  clearTimeout(timer);
-  timer = setTimeout(send, TYPING_PAUSE);
+  if (target.matches("[data-act]:is(input:not([type=checkbox]), textarea), .filter")) unsent.add(target);
+  if (target.closest("#guesses")) afterTyping(plan);
+  if (target.matches(".filter")) afterTyping(() => turn(target, { filter: target.value, start: 0 }));
+});
+
+document.addEventListener("focusout", ({ target }) => {
+  // Text that was typed and then put back as it was fires no change.
+  if (target.matches(".filter") || (!target.matches(".cell") && target.value === target.defaultValue)) unsent.delete(target);
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.id === "upload" && target.files.length) {
-    upload(target.files[0].name, target.files[0]);
-    target.value = "";
-  } else if (target.dataset.kind) {
-    send(actionOf(target));
+  if (target.type === "file" && target.files.length) {
+    upload(target.files[0].name, target.files[0], target.dataset.table).then(() => (target.value = ""));
+  } else if (target.id === "plan-design") {
+    location.hash = `plan/${target.value}`;
+  } else if (target.id === "find-row" && /^\s*\d+\s*$/.test(target.value)) {
+    const line = Number(target.value);
+    const row = () => [...document.querySelectorAll("tr[data-row]")].find((own) => own.cells[0].textContent == line);
+    ask({ line }, () => enter(row()?.querySelector(".cell")));
+  } else if (target.dataset.act) {
+    act(target);
   }
 });
 
 document.addEventListener("click", ({ target }) => {
-  if (target.matches("button[data-kind]")) send({ ...target.dataset });
-  if (target.id === "use-pasted") upload(words("pasted"), new Blob([byId("pasted").value]));
-  if (target.id === "show-paste") {
-    byId("paste").hidden = !byId("paste").hidden;
-    target.setAttribute("aria-expanded", !byId("paste").hidden);
-    byId("pasted").focus();
+  const button = target.closest("button");
+  if (button?.dataset.act) act(button);
+  if (button?.dataset.turn) turn(button, JSON.parse(button.dataset.turn));
+  if (button?.id === "cancel") cancel();
+  if (button?.id === "again") answer();
+  if (button?.id === "dismiss") say("");
+  if (button?.id === "use-pasted") {
+    upload(words("pasted"), new Blob([byId("pasted").value]), button.dataset.table);
+    byId("paste").open = false;
   }
-});
-
-document.addEventListener("paste", (event) => {
-  const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
-  if (event.target.matches(".sheet .cell") && /[\t\n]/.test(text) && text.length < 1e6) {
-    event.preventDefault();
-    send({ kind: "paste", ...event.target.dataset, text });
-  }
+  if (byId("save") && (button || !target.closest("#save"))) byId("save").open = false;
 });
 
 document.addEventListener("keydown", (event) => {
-  if (!event.target.matches(".sheet .cell")) return;
-  const { row, column } = event.target.dataset;
-  const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1 }[event.key];
-  const next = step && byId(`cell-${Number(row) + step}-${column}`);
-  if (next) {
+  if (event.key === "Escape" && byId("save")) byId("save").open = false;
+  const ofTheStudy = event.target.matches(".cell") || !event.target.matches("input:not([type=checkbox]), textarea");
+  const kind = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+  if (kind && (event.ctrlKey || event.metaKey) && !event.altKey && ofTheStudy && byId(kind)) {
     event.preventDefault();
-    next.focus();
-    next.select();
-  } else if (event.key === "Delete" && event.ctrlKey) {
-    event.preventDefault();
-    event.target.closest("tr").querySelector(".remove")?.click();
+    send({ kind });
   }
 });
 
-const go = () => send({ kind: "go", to: location.hash.slice(1) });
-addEventListener("hashchange", go);
-addEventListener("beforeunload", () => send());
-addEventListener("pagehide", () => send());
-document.addEventListener("DOMContentLoaded", () => {
-  Shiny.addCustomMessageHandler("recapture", receive);
-  jQuery(document).on("shiny:sessioninitialized", () => setTimeout(go));
-  jQuery(document).on("shiny:disconnected", () => {
-    say(words("stopped"));
-    byId("page").inert = true;
-  });
+addEventListener("hashchange", () => {
+  if (currentPage() === shownPage) return showTab();
+  refresh();
 });
+
+addEventListener("beforeunload", (event) => {
+  if (hasUnsaved()) return event.preventDefault();
+  if (unsent.has(document.activeElement) && document.activeElement.dataset.act) act(document.activeElement);
+  sendTheRest();
+});
+addEventListener("pagehide", sendTheRest);
+
+// Another tab, or another running app, may change the study.
+async function lookForChanges() {
+  if (!study.id || document.hidden || !isIdle()) return;
+  const found = await fetch(`step?study=${study.id}`).then((response) => response.json()).catch(() => null);
+  if (found && "step" in found && found.step !== study.step && isIdle()) refresh();
+}
+setInterval(lookForChanges, LOOK_FOR_CHANGES);
+addEventListener("focus", lookForChanges);
+document.addEventListener("visibilitychange", () => (document.hidden ? flush() : lookForChanges()));
+
+// The cookie has the token now, so it need not stay in the address.
+history.replaceState(null, "", location.pathname + location.hash);
+forgetStudy();
+connect(describe, receive);
+listenToCells(turnAndEnter);
+refresh();

@@ -30,6 +30,7 @@ ANALYSIS = Analysis(
     place=70,
     suits=lambda data: data.histories(3),
     advanced=True,
+    terms={"survival": ("time", "trend", "age", "caught_before"), "capture": ("time", "trend", "caught_last")},
     over_time=True,
     tested_by_gof=True,
     leading=SURVIVAL,

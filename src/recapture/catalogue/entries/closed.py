@@ -39,6 +39,7 @@ ANALYSIS = Analysis(
     place=100,
     suits=lambda data: data.histories(2),
     advanced=True,
+    terms={"capture": ("time", "caught_before", "trend")},
     closed=True,
     derived=(MIXTURE_SHARE,),
     compact=True,

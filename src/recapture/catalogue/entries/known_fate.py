@@ -53,6 +53,7 @@ ANALYSIS = Analysis(
     # Its layouts name it themselves.
     suits=lambda data: False,
     advanced=True,
+    terms={"survival": ("time", "trend", "age")},
     over_time=True,
     form=Form(
         ("tag", "first", "last", "fate", "group"),

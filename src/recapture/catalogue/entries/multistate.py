@@ -15,12 +15,14 @@ ASCERTAINMENT = Parameter(
     N_("State known when seen"),
     N_("With {setting:uncertain}: what the chance of knowing a seen animal's state depends on; by default {default}."),
     default="~state",
+    needs="uncertain",
 )
 INITIAL = Parameter(
     "initial",
     Kind.SHARE,
     N_("Share at first capture"),
     N_("With {setting:uncertain}: what the states at first capture depend on; by default {default}."),
+    needs="uncertain",
 )
 _STATES = (
     Option(
@@ -74,6 +76,12 @@ ANALYSIS = Analysis(
     place=90,
     suits=lambda data: data.histories(3) and data.states > 1,
     advanced=True,
+    terms={
+        "survival": ("state", "time", "trend", "age"),
+        "capture": ("state", "time", "trend", "caught_last"),
+        "ascertainment": ("state", "time"),
+        "initial": ("time",),
+    },
     with_states=True,
     over_time=True,
     tested_by_gof=True,

@@ -47,6 +47,7 @@ ANALYSIS = Analysis(
     place=80,
     suits=lambda data: data.histories(3),
     advanced=True,
+    terms={"superpopulation": ()},
     over_time=True,
     tested_by_gof=True,
     simulation=simulation.Simulation(

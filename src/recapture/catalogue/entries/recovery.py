@@ -91,6 +91,7 @@ ANALYSIS = Analysis(
     place=130,
     suits=lambda data: data.with_dead,
     advanced=True,
+    terms={"survival": ("time", "trend", "age", "caught_before")},
     over_time=True,
     form=Form(
         ("year", "ringed", *(f"recovered_{year}" for year in range(1, 11))),

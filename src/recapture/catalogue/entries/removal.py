@@ -78,6 +78,7 @@ ANALYSIS = Analysis(
         "Carle-Strub's interval is two standard errors either way at any level, and can start below the catch."
     ),
     stacks_blocks=True,
+    terms={"capture": ("trend",)},
     form=Form(
         (*LABEL_COLUMNS, "area", "pass1", "pass2", "pass3"),
         ((),) * 3,

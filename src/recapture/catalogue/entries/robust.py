@@ -23,6 +23,7 @@ STAY_AWAY = Parameter(
     featured=Featured.HEADLINE | Featured.STATUS,
     noun=N_("the chance of staying away"),
     of_interval=True,
+    needs="emigration=markov",
 )
 # The parameters that each kind of emigration adds. The first is the default.
 EMIGRATION = {"random": (LEAVE,), "none": (), "markov": (LEAVE, STAY_AWAY)}
@@ -94,6 +95,7 @@ ANALYSIS = Analysis(
     suits=lambda data: data.histories(3) and data.in_sessions,
     preference=10,
     advanced=True,
+    terms={"capture": ("time", "sample", "caught_before")},
     over_time=True,
     form=Form(
         ("tag", "session", "occasion", "group"),

@@ -85,6 +85,7 @@ ANALYSIS = Analysis(
     suits=lambda data: False,
     closed=True,
     without_histories=True,
+    terms={"capture": ("trend",)},
     form=Form(
         ("week", "marked", "recaptured", "unmarked"),
         numbered_rows(1, 8),

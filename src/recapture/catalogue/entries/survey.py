@@ -93,9 +93,11 @@ ANALYSIS = Analysis(
     },
     place=15,
     suits=lambda data: data.kind == "Catches" and data.studies > 2,
+    is_best=lambda data: data.studies >= 16,
     marking=False,
     without_histories=True,
     stacks_blocks=True,
+    terms={"capture": ()},
     form=Form(
         (*LABEL_COLUMNS, "area", "pass1", "pass2", "pass3"),
         ((),) * 6,

@@ -204,7 +204,7 @@ def numbered_rows(numbers: Array) -> str:
 def unique_names(names: Sequence[str]) -> list[str]:
     """An unnamed column takes its position as its name, and a repeated name takes its position in brackets.
 
-    Such a name is typed in options and stored in drafts, so it is the same in every language.
+    Such a name is typed in options and stored in studies, so it is the same in every language.
     """
     taken, given = set(), set(names)
     result = []

@@ -80,6 +80,6 @@ def both_tables(data: Any, sites: Any, sheet: Any, options: ReadOptions) -> tupl
         )
     if in_one_file:
         return catches, replace(table, source=f"{table.source} ({table.form})")
-    if table.path is None and not hasattr(sites, "name"):
+    if table.path is None and not hasattr(sites, "name") and not isinstance(sites, Table):
         return catches, replace(table, source=_("the table of sites"))
     return catches, table

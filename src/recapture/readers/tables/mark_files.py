@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from recapture import limits
-from recapture.errors import InputError, quoted
+from recapture.errors import InputError, Question, quoted
 from recapture.messages import _, ngettext
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table, unique_names
@@ -17,6 +17,7 @@ from recapture.readers.tables import mark_known_fates, mark_statements
 from recapture.readers.tables.mark_matrices import Record, refusal
 from recapture.readers.tables.mark_statements import Statements
 
+_MOST_ANSWERS = 12
 _WHOLE = re.compile(r"[-+]?\d{1,15}(\.0*)?", re.ASCII)
 _RECORD = re.compile(r"[^;]+")
 _NAME = re.compile(r"[^\s,;\"]+")
@@ -143,7 +144,7 @@ def _layout(records: list[Record], source: str, options: ReadOptions) -> tuple[l
         whole += 1
     if whole <= 1:
         return [()], [f"covariate{position}" for position in range(1, numbers)]
-    raise InputError(
+    raise Question(
         ngettext(
             "{source}: each history is followed by {count} number, which could be the frequencies of groups or"
             " covariates. Say which, as in {setting:groups=sex=male,female} or {setting:covariates=weight,length}.",
@@ -151,8 +152,21 @@ def _layout(records: list[Record], source: str, options: ReadOptions) -> tuple[l
             " covariates. Say which, as in {setting:groups=sex=male,female} or {setting:covariates=weight,length}.",
             numbers,
             source=source,
-        )
+        ),
+        [_as_groups(groups, numbers - groups) for groups in range(min(whole, _MOST_ANSWERS), 0, -1)],
     )
+
+
+def _as_groups(groups: int, covariates: int) -> tuple[str, dict[str, str]]:
+    """One way to take the numbers after a history, as an answer to the question."""
+    words = ngettext("One frequency", "The frequencies of {count} groups", groups)
+    if covariates:
+        words = ngettext(
+            "{groups}, then {count} covariate", "{groups}, then {count} covariates", covariates, groups=words
+        )
+    levels = ",".join(f"Group {number}" for number in range(1, groups + 1))
+    names = ",".join(f"covariate{number}" for number in range(1, covariates + 1))
+    return words, {"groups": f"group={levels}" if groups > 1 else "", "covariates": names}
 
 
 def _check_widths(records: list[Record], source: str) -> None:

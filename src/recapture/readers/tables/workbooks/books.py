@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from xml.parsers.expat import ExpatError
 
-from recapture.errors import InputError, listed, nearest, quoted
+from recapture.errors import InputError, Question, listed, nearest, quoted
 from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
@@ -69,15 +69,20 @@ def _understood(tables: dict[str, Table]) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if known[name] >= needed}
 
 
+def _each_sheet(tables: dict[str, Table]) -> list[tuple[str, dict[str, str]]]:
+    return [(name, {"sheet": name}) for name in tables]
+
+
 def _only(tables: dict[str, Table], source: str, options: ReadOptions) -> Table:
     if len(tables) > 1:
-        raise InputError(
+        raise Question(
             _(
                 "{source}: the sheets {sheets} all hold data. Choose one with {option}.",
                 option=setting(options.sheet_option),
                 source=source,
                 sheets=listed(map(quoted, tables)),
-            )
+            ),
+            _each_sheet(tables),
         )
     return next(iter(tables.values()))
 
@@ -99,7 +104,7 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
         hidden = _understood(hidden) or hidden
         return _only(hidden, source, options).noting(Remark("hidden_sheet", {"sheet": quoted(next(iter(hidden)))}))
     if understood := _understood(hidden):
-        raise InputError(
+        raise Question(
             _(
                 "{source}: no known table was found in what is visible ({visible}), and there is one in what is"
                 " hidden ({hidden}). Choose a sheet with {option}.",
@@ -107,7 +112,8 @@ def _choose(sheets: list[Sheet], source: str, options: ReadOptions) -> Table:
                 source=source,
                 visible=listed(map(quoted, [*visible, *faults])),
                 hidden=listed(map(quoted, understood)),
-            )
+            ),
+            _each_sheet({**visible, **understood}),
         )
     if visible:
         return _only(visible, source, options)
@@ -139,6 +145,11 @@ def _read(data: bytes, source: str, options: ReadOptions) -> Table:
         # Someone who counts the tabs cannot see this one.
         return table.noting(Remark("hidden_sheet", {"sheet": quoted(sheet.name)}))
     return table
+
+
+def visible_sheets(data: bytes, source: str) -> list[str]:
+    """Their names, in a workbook that has been read."""
+    return [sheet.name for sheet in _sheets(data, source) if not sheet.hidden]
 
 
 def read_workbook(data: bytes, source: str, options: ReadOptions) -> Table:

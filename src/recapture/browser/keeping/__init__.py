@@ -1,0 +1,1 @@
+"""Named studies: what they hold, their history, and where they are kept."""
