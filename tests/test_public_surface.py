@@ -22,7 +22,7 @@ KEYWORDS = {
     " passes size_classes site date species sites sites_sheet"
     " alpha beta capture random average c_hat fix replicates jobs scheduler",
     "survey": f"{READING} level seed sites sites_sheet total_by capture decline average"
-    " area reach_length effort visit passes size_classes",
+    " area reach_length effort visit passes size_classes insist",
     "two-sample": f"{MARKING} {ESTIMATING} method marked caught recaptured area",
     "schnabel": f"{MARKING} {ESTIMATING} method",
     "jackson": f"{MARKING} {ESTIMATING} method",

@@ -33,6 +33,14 @@ def distinct(*columns: Array) -> tuple[Array, Array]:
     return codes, first_rows(codes, len(values))
 
 
+def commonest(groups: Array, values: Array) -> Array:
+    """For each entry, the commonest value of its group, or the first of several. NaN is no value."""
+    pair, first = distinct(groups, values)
+    group = distinct(groups)[0]
+    order = np.argsort(-np.bincount(pair) * ~pd.isna(values[first]), kind="stable")
+    return np.asarray(values[first[order][first_rows(group[first][order], group.max() + 1)]][group])
+
+
 def tally(index: tuple[Array, ...], shape: tuple[int, ...], weights: Array | None = None) -> Array:
     """An array of that shape, holding the sum of the weights that fall in each cell."""
     flat = np.ravel_multi_index(index, shape).ravel() if np.size(index[0]) else np.zeros(0, np.intp)

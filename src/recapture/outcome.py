@@ -212,7 +212,8 @@ class Outcome:
     @cached_property
     def unfished(self) -> Array:
         """The groups that were not fished."""
-        groups = self.noted_groups().get("not_fished", np.zeros(0, int))
+        noted = self.noted_groups()
+        groups = np.union1d(*(noted.get(key, np.zeros(0, int)) for key in ("not_fished", "not_fished-marked")))
         return np.asarray(groups[groups >= 0])
 
     def messages(self, among: Sequence[int] | None = None) -> list[tuple[int | None, str, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from recapture.readers.options import ReadOptions
 from recapture.readers.study import Study, prepared, read_study
 from recapture.readers.tables.source import load
 
+if TYPE_CHECKING:
+    from recapture.readers.sites.joining import Join
+
 
 class Run:
     """One call of an analysis. `given` holds its arguments, as `locals()` gives them at the top of its function.
@@ -37,6 +40,7 @@ class Run:
         self.read_options = arguments.read_options(self.given)
         self.asked = arguments.methods(self.given.get("method"), self.analysis)
         self.other_inputs: list[str] = []
+        self.join: Join | None = None
         # For each covariate that is an ordered category, its levels.
         self.orders: dict[str, tuple[str, ...]] = {}
 
@@ -67,7 +71,7 @@ class Run:
         if "sites" in self.given or "sites_sheet" in self.given:
             return self._read_with_sites(data, options, kind)
         loaded = load(data, options, self.analysis.old_endings)
-        table, options = prepared(loaded, options, stack_blocks=self.analysis.stacks_blocks)
+        table, options = prepared(loaded, options, self.analysis.stacks_blocks, kind.tidied)
         self.reading, study = read_study(table, options, kind, self.analysis)
         self.collector = Collector.after(self.reading)
         return study
@@ -76,7 +80,8 @@ class Run:
         from recapture.readers.sites import joining, loading, reporting
 
         catches, sites = loading.both_tables(data, self.given.get("sites"), self.given.get("sites_sheet"), options)
-        join = joining.joined(catches, sites, options, kind.needs)
+        join = joining.joined(catches, sites, options, kind)
+        self.join = join
         reading, study = read_study(join.table, join.options, kind, self.analysis)
         self.reading = reporting.with_notes_on_sites(reading, join)
         self.collector = Collector.after(self.reading)
@@ -131,7 +136,7 @@ class Run:
             for found in findings:
                 for rows in found.rows:
                     chosen = doubt.groups[found.groups].reshape(-1, *[1] * (rows.estimate.ndim - 1))
-                    rows.warn(doubt.key, chosen, **doubt.facts)
+                    rows.warn(doubt.key, chosen & (doubt.about in rows.parameter), **doubt.facts)
 
     def _unheeded(self, findings: Sequence[Findings]) -> list[Remark]:
         methods = [self.analysis.method(name) for name in dict.fromkeys(found.method for found in findings)]
@@ -140,6 +145,10 @@ class Run:
         remarks = [
             *unheeded.of_reading(self.given, self.collector.record()),
             *unheeded.of_methods(self.given, methods, models, over_time),
+        ]
+        remarks = [
+            replace(remark, key=own) if (own := f"{remark.key}-in_{self.analysis.name}") in wordings() else remark
+            for remark in remarks
         ]
         return list({(remark.key, remark.facts["option"]): remark for remark in remarks}.values())
 

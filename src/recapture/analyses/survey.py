@@ -1,7 +1,8 @@
 """The survey analysis: many removal sites as one study."""
 
 from dataclasses import replace
-from typing import Any
+from types import MappingProxyType
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,22 +20,28 @@ from recapture.errors import InputError, quoted
 from recapture.estimators.removal.carle_strub import carle_strub
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
-from recapture.findings import Findings, Rows
+from recapture.findings import Caution, Findings, Rows
 from recapture.messages import _, setting
 from recapture.models.survey.evidence import Visits
 from recapture.models.survey.passes import Passes
 from recapture.models.variables import Variable
 from recapture.notes import wordings
 from recapture.readers.layouts import kinds
+from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, label_values
-from recapture.readers.surveys import completing
+from recapture.readers.layouts.record import Doubt, Reading
+from recapture.readers.layouts.removal_strays import length_column
+from recapture.readers.surveys import blanks, completing, slips, unmeasured
 from recapture.readers.surveys.labels import Labels, labels_of, leading_rows
+from recapture.readers.surveys.unvisited import Unvisited
+from recapture.readers.surveys.visits import WrittenVisits
 from recapture.studies.catches import Catches
 from recapture.studies.surveys import Level, Survey
 
 # Capture is pooled where so many site visits caught something and had several passes.
 _LEAST_VISITS = 3
 _METHOD = "survey"
+_Note = TypeVar("_Note", Doubt, Caution)
 
 
 def _read(run: Run, data: Any) -> Catches:
@@ -44,7 +51,7 @@ def _read(run: Run, data: Any) -> Catches:
         raise InputError(_("A survey keeps its sites and species apart. To pool all rows, use {command:removal}."))
     options = replace(removal_options(run), by_weight=False, by_class=True)
     run.read_options = replace(run.read_options, by=None, also_by=by or (), totalled_by=total_by or ())
-    return run.read(data, kinds.catches(options))
+    return run.read(data, replace(kinds.catches(options), tidied=blanks.tidied))
 
 
 def _labels_of_totals(run: Run, labels: Labels) -> dict[str, Array]:
@@ -90,17 +97,52 @@ def _beside(alone: Rows) -> Rows:
     return replace(alone, parameter="abundance_alone", cautions=[]).warn("weak_alone", weak)
 
 
+def _completed(
+    labels: Labels, as_read: Catches, found: list[slips.Slip], collector: Collector
+) -> tuple[completing.Completion, Catches]:
+    """Every kind of animal at every visit. These series become the collector's groups."""
+    lacking = unmeasured.find(labels, as_read, collector)
+    unmeasured.pass_on_doubts(lacking, labels, collector)
+    whole = completing.completion(labels, as_read, collector, lacking.shared)
+    completing.regroup(whole, labels, collector)
+    catches = completing.completed_catches(whole, as_read)
+    completing.reword_lost_sizes(catches, collector)
+    collector.doubts += [slip.doubt(whole, collector.groups.keys) for slip in found]
+    return whole, unmeasured.shared_out(lacking, as_read, whole, catches, collector)
+
+
+def _for_a_survey(notes: list[_Note]) -> list[_Note]:
+    """Notes of `removal` that advise a method or an option which only it has are worded anew."""
+    return [replace(note, key=own) if (own := f"{note.key}-in_survey") in wordings() else note for note in notes]
+
+
+def _as_used(reading: Reading, keys: dict[str, Array], has_lengths: bool) -> Reading:
+    """The reading, with the columns that only a survey puts to use."""
+    roles = reading.roles
+    if has_lengths and (length := length_column(roles)):
+        roles = replace(roles, columns=MappingProxyType({**roles.columns, "length": (length,)}))
+    return replace(reading, roles=roles, groups=replace(reading.groups, keys=keys))
+
+
 class _Surveying:
     def __init__(self, run: Run, data: Any) -> None:
         self.run, self.request = run, Request.of(run.given)
         as_read = _read(run, data)
         labels = labels_of(run.reading, run.collector, as_read)
         covariates, of_totals = covariate_values(run, self.request, labels), _labels_of_totals(run, labels)
-        whole = completing.completion(labels, as_read, run.collector)
-        completing.regroup(whole, labels, run.collector)
+        visits = WrittenVisits(run.reading, labels, as_read)
+        found = slips.find(visits, run.collector)
+        slips.settle_dates(visits, run.collector)
+        if unvisited := Unvisited.of(run.join, labels):
+            covariates = {name: values[unvisited.unused(labels.size)] for name, values in covariates.items()}
+            of_totals = unvisited.labelled(of_totals)
+            labels, as_read = unvisited.added(labels, as_read, run.collector)
+        whole, self.every_catch = _completed(labels, as_read, found, run.collector)
         self.names, self.keys, self.every_visit = labels.names, run.collector.groups.keys, whole.visit
-        self.every_catch, self.sound = completing.completed_catches(whole, as_read), run.sound_groups()
+        self.sound = run.sound_groups()
         self.of_totals = {name: self.keys.get(name, whole.spread(values)) for name, values in of_totals.items()}
+        others = {name: values for name, values in self.of_totals.items() if name not in self.keys}
+        run.collector.groups = replace(run.collector.groups, details=run.collector.groups.details | others)
         self.covariates = {name: whole.spread(values) for name, values in covariates.items()}
         self.visit, self.kind = distinct(whole.visit[self.sound])[0], whole.of_kind[self.sound]
         self.catches, self.masses_borrowed = _with_masses_of_kinds(self.every_catch.take(self.sound), self.kind)
@@ -178,6 +220,10 @@ class _Surveying:
             capture_terms=capture.term_names if capture else (),
             fall=capture.decline.fall if capture and capture.falls else 0.0,
         )
+        run.reading = _as_used(run.reading, self.keys, study.lengths is not None)
+        run.collector.doubts = _for_a_survey(run.collector.doubts)
+        for rows in (rows for found in (of_series, *summing.findings) for rows in found.rows):
+            rows.cautions = _for_a_survey(rows.cautions)
         return run.result([of_series, *summing.findings, self.whole], study)
 
 
@@ -208,6 +254,7 @@ def survey(
     missing: Codes | None = None,
     dates: DateOrder | None = None,
     year_starts: str | None = None,
+    insist: bool = False,
 ) -> Result:
     """Abundance, density and totals from removal at many sites, with the chance of capture pooled among them.
 
@@ -238,6 +285,8 @@ def survey(
         Estimate by length class, with these bounds.
     by : str or list of str, optional
         Further columns that tell series apart, besides site, year, visit, species and size class.
+    insist : bool, default False
+        Take names, dates, areas and blank passes as they stand, though they look like slips.
 
     Returns
     -------

@@ -12,7 +12,7 @@ from recapture.readers.accounting.concern import Concern
 from recapture.readers.cells.table import Table
 from recapture.readers.layouts import labels, logs, recovery_logs, unrecognised
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.kinds import Kind
+from recapture.readers.layouts.kinds import Kind, Tidying, as_written
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.record import Reading, Record
 from recapture.readers.options import ReadOptions
@@ -24,11 +24,13 @@ from recapture.studies.histories import Histories
 Study = TypeVar("Study")
 
 
-def prepared(table: Table, options: ReadOptions, stack_blocks: bool = True) -> tuple[Table, ReadOptions]:
+def prepared(
+    table: Table, options: ReadOptions, stack_blocks: bool = True, tidied: Tidying = as_written
+) -> tuple[Table, ReadOptions]:
     """The table with the columns that it implies, and the options that go with it."""
     if stack_blocks:
         table, options = derived.with_blocks_stacked(table, options)
-    return derived.with_periods(table, options), options
+    return derived.with_periods(tidied(table, options), options), options
 
 
 def _settle_roles(search: Search, kind: Kind[Any]) -> Layout:

@@ -82,6 +82,22 @@ def save_histories(outcome: Outcome, path: str) -> None:
     write_chunks(path, [frame_bytes(tidy.histories_frame(outcome), format_of(path))], outcome.provenance.paths)
 
 
+def _sites_not_fished(outcome: Outcome) -> int:
+    """A site visit may have a group for each species, and counts if none of them was fished."""
+    if not len(outcome.unfished):
+        return 0
+    from recapture.arrays import distinct
+    from recapture.readers.cells.vocabulary import fit
+
+    shown, table = outcome.groups.shown, outcome.table
+    if not any(fit(name, "site") for name in shown):
+        return len(outcome.unfished)
+    labels = [own for name, own in shown.items() if any(fit(name, role) for role in ("site", "year", "visit", "date"))]
+    main = table[table["parameter"] == ANALYSES[outcome.command].main]
+    visit = distinct(*labels)[0][main["group"]]
+    return len(set(visit.tolist()) - set(visit[~main["keys"].str.contains("not_fished")].tolist()))
+
+
 def receipt(outcome: Outcome, path: str) -> str:
     """What to say when the results go to a file, so that a mistake in the data is not missed."""
     from recapture.reports.views import status_counts
@@ -93,7 +109,7 @@ def receipt(outcome: Outcome, path: str) -> str:
     sentences = [_("Wrote {path}.", path=path)]
     if doubts := status_counts(table["status"][main].value_counts().drop("ok")):
         sentences.append(_("Of the main estimates, {counts}: see the notes in it.", counts=doubts))
-    if unfished := len(outcome.unfished):
+    if unfished := _sites_not_fished(outcome):
         sentences.append(ngettext("{count:,} site not fished.", "{count:,} sites not fished.", unfished))
     lines = [" ".join(sentences), *(_("Mistake: {fault}", fault=fault) for fault in faults[:_MOST_FAULTS])]
     if (more := len(faults) - _MOST_FAULTS) > 0:

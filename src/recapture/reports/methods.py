@@ -124,7 +124,11 @@ def _usual_sentences(say: Phrases, cite: _Citations) -> list[str]:
 def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
     """Sentences that can go in a survey report, and the references that they cite."""
     say, cite = Phrases(outcome), _Citations()
-    methods = [f"{say.method(name)} ({cite:{say.analysis.method(name).reference}})" for name in outcome.methods]
+    own = presenter(outcome)
+    used = [(say.method(name), say.analysis.method(name).reference) for name in outcome.methods]
+    if own and (instead := own.method_used()):
+        used = [instead]
+    methods = [f"{title} ({cite:{paper}})" for title, paper in used]
     sentences = [
         ngettext(
             "The data were analysed with recapture {version}, by the following method: {methods}.",
@@ -134,7 +138,6 @@ def methods_paragraph(outcome: Outcome) -> tuple[str, list[str]]:
             methods=listed(methods, most=20),
         )
     ]
-    own = presenter(outcome)
     sentences += own.methods(cite) if own else _usual_sentences(say, cite)
     known = {**papers(), **say.analysis.papers}
     return " ".join(sentences), sorted(known[key] for key in cite.keys)

@@ -25,6 +25,9 @@ class Presenter(Protocol):
     def methods(self, cite: object) -> list[str]:
         """The sentences of the methods paragraph, after the first."""
 
+    def method_used(self) -> tuple[str, str] | None:
+        """The title and the paper of a method that stood in for the analysis's own."""
+
     def sheets(self) -> "dict[str, Sheet | FrontSheet]":
         """Those that stand before the workbook's notes."""
 

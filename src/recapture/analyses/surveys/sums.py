@@ -23,6 +23,18 @@ from recapture.studies.surveys import KeyNames, Level
 _WEAK_SHARE = 0.2
 # These say nothing against a sum, whose own interval shows how vague it is.
 _OF_ONE_SERIES = ("none_caught", "imprecise", "no_upper_limit")
+# The codes of slips in the data. One may have moved a sum by any amount, however few animals its series has.
+_SLIPS = (
+    "label_in_doubt",
+    "label_missing",
+    "measure_varies",
+    "passes_differ",
+    "series_repeated",
+    "stray_mass",
+    "stray_pass",
+)
+# This says nothing against a sum over all the size classes.
+_OF_CLASSES = "unmeasured_shared"
 _TOTALS = ("total_abundance", "mean_density", "total_biomass")
 _YEARLY = ("yearly_abundance", "yearly_density", "yearly_biomass")
 
@@ -109,7 +121,10 @@ class Summing:
         shown = {name: old.details[name][first] for name in details}
         collector.groups = Groups(old.size + len(first), longer(old.keys, keys), longer(old.details, shown))
         for place, doubt in enumerate(collector.doubts):
-            in_doubt = self._share_of(division, doubt.groups[series.sound]) >= _WEAK_SHARE
+            share, code = self._share_of(division, doubt.groups[series.sound]), wordings()[doubt.key].code
+            in_doubt = share > 0 if code in _SLIPS else share >= _WEAK_SHARE
+            if code == _OF_CLASSES and set(names).isdisjoint(series.names.size_class):
+                in_doubt[:] = False
             collector.doubts[place] = replace(doubt, groups=np.r_[doubt.groups, in_doubt])
         self.level = np.r_[self.level, np.full(len(first), level)]
         return division
@@ -215,6 +230,10 @@ class Summing:
             "none_before", (common > 0) & (below @ series.catches.total == 0)
         )
         rows.warn("common_sites_only", (common > 0) & (common < fished), common=common, sites=fished)
+        for doubt in self._collector.doubts:
+            # The doubts of the later year come with its group.
+            if doubt.about in rows.parameter:
+                rows.warn(doubt.key, doubt.groups[division.groups[earlier]], **doubt.facts)
         of_years = self._judged(Rows("", np.zeros(division.size)), division)
         for caution in of_years.cautions:
             worse = np.where(caution.where[later], later, earlier)

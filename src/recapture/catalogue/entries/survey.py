@@ -41,6 +41,7 @@ _OPTIONS = (
     options.LEVEL,
     options.SEED,
     Option("by", "A,B", N_("Further columns that tell series apart, besides site, year, visit, species and class.")),
+    Option("insist", "", N_("Take names, dates, areas and blank passes as they stand, though they look like slips.")),
 )
 _DERIVED = (
     Parameter("abundance_alone", Kind.COUNT, N_("Carle-Strub alone"), unit=Measure.CATCH),

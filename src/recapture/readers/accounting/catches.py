@@ -1,14 +1,16 @@
 """Columns beside the catches of a removal that may hold more of them, or their effort."""
 
+import re
+
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, only
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.evidence import kinds
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.record import Reading
-from recapture.readers.roles import advice, values
+from recapture.readers.roles import advice, runs, values
 
 # Later passes are always a little quicker. This ratio of times is more than that.
 _UNEQUAL = 2
@@ -49,8 +51,28 @@ def unmeasured_fish(reading: Reading, column: Column) -> Concern | None:
     return Concern.of("doubt", "unused_column-more_fish", column, found > 0)
 
 
+def unequal_effort_by_column(reading: Reading, column: Column) -> Concern | None:
+    """The first of a run of times spent fishing, one for each pass, which differ widely within a series."""
+    roles, (stem, number) = reading.roles, runs.stem_and_number(column)
+    words = re.sub(r"\d+", " ", column.name)
+    if number != 1 or not any(vocabulary.mentions(words, kind) for kind in ("efforts", "efforts_of_passes")):
+        return None
+    by_number = {runs.stem_and_number(other): other for other in roles.unused}
+    run = [own for step in range(len(roles.all("catch"))) if (own := by_number.get((stem, step + 1)))]
+    times = [found for own in run if (found := values.amounts(roles, own)) is not None]
+    if roles.is_decided("effort") or roles.needs.removal.effort or len(times) < len(roles.all("catch")):
+        return None
+    spent = only(np.array(times) > 0, np.array(times))
+    if not (unequal := np.fmax.reduce(spent) > _UNEQUAL * np.fmin.reduce(spent)).any():
+        return None
+    use, ignore = (advice.give_role_to_run(role, run, reading.table) for role in ("effort", "ignore"))
+    return Concern.of("doubt", "unused_column-effort", column, unequal, use=use, ignore=ignore)
+
+
 def unequal_effort(reading: Reading, column: Column) -> Concern | None:
     """A time spent fishing that has one value in each pass, and differs widely between the passes of a series."""
+    if reading.meaning.kind == "series":
+        return unequal_effort_by_column(reading, column)
     if reading.meaning.kind != "catch" or reading.roles.is_decided("effort"):
         return None
     if not vocabulary.mentions(column.name, "efforts") or (found := values.amounts(reading.roles, column)) is None:

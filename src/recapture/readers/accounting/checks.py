@@ -13,7 +13,12 @@ Check = Callable[[Reading, Column], Concern | None]
 # By what a row is. A column raises the first concern that fits it.
 _CHECKS: dict[str, tuple[Check, ...]] = {
     "study": (sample_counts.deaths_before_release, fates.deaths_beside_counts),
-    "series": (recaptures.counted_beside_passes, catches.further_pass, catches.unmeasured_fish),
+    "series": (
+        recaptures.counted_beside_passes,
+        catches.further_pass,
+        catches.unmeasured_fish,
+        catches.unequal_effort_by_column,
+    ),
     "catch": (
         recaptures.flagged_in_later_passes,
         recaptures.tag_in_two_passes,

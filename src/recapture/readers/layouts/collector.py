@@ -69,6 +69,11 @@ class Collector:
         if groups.any():
             self.doubts.append(Doubt(key, facts, groups))
 
+    def doubt_parameters(self, about: str, key: str, rows: Array, /, **facts: Any) -> None:
+        """The same for only those parameters whose names hold a word."""
+        if (groups := self.groups_of(rows)).any():
+            self.doubts.append(Doubt(key, facts, groups, about))
+
     def flag(self, rows: Array, column: Column | None, problem: str | Callable[[int], str]) -> None:
         """A fault for each group that has one of these rows. `problem` is its text, or gives that for a row."""
         for row in self.first_in_each_group(rows):

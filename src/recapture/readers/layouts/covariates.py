@@ -57,7 +57,10 @@ def _is_blank(found: Array) -> Array:
 
 
 def _required(collector: Collector, column: Column, found: Array, rows: Array) -> Array:
-    problem = _("a formula needs this covariate, and it is missing. Fill it in, or remove the row.")
+    if column.origin:
+        problem = _("a formula needs this covariate, and it is missing. Fill it in, or leave it out of the formula.")
+    else:
+        problem = _("a formula needs this covariate, and it is missing. Fill it in, or remove the row.")
     collector.flag(rows[_is_blank(found[rows])], column, problem)
     return np.asarray(found[rows])
 

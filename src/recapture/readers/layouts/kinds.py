@@ -8,20 +8,28 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from recapture.errors import InputError
+from recapture.readers.cells.table import Table
 from recapture.readers.layouts import adapting, known, unrecognised
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.removal_sites import areas_of_studies
+from recapture.readers.options import ReadOptions
 from recapture.readers.roles import by_values, signs, values
 from recapture.readers.roles.needs import Needs, RemovalOptions
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Roles
+from recapture.readers.roles.subtotals import without_subtotals
 from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import RecaptureTable, ZoneTable
 from recapture.studies.samples import Samples, SingleRelease, TwoSamples
 
 Study = TypeVar("Study", covariant=True)
+Tidying = Callable[[Table, ReadOptions], Table]
+
+
+def as_written(table: Table, options: ReadOptions) -> Table:
+    return table
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,8 @@ class Kind(Generic[Study]):
     """`made_from` has each type of study that will do, the best first, with the step that checks and adapts it.
 
     `first_look` finds roles that no header names, before a layout is chosen. A kind that takes `any_layout` is for
-    data that are only listed or converted. The `preferred` layouts are tried before any other.
+    data that are only listed or converted. The `preferred` layouts are tried before any other. The table is `tidied`
+    before any of this.
     """
 
     made_from: Mapping[type, Callable[[Any, Roles, Collector], Study]]
@@ -38,6 +47,7 @@ class Kind(Generic[Study]):
     first_look: Callable[[Search], None] | None = by_values.find_roles_of_marking
     any_layout: bool = False
     preferred: tuple[Layout, ...] = ()
+    tidied: Tidying = as_written
 
     def layouts(self) -> list[Layout]:
         if self.any_layout:
@@ -57,7 +67,9 @@ def animals(least: int = 2, with_states: bool = False, preferred: tuple[Layout, 
 
 
 def catches(options: RemovalOptions) -> Kind[Catches]:
-    return Kind({Catches: unchanged}, unrecognised.catches, Needs(removal=options), first_look=None)
+    return Kind(
+        {Catches: unchanged}, unrecognised.catches, Needs(removal=options), first_look=None, tidied=without_subtotals
+    )
 
 
 def _claim_area(search: Search) -> None:

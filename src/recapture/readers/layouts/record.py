@@ -47,11 +47,15 @@ class RowMeaning:
 
 @dataclass(frozen=True)
 class Doubt:
-    """A note that makes the estimates of some groups weak. `groups` is a mask."""
+    """A note that makes the estimates of some groups weak. `groups` is a mask.
+
+    It concerns the parameters whose names hold the word that it is `about`; by default, all.
+    """
 
     key: str
     facts: Mapping[str, Any]
     groups: Array
+    about: str = ""
 
 
 @dataclass(frozen=True)

@@ -39,19 +39,26 @@ def _weights(roles: Roles, collector: Collector, columns: Sequence[Column]) -> A
     return np.where(amounts < 0, 0, amounts)
 
 
-def _flag_weights(collector: Collector, column: Column, fractions: Array, in_mass_units: bool) -> None:
+def _flag_weights(roles: Roles, collector: Collector, column: Column, in_mass_units: bool) -> None:
+    in_survey = roles.needs.removal.by_class
+
     def fraction(row: int) -> str:
+        if in_survey:
+            return _("{cell} is not a whole number of animals. Give the number counted.", cell=column.cell(row))
         return _(
             "{cell} is not a whole number of animals. Give the number counted or, for a catch by weight, use"
             " {setting:method=leslie}.",
             cell=column.cell(row),
         )
 
-    if in_mass_units:
+    if in_mass_units and in_survey:
+        problem = _("this is a catch by weight, and a survey needs counts. For weights, use {command:removal}.")
+        collector.flag(column.filled, column, problem)
+    elif in_mass_units:
         problem = _("this is a catch by weight, which only the regressions take. Use {setting:method=leslie}.")
         collector.flag(column.filled, column, problem)
     else:
-        collector.flag(fractions, column, fraction)
+        collector.flag(_fractions(roles, column), column, fraction)
 
 
 def _in_mass_units(columns: Sequence[Column]) -> bool:
@@ -75,7 +82,7 @@ def catch_values(roles: Roles, collector: Collector) -> tuple[Array, bool]:
         return _weights(roles, collector, columns), True
     in_mass_units = _in_mass_units(columns)
     for column in columns:
-        _flag_weights(collector, column, _fractions(roles, column), in_mass_units)
+        _flag_weights(roles, collector, column, in_mass_units)
     return np.column_stack([fields.counts(roles, collector, column) for column in columns]), False
 
 

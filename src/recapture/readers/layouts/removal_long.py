@@ -1,6 +1,7 @@
 """Removal data with one row a pass, or one row a fish. Such files leave zero catches out, and these are put back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.layouts.removal_catches import are_weights, given_effort, note_zeros, stated_passes
 from recapture.readers.layouts.removal_rows import PlacedRows, place_rows
 from recapture.readers.layouts.removal_sites import site_sizes
+from recapture.readers.layouts.removal_strays import note_odd_sizes, without_stray_passes
 from recapture.readers.roles import animals, by_values, removals
 from recapture.readers.roles.names import quoted_names
 from recapture.readers.roles.search import Search
@@ -84,14 +86,10 @@ def _note_uneven_visits(roles: Roles, collector: Collector, visit_columns: Seque
         collector.remark("passes_uncertain", columns=quoted_names(others), option=option)
 
 
-def _passes_of_visits(roles: Roles, collector: Collector, rows: PlacedRows, stated: Array | None) -> Array:
-    visit, placed = rows.series.row_visit, rows.placed
-    made = np.ones(visit.max() + 1, np.intp)
-    np.maximum.at(made, visit[placed], rows.position[placed] + 1)
+def _within_the_passes_made(roles: Roles, collector: Collector, rows: PlacedRows, stated: Array | None) -> PlacedRows:
+    """A row of a pass that was not made has no pass, so that it adds none to its visit."""
     if stated is None:
-        if roles.needs.removal.visit is None:
-            _note_uneven_visits(roles, collector, rows.series.visit_columns, made[visit])
-        return made
+        return replace(rows, position=without_stray_passes(roles, collector, rows.position, rows.series.row_visit))
 
     def problem(row: int) -> str:
         return _(
@@ -100,7 +98,19 @@ def _passes_of_visits(roles: Roles, collector: Collector, rows: PlacedRows, stat
             made=stated[row],
         )
 
-    collector.flag(placed & (stated > 0) & (rows.position >= stated), roles.get("pass"), problem)
+    beyond = rows.placed & (stated > 0) & (rows.position >= stated)
+    collector.flag(beyond, roles.get("pass"), problem)
+    return replace(rows, position=np.where(beyond, -1, rows.position))
+
+
+def _passes_of_visits(roles: Roles, collector: Collector, rows: PlacedRows, stated: Array | None) -> Array:
+    visit, placed = rows.series.row_visit, rows.placed
+    made = np.ones(visit.max() + 1, np.intp)
+    np.maximum.at(made, visit[placed], rows.position[placed] + 1)
+    if stated is None:
+        if roles.needs.removal.visit is None:
+            _note_uneven_visits(roles, collector, rows.series.visit_columns, made[visit])
+        return made
     np.maximum.at(made, visit, stated)
     return made
 
@@ -198,6 +208,7 @@ def _note_zeros(collector: Collector, filled: Array, visit_columns: Sequence[Col
 
 def _read(roles: Roles, collector: Collector) -> tuple[Catches, RowMeaning]:
     rows, stated = place_rows(roles, collector), stated_passes(roles, collector)
+    rows = _within_the_passes_made(roles, collector, rows, stated)
     series, placed, count = rows.series, rows.placed, np.nan_to_num(rows.count)
     of_visits = _passes_of_visits(roles, collector, rows, stated)
     shape, cells = (collector.groups.size, int(of_visits.max())), (collector.group[placed], rows.position[placed])
@@ -213,6 +224,8 @@ def _read(roles: Roles, collector: Collector) -> tuple[Catches, RowMeaning]:
         *_masses(roles, collector, count * placed),
         rows.weights,
     )
+    if not rows.weights:
+        note_odd_sizes(roles, collector, count * placed)
     unfished = _excuse_series_without_passes(collector, rows, catches)
     kept = _series_to_report(collector, rows, recorded, unfished)
     filled = made & ~recorded

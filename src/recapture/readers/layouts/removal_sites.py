@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from recapture.arrays import Array, only
+from recapture.arrays import Array, commonest, only
 from recapture.errors import quoted
 from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.readers.cells import cell_errors, numbers
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
+from recapture.readers.roles.removals import METRES
 from recapture.readers.roles.settled import Roles
 
 
@@ -35,6 +36,7 @@ def _of_each_series(roles: Roles, collector: Collector, column: Column, visit: A
     by_visit[visit[last_to_first]] = by_series[series[last_to_first]] = found[last_to_first]
     differing = np.flatnonzero(np.isfinite(found) & (found != by_series[series]))
     if len(differing):
+        differing = np.flatnonzero(np.isfinite(found) & (found != commonest(series, found)))
         rows = roles.table.rows_phrase(differing)
         collector.doubt("measure_varies", differing, column=quoted(column.name), rows=rows)
     return only(~collector.groups_of(differing), np.where(np.isfinite(by_series), by_series, by_visit[series_visit]))
@@ -65,4 +67,7 @@ def site_sizes(
     reach = roles.get("reach_length")
     source = quoted(reach.name) if reach else setting("reach_length")
     collector.remark("area_from_width", length=source, width=quoted(roles["width"].name))
-    return width * length, length
+    # A side with no unit has that of the other.
+    units = [numbers.unit_of(column) if column else "" for column in (reach, roles["width"])]
+    in_metres = [METRES.get(own or other, 1.0) for own, other in (units, units[::-1])]
+    return width * length * in_metres[0] * in_metres[1], length

@@ -13,6 +13,17 @@ from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import Columns, Roles
 
 _MOST_CLASSES = 30
+# The units in which the sides of a reach may be given.
+METRES = {
+    "m": 1.0,
+    "ft": 0.3048,
+    "feet": 0.3048,
+    "yd": 0.9144,
+    "yards": 0.9144,
+    "km": 1000.0,
+    "metres": 1.0,
+    "meters": 1.0,
+}
 
 
 def claim_passes_made(search: Search) -> None:
@@ -25,11 +36,11 @@ def claim_passes_made(search: Search) -> None:
 
 
 def _lengths_of_reach(roles: Roles) -> list[Column]:
-    """A length in metres is that of the reach, and not of a fish."""
+    """A length in metres or feet is that of the reach, and not of a fish."""
     spoken_of = {"length", "reach_length"} & roles.given.keys() or roles.needs.removal.size_classes
     if spoken_of or roles.has("reach_length"):
         return []
-    return [column for column in roles.candidates("length") if numbers.unit_of(column) == "m"]
+    return [column for column in roles.candidates("length") if numbers.unit_of(column) in ("m", "ft")]
 
 
 def _width_gives_area(roles: Roles) -> bool:
@@ -39,7 +50,7 @@ def _width_gives_area(roles: Roles) -> bool:
     if options.reach_length is None and not roles.get("reach_length"):
         return False
     sides = (*roles.candidates("width"), *roles.candidates("reach_length"))
-    return all(numbers.unit_of(column) in ("", "m") for column in sides)
+    return all(numbers.unit_of(column) in ("", *METRES) for column in sides)
 
 
 def claim_site_size(search: Search) -> None:

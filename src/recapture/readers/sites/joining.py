@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column, Origin, Table
+from recapture.readers.layouts.kinds import Kind
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles import derived, names, values
 from recapture.readers.roles.needs import Needs
@@ -58,8 +60,8 @@ def _spread(column: Column, sites: Table, rows: Array) -> Column:
 
 
 def _measure(column: Column) -> str | None:
-    """Which measure of a site the column holds, if any. A length in metres is that of the reach."""
-    if fit(column, "length") and numbers.unit_of(column) == "m":
+    """Which measure of a site the column holds, if any. A length in metres or feet is that of the reach."""
+    if fit(column, "length") and numbers.unit_of(column) in ("m", "ft"):
         return "reach_length"
     return next((role for role in SITE_MEASURES if fit(column, role)), None)
 
@@ -213,15 +215,16 @@ def _stacked(catches: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
     return table, options
 
 
-def joined(catches: Table, sites: Table, options: ReadOptions, needs: Needs) -> Join:
+def joined(catches: Table, sites: Table, options: ReadOptions, kind: Kind[Any]) -> Join:
     """The table is ready to be read: it has the columns that it implies, as well as those of the sites."""
     catches, options = _stacked(catches, options)
+    catches = kind.tidied(catches, options)
     of_catches, of_sites = _roles_of_labels(catches, sites, options)
     found = keys.find(of_catches, of_sites)
     rows = matching.rows_of_sites(catches, sites, found)
     repeated = {key.of_sites for key in found if key.kind != "year of a date"}
     added = [_spread(column, sites, rows) for column in sites.columns if column not in repeated and column.filled.any()]
-    table = _with_one_spelling(_with_columns(of_catches, added, options, needs), found[0])
+    table = _with_one_spelling(_with_columns(of_catches, added, options, kind.needs), found[0])
     table = table.heeding(*(sites.heeded & {"encoding"}))
     if any(key.kind != "name" for key in found):
         table = table.heeding("dates")

@@ -1,6 +1,8 @@
 """The row of the table of sites that belongs to each row of the catches."""
 
+import re
 from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from recapture.readers.layouts.removal_series import LONGEST_PAUSE
 from recapture.readers.sites.keys import Key, visits
 
 _MOST_NAMED = 12
+_ALIKE = 0.75
 Values = tuple[Any, ...]
 
 
@@ -65,6 +68,16 @@ def _with_earlier_days(keys: Sequence[Key], found: Values) -> Iterator[Values]:
                 yield (*found[:position], found[position] - days, *found[position + 1 :])
 
 
+def _misspelling_of(name: str, listed_sites: Sequence[str]) -> str | None:
+    """Among sites that have catches of their own, one with another number or word is another site."""
+
+    def numbers_in(label: str) -> list[str]:
+        return [digits.lstrip("0") for digits in re.findall(r"\d+", label)]
+
+    near = closest(name, [other for other in listed_sites if numbers_in(other) == numbers_in(name)])
+    return near if near and SequenceMatcher(None, name.casefold(), near.casefold()).ratio() >= _ALIKE else None
+
+
 def _not_listed(catches: Table, sites: Table, keys: Sequence[Key], rows: Sequence[int]) -> InputError:
     site = keys[0]
     known, fished = set(site.in_sites), set(site.in_catches)
@@ -81,7 +94,7 @@ def _not_listed(catches: Table, sites: Table, keys: Sequence[Key], rows: Sequenc
     ]
     unknown = dict.fromkeys(site.of_catches.cell(row) for row in rows if site.in_catches[row] not in known)
     for name in list(unknown)[:3]:
-        if near := closest(name, spare) or closest(name, site.of_sites.labels.tolist()):
+        if near := closest(name, spare) or _misspelling_of(name, site.of_sites.labels.tolist()):
             sentences.append(_("Is {name} the same as {near}?", name=quoted(name), near=quoted(near)))
     return catches.error(" ".join(sentences), rows[0], site.of_catches)
 

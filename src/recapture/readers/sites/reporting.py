@@ -52,9 +52,19 @@ def _about(join: Join, rows: Array) -> dict[str, object]:
     return {"count": len(names), "names": listed(names, most=_MOST_NAMED), "sites": join.sites.table.source}
 
 
-def _note_sites_without_catches(collector: Collector, join: Join, marked: Array) -> None:
+def _without_catches(join: Join) -> Array:
     absent = join.keys[0].in_sites != ""
     absent[join.rows[join.rows >= 0]] = False
+    return np.asarray(absent)
+
+
+def unfished_without_catches(join: Join) -> Array:
+    """The rows of the sites that are marked as not fished, and are not in the catches."""
+    return np.flatnonzero(_without_catches(join) & _marked_not_fished(join))
+
+
+def _note_sites_without_catches(collector: Collector, join: Join, marked: Array) -> None:
+    absent = _without_catches(join)
     if (absent & marked).any():
         collector.remark("not_fished-sites", **_about(join, np.flatnonzero(absent & marked)))
     if (absent & ~marked).any():

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, first_rows
+from recapture.arrays import Array, commonest, distinct, first_rows
 from recapture.groups import Groups
 from recapture.messages import _
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.record import Reading
+from recapture.readers.layouts.removal_strays import length_column, odd_sizes, sizes_in
 from recapture.readers.surveys.labels import REPEAT, Labels
 from recapture.studies.catches import Catches
 from recapture.studies.surveys import Lengths
@@ -87,11 +88,12 @@ def _kind_order(labels: Labels, kinds: Array, leaders: Array) -> Array:
     return np.lexsort((kinds[leaders], bounds, species))
 
 
-def completion(labels: Labels, catches: Catches, collector: Collector) -> Completion:
+def completion(labels: Labels, catches: Catches, collector: Collector, shared: Array) -> Completion:
+    """The series that are `shared` out among others are no kind of their own."""
     visits, kinds = labels.codes(labels.names.of_visit), labels.codes(labels.names.of_kind)
     usable = np.ones(labels.size, bool)
     usable[[*collector.faults, *collector.absences]] = False
-    named = np.flatnonzero(~_names_no_animal(labels, catches))
+    named = np.flatnonzero(~_names_no_animal(labels, catches) & ~shared)
     kind_leaders = named[distinct(kinds[named])[1]]
     kind_leaders = kind_leaders[_kind_order(labels, kinds, kind_leaders)]
     visit_leaders = _best_of_each(visits, usable, catches.passes)
@@ -112,7 +114,7 @@ def _from_visit(whole: Completion, measure: Array | None) -> Array | None:
     """A size of the site need be given for only one series of a visit."""
     if measure is None:
         return None
-    of_visits = measure[_best_of_each(whole.visits_read, np.isfinite(measure))][whole.visit]
+    of_visits = commonest(whole.visits_read, measure)[whole.of_visit]
     own = np.where(whole.filled, np.nan, measure[whole.own])
     return np.where(np.isfinite(own), own, of_visits)
 
@@ -128,6 +130,23 @@ def completed_catches(whole: Completion, catches: Catches) -> Catches:
         mean_mass=None if alike.mean_mass is None else np.where(whole.filled, np.nan, alike.mean_mass),
         weighed=None if alike.weighed is None else alike.weighed * ~whole.filled,
     )
+
+
+def reword_lost_sizes(catches: Catches, collector: Collector) -> None:
+    """Where a series' own size of the site could not be used, and that of its visit stands in for it."""
+    sizes = [size for size in (catches.area, catches.reach_length) if size is not None]
+    if not sizes:
+        return
+    known = np.asarray(np.isfinite(sizes).all(axis=0))
+    collector.remarks = [
+        replace(remark, key="measure_unread-replaced")
+        if remark.key == "measure_unread" and remark.group is not None and known[remark.group]
+        else remark
+        for remark in collector.remarks
+    ]
+    for doubt in [doubt for doubt in collector.doubts if doubt.key == "measure_varies"]:
+        collector.doubts.append(replace(doubt, key="measure_varies-replaced", groups=doubt.groups & known))
+        doubt.groups[known] = False
 
 
 def regroup(whole: Completion, labels: Labels, collector: Collector) -> None:
@@ -155,13 +174,8 @@ def regroup(whole: Completion, labels: Labels, collector: Collector) -> None:
 def measured_lengths(reading: Reading, group: Array) -> Lengths | None:
     """`group` is the series of each row."""
     roles = reading.roles
-    columns = [column for column in roles.candidates("length") if column.origin is None]
-    if reading.meaning.kind != "catch" or not columns or numbers.unit_of(columns[0]) == "m":
+    if reading.meaning.kind != "catch" or (column := length_column(roles)) is None:
         return None
-    try:
-        length = numbers.parse(columns[0], roles.table, roles.options)[0][columns[0].codes]
-    except ValueError:
-        return None
-    count = reading.meaning.caught
-    rows = (length > 0) & (count > 0) & (group >= 0) & (reading.meaning.step >= 0)
-    return Lengths(group[rows], length[rows], count[rows], numbers.unit_of(columns[0])) if rows.any() else None
+    length, count = sizes_in(roles, column), reading.meaning.caught * (reading.meaning.step >= 0)
+    rows = (length > 0) & (count > 0) & (group >= 0) & ~odd_sizes(roles, count).length
+    return Lengths(group[rows], length[rows], count[rows], numbers.unit_of(column)) if rows.any() else None

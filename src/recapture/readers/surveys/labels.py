@@ -4,11 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from recapture.arrays import Array, distinct, first_rows
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import setting
-from recapture.readers.cells import dates
+from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import combinations, folded, label_values, places_in_groups
@@ -32,6 +33,9 @@ class Labels:
     def codes(self, names: tuple[str, ...]) -> Array:
         """Each series' combination of these keys, numbered in order of appearance."""
         return combinations(self.size, [self.keys[name] for name in names])[0]
+
+    def is_blank(self, name: str) -> Array:
+        return np.asarray(pd.Series(self.keys[name]).isin(vocabulary.missing_marks()))
 
 
 def leading_rows(reading: Reading) -> Array:

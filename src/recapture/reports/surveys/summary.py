@@ -136,6 +136,9 @@ class SurveySummary:
     def methods(self, cite: object) -> list[str]:
         return wording.methods(self._survey, cite)
 
+    def method_used(self) -> tuple[str, str] | None:
+        return None if self._survey.study.pooled else (_("Removal, each series alone"), "Carle and Strub 1978")
+
     def sheets(self) -> "dict[str, Sheet | FrontSheet]":
         from recapture.reports.surveys.sheets import sheets
 

@@ -18,7 +18,8 @@ WEAK_ALONE = "weak_alone"
 
 def opening(survey: Arrangement) -> str:
     """What was fished and caught, and how much of it is in doubt."""
-    sites, visits = len(np.unique(survey.site[survey.fished])), int(survey.fished.sum())
+    unfished = survey.left_unfished
+    sites, visits = len(np.unique(survey.site[~unfished])), int((~unfished).sum())
     caught = survey.study.catches.total * survey.counted
     parts = [ngettext("{count:,} site fished", "{count:,} sites fished", sites)]
     if visits > sites:
@@ -27,7 +28,6 @@ def opening(survey: Arrangement) -> str:
         parts.append(ngettext("{count:,} species", "{count:,} species", len(survey.species_leaders)))
     parts.append(ngettext("{count:,} animal caught", "{count:,} animals caught", round(caught.sum())))
     sentences = [", ".join(parts) + "."]
-    unfished = survey.left_unfished
     if count := int(unfished.sum()):
         sentences.append(ngettext("{count:,} site visit was not made.", "{count:,} site visits were not made.", count))
     size, cells = survey.quantity("abundance"), survey.cells[~unfished]
