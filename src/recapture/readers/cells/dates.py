@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,6 +63,20 @@ def _readings(text: str, bare_numbers: bool) -> tuple[float, float]:
         if len(digits) <= 2 and int(digits[0]) in _SERIALS:
             return _either_way(_SPREADSHEET_ZERO + int(digits[0]))
     return np.nan, np.nan
+
+
+def is_range(text: str) -> bool:
+    """Such as "Apr 01 - Apr 07", "15-21 April" or "Apr 15 to 21", whose last day would pass for a year."""
+    text = text[:60]
+    parts = [found for found in _PARTS.finditer(text) if found[0].isdecimal() or month_number(found[0])]
+    shape = "".join("M" if not found[0].isdecimal() else "D" if len(found[0]) <= 2 else "Y" for found in parts)
+    gaps = [text[one.end() : other.start()].strip(" .") for one, other in pairwise(parts)]
+    if shape == "MDMD":
+        # In "mar. 2 avr. 24", the first word is Tuesday.
+        return parts[0][0].casefold() != "mar" or gaps[1] != gaps[2]
+    if shape == "MDD":
+        return gaps[0] != gaps[1] and gaps[1].rstrip(",") not in ("", "/", "'", *vocabulary.words("ordinal_endings"))
+    return shape in ("DMDM", "DDM")
 
 
 def _without_year(label: str) -> bool:
@@ -165,6 +180,11 @@ def day_numbers(column: Column, table: Table, options: ReadOptions, added: str =
         row = int(np.argmax(labels[column.codes]))
         return row, quoted(column.cell(row).removesuffix(added))
 
+    if (ranges := np.array(list(map(is_range, column.labels.tolist())), bool) & ~blank).any():
+        row, text = example(ranges)
+        raise table.error(
+            _("{text} is a range of days. Write one date, as 2024-05-31 or 31 May 2024.", text=text), row, column
+        )
     if unread.all(axis=0).any():
         row, text = example(unread.all(axis=0))
         raise table.error(

@@ -6,7 +6,7 @@ from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import quoted
 from recapture.messages import N_, _, setting
-from recapture.readers.cells import dates, vocabulary
+from recapture.readers.cells import date_ranges, dates, vocabulary
 from recapture.readers.cells.numbers import missing_labels, parse
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
@@ -25,8 +25,9 @@ _NOT_POSITIVE = N_("{cell} is not above zero. Correct it or, if it stands for no
 
 
 def days(roles: Roles, collector: Collector, column: Column) -> Array:
-    """Each row's date as the number of its day; NaN for a blank."""
+    """Each row's date as the number of its day; NaN for a blank. A range of days counts from its first."""
     collector.heeded.add("dates")
+    column = date_ranges.first_days(column)
     if not dates.lacks_years(column, roles.options):
         return dates.day_numbers(column, roles.table, roles.options)
     if years := next(filter(values.holds_years, roles.describing("year")), None):

@@ -13,9 +13,9 @@ from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import listed, quoted
 from recapture.messages import _
-from recapture.readers.cells import dates, numbers, vocabulary
+from recapture.readers.cells import date_ranges, dates, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import date_ranges, fields, seasons, sizes
+from recapture.readers.layouts import fields, seasons, sizes
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded
 from recapture.readers.layouts.occasions import period_number

@@ -7,7 +7,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import quoted
-from recapture.readers.cells import dates, vocabulary
+from recapture.readers.cells import date_ranges, dates, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.roles import runs, signs
 from recapture.readers.roles.search import Search
@@ -18,6 +18,7 @@ def _header_days(search: Search, run: Columns) -> Array | None:
     """Each column's day, where dates head them all. R puts an X before a name that starts with a digit."""
     roles = search.roles
     header = Column.of("header", [re.sub(r"^[^\W\d]_?(?=\d)", "", column.name) for column in run])
+    header = date_ranges.first_days(header)
     labels, lacks_years = header.labels.tolist(), dates.lacks_years(header, roles.options)
     in_words = not any(map(str.isdecimal, labels))
     if not (dates.looks_like_dates(header) or (in_words and lacks_years)):

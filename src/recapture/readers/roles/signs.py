@@ -5,7 +5,7 @@ import re
 from recapture import limits
 from recapture.errors import quoted
 from recapture.messages import _
-from recapture.readers.cells import dates, vocabulary
+from recapture.readers.cells import date_ranges, dates, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.roles.runs import numbered_runs, stem_and_number
 from recapture.readers.roles.settled import Columns, Roles
@@ -43,6 +43,10 @@ def holds_capture_codes(column: Column) -> bool:
     return all(len(label.removesuffix(".0")) < 2 or label.casefold() in {"na", *ANSWERS} for label in column.labels)
 
 
+def _is_dated(header: Column) -> bool:
+    return dates.looks_like_dates(header) or date_ranges.are_ranges(header)
+
+
 def history_columns(roles: Roles) -> list[Columns]:
     """Each set of columns that could hold the histories."""
     named = roles.candidates("history")
@@ -52,7 +56,7 @@ def history_columns(roles: Roles) -> list[Columns]:
         return [(column,) for column in named]
     if not roles.table.headed and len(roles.table.columns) == 1:
         return [roles.table.columns]
-    dated = tuple(column for column in roles.free if dates.looks_like_dates(Column.of("", [column.name])))
+    dated = tuple(column for column in roles.free if _is_dated(Column.of("", [column.name])))
     months = tuple(column for column in roles.free if dates.month_number(column.name))
     runs = [*numbered_runs(roles, "history"), dated, months]
     return [run for run in runs if len(run) > 1 and all(map(holds_capture_codes, run))]

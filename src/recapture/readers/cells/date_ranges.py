@@ -1,4 +1,4 @@
-"""Strata that are named by their first and last days, as in "Apr 29 - May 5", "1-7 avril 2024" or "4/1-4/7"."""
+"""Strata and occasions named by their first and last days: "Apr 29 - May 5", "1-7 avril 2024" or "4/1-4/7"."""
 
 import re
 
@@ -49,6 +49,23 @@ def split(column: Column) -> tuple[Column, Column] | None:
         return None
     ends = np.array([own or (label, label) for own, label in zip(found, labels)], object)[column.codes]
     return Column.of(column.name, ends[:, 0]), Column.of(column.name, ends[:, 1])
+
+
+def _first_day(label: str) -> str:
+    ends = _ends(label)
+    is_one_date = ends and not dates.is_range(label) and dates.looks_like_dates(Column.of("", [label]))
+    return label if ends is None or is_one_date else ends[0]
+
+
+def first_days(column: Column) -> Column:
+    """Where the labels are ranges, each stands for its first day. Any other column comes back as it is."""
+    if all(_first_day(label) == label for label in column.labels[:20].tolist()):
+        return column
+    return column.relabelled(list(map(_first_day, column.labels.tolist())))
+
+
+def are_ranges(column: Column) -> bool:
+    return first_days(column) is not column
 
 
 def lengths_without_years(first: Column, last: Column, table: Table, options: ReadOptions) -> Array:
