@@ -10,7 +10,9 @@ from recapture.browser.forms import form_for, is_blocked
 from recapture.errors import InputError
 from recapture.messages import _
 from recapture.notes import Remark
+from recapture.readers.cells import numbers
 from recapture.readers.cells.table import Table
+from recapture.readers.options import ReadOptions
 from recapture.reports.text import csv_bytes
 
 MOST_CELLS = 2_000_000
@@ -34,6 +36,7 @@ class Sheet:
     separator: str = ""
     headed: bool = True
     pairs_for: str = ""
+    decimal: str = ""
     remarks: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     tabs: list[str] = field(default_factory=list)
     ids: list[int] = field(default_factory=list)
@@ -69,6 +72,7 @@ class Sheet:
             separator=table.separator,
             headed=table.headed,
             pairs_for=table.pairs_for,
+            decimal="" if table.point else numbers.mark_of_file(table),
             remarks=[(remark.key, dict(remark.facts)) for remark in table.remarks],
         )
 
@@ -150,6 +154,7 @@ class Sheet:
             separator=self.separator,
             headed=self.headed,
             pairs_for=self.pairs_for,
+            decimal=self.decimal,
             remarks=tuple(Remark(*remark) for remark in self.remarks),
         )
         rows = np.flatnonzero(np.any([column.filled for column in whole.columns[self._given_columns :]], axis=0))
@@ -160,7 +165,8 @@ class Sheet:
         whole = replace(whole, columns=used)
         return whole if len(rows) == len(whole) else whole.take(rows)
 
-    def csv(self) -> bytes:
-        table = self.table()
+    def csv(self, options: ReadOptions) -> bytes:
+        """Under these options, it reads as the sheet does."""
+        table = numbers.unmistakable(self.table(), options)
         rows = zip(*(column.cells.tolist() for column in table.columns))
         return csv_bytes([table.names, *rows] if self.headed else rows)

@@ -125,7 +125,10 @@ class Jobs:
         if kind == "study":
             content = study_files.study_bytes(study)
         elif kind == "data" and table in study.content.sheets:
-            name, content = downloads.table_file(study, table), study.content.sheets[table].csv()
+            # A further table follows its own decimal mark.
+            decimal = settings.stored(study.content, job["command"]).get("decimal") if table == DATA else None
+            content = study.content.sheets[table].csv(arguments.read_options({"decimal": decimal}))
+            name = downloads.table_file(study, table)
         else:
             content = self._file(study, job)
         yield {"file": {"name": name, "content": base64.b64encode(content).decode()}}

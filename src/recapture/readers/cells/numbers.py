@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,15 +60,58 @@ def _marks_shown(labels: list[str]) -> set[str]:
     return marks
 
 
-def _decimal_mark(labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool) -> str:
+def _has_doubtful(table: Table) -> bool:
+    return any(_EITHER.search(column.as_lines) for column in table.own_columns)
+
+
+def _marks_in(table: Table) -> set[str]:
+    return _marks_shown([label for column in table.own_columns for label in column.labels.tolist()])
+
+
+def mark_of_file(table: Table) -> str:
+    """The one decimal mark that settles all its numbers that read two ways; "" if there is none, or no need."""
+    if not _has_doubtful(table):
+        return ""
+    shown = _marks_in(table) or ({"."} if table.separator == "," else set())
+    return shown.pop() if len(shown) == 1 else ""
+
+
+def _sure_mark(labels: list[str], column: Column, table: Table, options: ReadOptions) -> str:
+    """The mark that is known to be decimal here, whatever the other one is; or "".
+
+    The option overrules it, except in a workbook's column whose points are plainly those of stored numbers.
+    """
+    file = column.origin.table if column.origin else table
+    mark = "." if file.point else file.decimal
+    if not mark or options.decimal in (None, mark) or column.origin:
+        return mark
+    beside_commas = any("," in label and _EITHER.fullmatch(label) for label in labels)
+    return mark if file.point and (beside_commas or "." in _marks_shown(labels)) else ""
+
+
+def unmistakable(table: Table, options: ReadOptions) -> Table:
+    """For a text file with commas between its cells: 1.234 becomes 1.2340 where that could pass for thousands."""
+    if not _has_doubtful(table):
+        return table
+    suggested = {options.decimal} if options.decimal else _marks_in(table) or {"."}
+
+    def padded(column: Column) -> Column:
+        labels = column.labels.tolist()
+        mark = _sure_mark(labels, column, table, options)
+        if not mark or suggested == {mark}:
+            return column
+        return column.relabelled([own + "0" if mark in own and _EITHER.fullmatch(own) else own for own in labels])
+
+    return replace(table, columns=tuple(map(padded, table.columns)))
+
+
+def _decimal_mark(labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool, sure: str) -> str:
     """Whether 1,234 and 1.234 are thousands: from the option, the column, the kind of number, or the whole file."""
-    doubtful = [found for label in labels if (found := _EITHER.fullmatch(label))]
+    doubtful = [found for label in labels if (found := _EITHER.fullmatch(label)) and found[1] != sure]
     if not doubtful or (options.decimal and not column.origin):
         return options.decimal or "."
     # A joined column follows its own file, and the option settles only what that leaves open.
     mark, file = doubtful[0][1], column.origin.table if column.origin else table
-    if file.point and mark == ".":
-        return "."
     if len(shown := _marks_shown(labels)) == 1:
         return shown.pop()
     elsewhere = _marks_shown([label for other in file.own_columns for label in other.labels[:300].tolist()])
@@ -122,8 +166,9 @@ def parse(column: Column, table: Table, options: ReadOptions, whole: bool = Fals
         labels = [unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels]
     if not whole and re.search(r"[^\d.,eE+-]", joined):
         labels = _without_unit(labels)
-    decimal = _decimal_mark(labels, column, table, options, whole)
-    values = np.array([_value(label, decimal) for label in labels], dtype=float)
+    sure = _sure_mark(labels, column, table, options)
+    decimal = _decimal_mark(labels, column, table, options, whole, sure)
+    values = np.array([_value(label, sure if sure and sure in label else decimal) for label in labels], dtype=float)
     values[~np.isfinite(values)] = np.nan
     return values, np.isnan(values) & ~missing
 

@@ -116,7 +116,8 @@ class Table:
     empty if there was no file. `row_noun` is a fixed key, never shown, for what `lines` count: rows, occasions, or
     nothing where a few plain numbers were given. `path` is the file that must never be written over. `heeded` names
     the options that went into making the table. `pairs_for` is the command that a file's own statements point to,
-    where they say that its histories are live-dead pairs.
+    where they say that its histories are live-dead pairs. `decimal` is the mark that the file showed before its cells
+    were edited.
     """
 
     source: str
@@ -131,6 +132,7 @@ class Table:
     path: str | None = None
     heeded: frozenset[str] = frozenset()
     pairs_for: str = ""
+    decimal: str = ""
 
     @classmethod
     def of(cls, source: str, cells: dict[str, Sequence[str]], **details: Any) -> "Table":

@@ -1,0 +1,61 @@
+"""A correction changes only what was corrected, on the page and in the data that are saved from it."""
+
+import io
+
+import openpyxl
+import pytest
+from app_user import Tab
+
+import recapture as rc
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def areas_of(result):
+    estimates = result.estimates.set_index("parameter").estimate
+    return list(estimates["abundance"].to_numpy() / estimates["density"].to_numpy())
+
+
+def areas(tab, folder):
+    """As the page has them, which the saved data must repeat."""
+    shown, saved = folder / "shown.csv", folder / "saved.csv"
+    shown.write_bytes(tab.save("csv")[1])
+    saved.write_bytes(tab.save("data")[1])
+    decimal = tab.study.content.settings.get("", {}).get("decimal")
+    again = rc.removal(saved, decimal=decimal)
+    again.save(folder / "again.csv")
+    assert (folder / "again.csv").read_bytes() == shown.read_bytes()
+    return pytest.approx(areas_of(again))
+
+
+HEADER = ["site", "area", "p1", "p2", "depth"]
+THREE_DECIMALS = {
+    "points.csv": "site,area,p1,p2,depth\nA,125.125,40,18,1\nB,237.375,30,10,2\n",
+    "commas.csv": "site;area;p1;p2;depth\nA;125,5;40;18;1\nB;237,375;30;10;2\n",
+    "book.xlsx": workbook(HEADER, ["A", 125.125, 40, 18, 1], ["B", 237.375, 30, 10, 2]),
+}
+
+
+@pytest.mark.parametrize("name", THREE_DECIMALS)
+@pytest.mark.parametrize("typed", ["100,5", "100.5", "100"])
+def test_either_decimal_mark_may_be_typed_without_making_thousands_of_other_cells(tmp_path, name, typed):
+    tab = Tab(tmp_path, "removal").open(name, THREE_DECIMALS[name])
+    tab.type(2, "area", typed).type(2, "depth", typed)
+    assert areas(tab, tmp_path) == [float(typed.replace(",", ".")), 237.375]
+
+
+@pytest.mark.parametrize(("first", "area"), [("1,250", 1.25), (12.5, 12.5)])
+def test_choosing_the_decimal_comma_leaves_a_workbooks_numbers_alone(tmp_path, first, area):
+    content = workbook(HEADER, ["A", first, 40, 18, 1], ["B", 237.375, 30, 10, 2])
+    assert areas(Tab(tmp_path, "removal").open("book.xlsx", content).set(decimal="comma"), tmp_path) == [area, 237.375]
+
+
+def test_the_decimal_comma_still_makes_thousands_of_a_text_files_points(tmp_path):
+    tab = Tab(tmp_path, "removal").open("points.csv", THREE_DECIMALS["points.csv"]).set(decimal="comma")
+    assert areas(tab, tmp_path) == [125_125, 237_375]
