@@ -59,3 +59,27 @@ def test_choosing_the_decimal_comma_leaves_a_workbooks_numbers_alone(tmp_path, f
 def test_the_decimal_comma_still_makes_thousands_of_a_text_files_points(tmp_path):
     tab = Tab(tmp_path, "removal").open("points.csv", THREE_DECIMALS["points.csv"]).set(decimal="comma")
     assert areas(tab, tmp_path) == [125_125, 237_375]
+
+
+NAMED_ONCE = """site,date,area,species,p1,p2,p3,remarks
+Ash,2024-06-01,100,trout,40,18,7,
+,,,eel,9,4,,
+Elm,2024-06-02,200,trout,30,10,3,one died
+,,,eel,8,2,,
+,,,pike,3,1,,
+Oak,2024-06-03,300,trout,20,5,1,
+Yew,2024-06-04,,trout,22,6,1,
+"""
+
+
+@pytest.mark.parametrize("command", ["survey", "removal"])
+def test_removing_the_row_that_names_a_site_leaves_the_name_to_its_other_rows(tmp_path, command):
+    tab = Tab(tmp_path, command).open("sites.csv", NAMED_ONCE).remove(4)
+    assert tab.sheet.row(2) == ["Elm", "2024-06-02", "200", "eel", "8", "2", "", ""]
+    assert tab.sheet.row(3)[:4] == ["", "", "", "pike"]
+    assert tab.act("undo").sheet.row(3)[:4] == ["", "", "", "eel"]
+
+
+def test_removing_a_sites_only_row_leaves_nothing_to_the_next_site(tmp_path):
+    tab = Tab(tmp_path, "survey").open("sites.csv", NAMED_ONCE).remove(7)
+    assert tab.sheet.row(5)[:3] == ["Yew", "2024-06-04", ""]

@@ -4,14 +4,21 @@ The page that asks may be out of date. So it names a row by its id, and says wha
 where that still stands.
 """
 
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from recapture import limits
+from recapture.analyses import arguments
+from recapture.browser import settings
 from recapture.browser.forms import column_title
 from recapture.browser.keeping.sheet import MOST_CELLS, Sheet
-from recapture.browser.keeping.study import Change
+from recapture.browser.keeping.study import DATA, Change
+from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError, quoted
 from recapture.messages import _
+from recapture.readers.surveys import blanks
 
 Action = dict[str, Any]
 _LONGEST_CELL, _MOST_PASTED_ROWS, _MOST_PASSES = 10_000, 1000, 100
@@ -82,6 +89,21 @@ def add_row(change: Change, action: Action) -> None:
         change.describe("add_row", row=sheet.lines[-1])
 
 
+def _pass_labels_down(change: Change, table: str, place: int) -> None:
+    """Where a site is named once, with blanks beneath, its other rows must not fall to the site above."""
+    sheet, command = change.content.sheets[table], change.study.command
+    if table != DATA or (command and ANALYSES[command].marking) or not any(sheet.row(place)):
+        return
+    below = next((own for own in range(place + 1, len(sheet)) if any(sheet.row(own))), None)
+    if below is None or not any(own and not other for own, other in zip(sheet.row(place), sheet.row(below))):
+        return
+    whole, roles = sheet.table(), settings.stored(change.content, command).get("columns", {})
+    row = int(np.argmax(whole.lines == sheet.lines[place]))
+    with suppress(InputError):
+        names = blanks.passed_down(whole, arguments.read_options({"columns": roles}), row)
+        change.do("cells", table, [(below, name, sheet.columns[name][place]) for name in names])
+
+
 def remove_row(change: Change, action: Action) -> None:
     sheet = _sheet(change, action)
     place = sheet.place_of(int(action["row"]))
@@ -93,6 +115,7 @@ def remove_row(change: Change, action: Action) -> None:
     if len(sheet) == 1:
         raise InputError(_("A table keeps at least one row. Empty its cells instead."))
     change.describe("remove_row", row=sheet.lines[place], text=", ".join(filter(None, sheet.row(place)))[:60])
+    _pass_labels_down(change, action["table"], place)
     change.do("remove_row", action["table"], place)
     if sheet.is_triangle and f"last_{len(sheet)}" in sheet.columns:
         change.do("remove_column", action["table"], f"last_{len(sheet)}")

@@ -122,5 +122,18 @@ def _with_labels_filled_in(table: Table, options: ReadOptions) -> Table:
     return filled.noting(Remark("labels_filled", facts))
 
 
+def passed_down(table: Table, options: ReadOptions, row: int) -> list[str]:
+    """The columns whose cell in this row stands also for the blank beneath it: labels, and the site's measures."""
+    roles = roles_of_labels(table, options)
+    if not roles.describing("site") or row + 1 >= len(table):
+        return []
+    filling = _Filling(roles)
+    filled = filling.filled()
+    found = [column for column, codes in filled.items() if codes[row] == codes[row + 1] >= 0]
+    if all(codes[row] == codes[row + 1] for codes in filled.values()):
+        found += [column for role in ("area", "reach_length", "width") for column in roles.candidates(role)]
+    return [column.name for column in found if column.cell(row) and not column.cell(row + 1)]
+
+
 def tidied(table: Table, options: ReadOptions) -> Table:
     return without_subtotals(_with_labels_filled_in(table, options), options)
