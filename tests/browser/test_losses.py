@@ -79,6 +79,35 @@ def test_typing_is_kept_through_a_reload_and_while_the_app_is_down(page, app):
     expect(page.locator("#notice")).to_be_hidden()
 
 
+def test_pasted_cells_and_formulas_are_kept_while_the_app_is_down(page, app):
+    page.click("#start-removal")
+    cell(page, "Pass 1, row 1").focus()
+    models = page.context.new_page()
+    models.goto(app.address)
+    models.click("#example-cjs")
+    models.click("#tab-models")
+    settle(models)
+    app.stop()
+    cell(page, "Pass 1, row 1").evaluate(
+        """cell => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text", "40\\t18\\t7");
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        }"""
+    )
+    page.click("#add-row", click_count=3)
+    models.fill("#formula-survival-0 .code", "~time")
+    models.locator("#formula-capture-0").get_by_label("each occasion").check()
+    expect(page.locator("#message")).to_contain_text("has stopped")
+    app.start(urlsplit(app.address).port)
+    expect(page.locator("#message")).to_contain_text("open the address that it printed")
+    page.context.new_page().goto(app.address)
+    says(page, "About 69")
+    expect(page.locator(".sheet tbody tr")).to_have_count(3)
+    expect(models.locator("#formula-capture-0 .code")).to_have_value("~time")
+    expect(models.locator("#formula-survival-0").get_by_label("each occasion")).to_be_checked()
+
+
 def test_version_1_drafts_are_at_their_routes(page, app):
     app.stop()
     for name, catch in (("removal", "40"), ("removal.earlier", "102")):

@@ -1,7 +1,7 @@
 // Passes what the user does to the server, and shows the page that comes back. Nothing is computed here.
 
 import { cellsOf, enter, listenToCells, markMistakes } from "./cells.js";
-import { byId, fill, say, unsent, words } from "./page.js";
+import { byId, fill, say, unsent, whyUnanswered, words } from "./page.js";
 import { connect, flush, hasUnsaved, isIdle, refresh, send, sendTheRest } from "./saving.js";
 import { answer, checkFit, download, forgetStudy, print, study, turnTable } from "./study.js";
 import { cancel, run } from "./work.js";
@@ -128,7 +128,7 @@ async function upload(name, file, table) {
   await flush();
   const query = new URLSearchParams({ name, command: study.command ?? "", study: study.id, table: table ?? "" });
   const response = await fetch(`file?${query}`, { method: "POST", body }).catch(() => null);
-  const reply = (await response?.json().catch(() => null)) ?? { message: words("stopped") };
+  const reply = (await response?.json().catch(() => null)) ?? { message: whyUnanswered(response) };
   say(reply.message ?? "");
   if (reply.go) location.hash = reply.go;
   else refresh();

@@ -11,6 +11,9 @@ export function say(text) {
   byId("notice").hidden = !text;
 }
 
+// An app that was started again has a new token, which this browser has only once it has opened the new address.
+export const whyUnanswered = (response) => words(response?.status === 403 ? "restarted" : "stopped");
+
 function copyAttributes(old, fresh) {
   // Whether a panel is open is for the user to say.
   for (const { name } of [...old.attributes]) if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);

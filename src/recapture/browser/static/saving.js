@@ -1,11 +1,11 @@
 // Sending what the user does to the server: in order, one request at a time, and never dropping what was typed.
 
-import { say, unsent, words } from "./page.js";
+import { say, unsent, whyUnanswered } from "./page.js";
 
 const TYPING_PAUSE = 250;
 const RETRY_PAUSE = 2000;
-// These can be sent twice with no harm.
-const WORTH_RETRYING = ["cell", "setting", "rename"];
+// What was typed, ticked or pasted can be sent twice with no harm. A button that seems dead is pressed again and again.
+const isWorthRetrying = ({ action, control }) => (control ? action.kind !== "analyse" : action.kind === "paste");
 
 // Each has its action, the route on which it was made, and any control that it was typed in.
 let waiting = [];
@@ -40,8 +40,8 @@ async function exchange(route, entries) {
     return true;
   }
   failing = true;
-  say(reply?.message ?? words("stopped"));
-  waiting = [...entries.filter((own) => WORTH_RETRYING.includes(own.action.kind)), ...waiting];
+  say(reply?.message ?? whyUnanswered(response));
+  waiting = [...entries.filter(isWorthRetrying), ...waiting];
   return false;
 }
 

@@ -1,6 +1,6 @@
 // Jobs for the server's workers: their progress, their messages, and stopping them.
 
-import { byId, say, words } from "./page.js";
+import { byId, say, whyUnanswered, words } from "./page.js";
 
 // By name, the jobs in hand. A new one takes the place of any with its name.
 const running = new Map();
@@ -31,10 +31,11 @@ export async function run(name, job, receive) {
   running.get(name)?.abort("replaced");
   const own = new AbortController();
   let succeeded = true;
+  let response = null;
   running.set(name, own);
   showBusy();
   try {
-    const response = await fetch("work", { method: "POST", body: JSON.stringify(job), signal: own.signal });
+    response = await fetch("work", { method: "POST", body: JSON.stringify(job), signal: own.signal });
     if (!response.ok) throw new TypeError(response.statusText);
     for await (const message of messages(response)) {
       if (own.signal.aborted) break;
@@ -49,7 +50,7 @@ export async function run(name, job, receive) {
       }
     }
   } catch {
-    if (!own.signal.aborted) say(words("stopped"));
+    if (!own.signal.aborted) say(whyUnanswered(response));
     succeeded = false;
   }
   if (running.get(name) === own) running.delete(name);
