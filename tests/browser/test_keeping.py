@@ -66,6 +66,23 @@ def test_what_would_destroy_an_unseen_edit_is_refused(tabs):
         assert second.sheet.row(0) == ["Ash", str(number), "18"]
 
 
+def test_settings_merge_but_one_that_was_not_seen_is_not_replaced(tabs):
+    first, second = tabs
+    first.act("setting", name="area", value="100")
+    assert "another window" in second.act("setting", name="area", value="200").message
+    assert first.study.content.settings[""] == {"area": "100"}
+    second.act("setting", name="area", value="200")
+    twice = [{"kind": "setting", "name": "title", "value": title} for title in ("Ash", "Ash and Elm")]
+    assert first._request(*twice).message == ""
+    assert first.study.content.settings[""] == {"area": "200", "title": "Ash and Elm"}
+
+
+def test_a_study_file_opens_in_the_analysis_that_it_was_saved_from(tabs, tmp_path):
+    first, second = tabs
+    second.act("analyse", value="survey")
+    assert Tab(tmp_path / "colleague").open(*first.save("study")).command == "removal"
+
+
 def test_an_edit_is_refused_after_the_file_was_opened_afresh(tabs):
     first, second = tabs
     first.type(2, "p1", "41").act("reopen", table="data", name="encoding", value="cp1252").answer()

@@ -2,6 +2,8 @@
 
 import datetime as dt
 from collections.abc import Callable
+from copy import deepcopy
+from functools import cached_property
 from pathlib import PurePath, PureWindowsPath
 from typing import Any
 
@@ -20,6 +22,7 @@ from recapture.messages import _, date
 from recapture.readers.cells import vocabulary
 
 Reply = dict[str, Any]
+Settings = dict[str, dict[str, Any]]
 # The route of a study for which no analysis has been chosen.
 _UNCHOSEN = "choose"
 
@@ -47,6 +50,8 @@ _CHOICES: dict[str, Callable[[Choosing, Action], None]] = {
 }
 # These cannot say what they expect to find, so they are refused if another window has changed anything.
 _BY_POSITION = ("paste", "formula", "reopen", "remove-table", "undo", "redo")
+# These replace a setting whole, so they are refused if another window has changed that setting.
+_REPLACING = ("setting", "starter-set", "reset-roles")
 
 
 def _route(study: str, command: str, tab: str = "") -> str:
@@ -58,6 +63,17 @@ def _is_whole_table(text: str) -> bool:
     lines = text.splitlines()
     first = lines[0].split("\t") if len(lines) > 1 else []
     return sum(map(vocabulary.is_header_word, first)) > 1 and not any(map(str.isdecimal, first))
+
+
+def _follow_settings(shown: Settings, change: Change, replaces: bool) -> None:
+    """A change that `replaces` settings must find them as they were `shown`."""
+    changed = [operation[1:] for operation in change.operations if operation[0] == "setting"]
+    present = change.study.content.settings
+    unseen = (shown.get(scope, {}).get(name) != present.get(scope, {}).get(name) for scope, name, _value in changed)
+    if replaces and any(unseen):
+        raise out_of_date()
+    for scope, name, value in changed:
+        shown.setdefault(scope, {})[name] = value
 
 
 class _Visit:
@@ -73,14 +89,21 @@ class _Visit:
             raise out_of_date()
         return bool(study.step == self.seen)
 
+    @cached_property
+    def _shown_settings(self) -> Settings:
+        """Those of the step that the page shows. The page's own changes are then made to them."""
+        return deepcopy(self.store.settings_at(self.study, self.seen or 0))
+
     def _change(self, action: Action) -> None:
         kind = action["kind"]
+        shown = self._shown_settings if kind in _CHOICES else {}
         with self.store.changing(self.study) as change:
             was_current = self._is_current(change.study, kind)
             if kind in _EDITS:
                 _EDITS[kind](change, action)
             else:
                 _CHOICES[kind](Choosing(change, self.command, self.reading), action)
+                _follow_settings(shown, change, replaces=kind in _REPLACING and not was_current)
         if was_current and change.operations:
             self.seen = change.step
         if kind == "add-row":

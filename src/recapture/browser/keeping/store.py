@@ -178,6 +178,12 @@ class Store:
         with self._transaction() as database:
             return self._read(database, study)[0]
 
+    def settings_at(self, study: str, step: int) -> dict[str, dict[str, Any]]:
+        """Empty if the study has no such step."""
+        with self._transaction() as database:
+            steps = self._steps(database, study)
+            return self._content(database, study, steps, step).settings if step in steps else {}
+
     def step_of(self, study: str) -> int | None:
         with self._transaction() as database:
             found = database.execute("SELECT step FROM studies WHERE id = ?", [study]).fetchone()

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import recapture
@@ -123,7 +123,7 @@ class Jobs:
         kind, table = job["what"], job.get("table", DATA)
         name = downloads.file_stem(study) + downloads.DOWNLOADS[kind].ending
         if kind == "study":
-            content = study_files.study_bytes(study)
+            content = study_files.study_bytes(replace(study, command=job["command"]))
         elif kind == "data" and table in study.content.sheets:
             # A further table follows its own decimal mark.
             decimal = settings.stored(study.content, job["command"]).get("decimal") if table == DATA else None
