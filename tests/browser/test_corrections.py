@@ -83,3 +83,11 @@ def test_removing_the_row_that_names_a_site_leaves_the_name_to_its_other_rows(tm
 def test_removing_a_sites_only_row_leaves_nothing_to_the_next_site(tmp_path):
     tab = Tab(tmp_path, "survey").open("sites.csv", NAMED_ONCE).remove(7)
     assert tab.sheet.row(5)[:3] == ["Yew", "2024-06-04", ""]
+
+
+def test_a_mistake_in_a_form_names_the_column_as_it_is_titled(tmp_path):
+    tab = Tab(tmp_path, "jolly-seber")
+    for row in (1, 2, 3):
+        tab.type(row, "caught", "50").type(row, "released", "50")
+    assert "row 2, column 'Last caught at 1': 'x'" in tab.type(2, "last_1", "x").answer()
+    assert tab.flags[0]["column"] == "last_1"

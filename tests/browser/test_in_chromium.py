@@ -22,6 +22,7 @@ def test_an_untidy_file_with_roles_changed_from_the_menus(page, file):
     page.click("#choose-removal")
     button(page, "Show the cell").click()
     expect(cell(page, "P2, row 5")).to_be_focused()
+    expect(page.locator("#verdict .rc-answer").first).to_be_in_viewport(ratio=1)
     cell(page, "P2, row 5").fill("4")
     says(page, "About 14 CHA")
     page.click("#roles summary")

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from recapture.browser import downloads, settings
+from recapture.browser.forms import column_title
 from recapture.browser.keeping.study import DATA, Content, Study
 from recapture.browser.pages import render
 from recapture.browser.paging import Page, Paging, printed_order, typed_order
@@ -13,7 +14,7 @@ from recapture.browser.remedies import Adviser, Remedy
 from recapture.browser.shells import SHELLS
 from recapture.browser.working.analysed import Analysed
 from recapture.catalogue.analyses import ANALYSES
-from recapture.errors import InputError
+from recapture.errors import InputError, quoted
 from recapture.outcome import Outcome
 from recapture.reports import recipe
 from recapture.reports.figures.style import Chart
@@ -53,6 +54,14 @@ def _adviser(found: Analysed) -> Adviser:
     return Adviser(found.command, DATA, found.content.sheets[DATA].header)
 
 
+def _worded(content: Content, fault: InputError) -> str:
+    """A form's column is called by the title that stands over it."""
+    sheet = content.sheets[DATA]
+    if not sheet.form or not str(fault).startswith(sheet.name) or fault.column not in sheet.columns:
+        return str(fault)
+    return str(fault).replace(quoted(fault.column), quoted(column_title(sheet.form, fault.column)), 1)
+
+
 def _flags(content: Content, faults: Sequence[InputError]) -> list[dict[str, Any] | None]:
     """Each mistake's table, row and column. With no column, it is of the whole row."""
     sheets = sorted(content.sheets.items(), key=lambda item: -len(item[1].name))
@@ -63,7 +72,7 @@ def _flags(content: Content, faults: Sequence[InputError]) -> list[dict[str, Any
         if fault.row is None or fault.row not in ids[table]:
             return None
         column = fault.column if fault.column in content.sheets[table].columns else None
-        return {"table": table, "row": ids[table][fault.row], "column": column, "text": str(fault)}
+        return {"table": table, "row": ids[table][fault.row], "column": column, "text": _worded(content, fault)}
 
     return list(map(flag, faults[:_MOST_FLAGS]))
 
@@ -84,7 +93,7 @@ def of_unopened(error: InputError, command: str, table: str) -> Message:
 
 def of_refusal(found: Analysed, error: InputError) -> Message:
     (flag,) = _flags(found.content, [error])
-    problem = _Problem(str(error), _adviser(found).of_error(error), flag)
+    problem = _Problem(_worded(found.content, error), _adviser(found).of_error(error), flag)
     return _message([flag] if flag else [], verdict=_verdict([problem], tabs=_spare_tabs(found)))
 
 
@@ -148,7 +157,8 @@ def of_outcome(study: Study, found: Analysed, in_full: bool) -> Message:
     faults = outcome.provenance.faults
     flags = _flags(found.content, faults)
     problems = [
-        _Problem(str(own), adviser.of_error(own), flag) for own, flag in zip(faults[:_MOST_LISTED_FAULTS], flags)
+        _Problem(_worded(found.content, own), adviser.of_error(own), flag)
+        for own, flag in zip(faults[:_MOST_LISTED_FAULTS], flags)
     ]
     notes = render(
         "notes.html",
