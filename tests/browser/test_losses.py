@@ -45,6 +45,18 @@ def test_a_stale_edit_goes_to_its_own_row_or_is_refused(page, file, request, ser
     assert [own.input_value() for own in other.locator(".cell").all()] == ["Oak", "20", "5"]
 
 
+def test_a_double_click_removes_one_row(page, file):
+    opened(page, file(THREE_SITES))
+    settle(page)
+    button(page, "Remove row 2").click()
+    says(page, "2 groups")
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    cell(page, "site, row 4").fill("Yew")
+    says(page, "Yew")
+    expect(cell(page, "site, row 3")).to_have_value("Elm")
+
+
 def test_a_typed_table_outlives_files_and_examples(page, file):
     page.click("#start-removal")
     cell(page, "Site, row 1").fill("Typed")

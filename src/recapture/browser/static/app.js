@@ -8,6 +8,7 @@ import { cancel, run } from "./work.js";
 
 const LOOK_FOR_CHANGES = 2000;
 const TYPING_PAUSE = 300;
+const PRESSED_IN_A_ROW = ["undo", "redo", "add-row", "add-pass", "add-formula"];
 
 // A route is a place, then a study or other detail, and then a tab, which only the browser heeds.
 const pageOf = (route) => route.split("/").slice(0, 2).join("/");
@@ -197,9 +198,12 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
-document.addEventListener("click", ({ target }) => {
+// The second half of a double click would remove the row, or bin the study, that has moved up under the pointer.
+const counts = (button, clicks) => clicks < 2 || PRESSED_IN_A_ROW.includes(JSON.parse(button.dataset.act).kind);
+
+document.addEventListener("click", ({ target, detail }) => {
   const button = target.closest("button");
-  if (button?.dataset.act) act(button);
+  if (button?.dataset.act && counts(button, detail)) act(button);
   if (button?.dataset.turn) turn(button, JSON.parse(button.dataset.turn));
   if (button?.id === "cancel") cancel();
   if (button?.id === "again") answer();
