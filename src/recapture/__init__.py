@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from recapture.analyses.result import Estimate, Result
     from recapture.analyses.robust_design import robust
     from recapture.analyses.simulation import simulate
+    from recapture.analyses.spatial import spatial
     from recapture.analyses.stratified import stratified
     from recapture.analyses.survey import survey
     from recapture.browser.launch import app
@@ -55,6 +56,7 @@ __all__ = [
     "schnabel",
     "show",
     "simulate",
+    "spatial",
     "stratified",
     "survey",
     "two_sample",

@@ -19,6 +19,9 @@ ARRAY_CELLS = 10**8
 COEFFICIENTS = 600
 DESIGN_CELLS = 30_000_000
 GRID_CELLS = 5_000_000
+# Spatial models: points of the ground, and terms of the sums over them.
+SPATIAL_POINTS = 2_000_000
+SPATIAL_TERMS = 60_000_000
 
 
 def require(amount: float, limit: int, what: str, remedy: str) -> None:

@@ -23,7 +23,7 @@ from recapture.readers.roles.settled import Roles
 from recapture.readers.tables.source import load
 from recapture.studies.histories import Histories
 
-STAGES = ["options", "cells", "tables", "roles", "layouts", "accounting", "sites", "study", "surveys"]
+STAGES = ["options", "cells", "tables", "roles", "layouts", "accounting", "sites", "study", "surveys", "spatial"]
 READERS = Path(study.__file__).parent
 
 

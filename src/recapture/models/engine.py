@@ -32,7 +32,8 @@ class Family(ABC):
 
     `restarts` random starts guard against local
     maxima, and a `persistent` family adds as many as the data call for. `sample_size` is AICc's, and `animals` were
-    seen, in so many `records` (histories or series). The likelihood loops over at most `longest_loop` occasions.
+    seen, in so many `records` (histories or series). The likelihood loops over at most `longest_loop` occasions,
+    and takes any further `arithmetic` that the sizes of its grids do not show.
     """
 
     grids: Sequence[Grid]
@@ -42,6 +43,7 @@ class Family(ABC):
     restarts = 0
     persistent = False
     longest_loop = 24
+    arithmetic = 0
 
     @property
     def own_formulas(self) -> dict[str, str]:
@@ -126,7 +128,7 @@ class Model:
     @cached_property
     def cost(self) -> int:
         """Roughly how much arithmetic one evaluation takes."""
-        return sum(
+        return self.family.arithmetic + sum(
             part.grid.weight.size + part.matrix.size // 20 + 300 * min(len(part.grid.weight), self.family.longest_loop)
             for part in self.parts.values()
         )

@@ -117,7 +117,7 @@ class Multievent(HiddenMarkovFamily):
         marked = np.repeat(animals.count(self.histories.first)[..., None], len(names) - 1, axis=2)
         return [
             replace(ascertainment, variables=variables),
-            replace(initial, weight=marked / len(names), apart="state"),
+            replace(initial, weight=marked / len(names), apart=("state",)),
         ]
 
     def _events_if_seen(self, rates: Given, state: int, seen: Array | float) -> list[Array | float]:

@@ -72,8 +72,8 @@ def _open_age(ages: Array, shown_under: Array) -> float | None:
 
 class Part:
     def __init__(self, grid: Grid, formula: Formula, fixes: Sequence[Fix] = ()) -> None:
-        if grid.apart and grid.apart not in formula.names:
-            formula = Formula(formula.text, tuple((Value("name", grid.apart), *term) for term in formula.terms))
+        if apart := [Value("name", name) for name in grid.apart if name not in formula.names]:
+            formula = Formula(formula.text, tuple((*apart, *term) for term in formula.terms))
         self.grid, self.formula = grid, formula
         self.fixes = [fix for fix in fixes if fix.parameter == grid.name]
         self.names = list(dict.fromkeys([*formula.names, *(name for fix in self.fixes for name, _level in fix.where)]))

@@ -76,7 +76,7 @@ class Grid:
     Every variable broadcasts to its shape. `shift` is added to the linear predictor, to make a good start of zero.
     The first axis runs over these `occasions` of the study. A step in the predictor counts `leverage` times, as one
     in a daily rate does over a long interval.
-    Each level of the variable `apart` has coefficients of its own for every term, unless the formula names it.
+    Each level of the variables `apart` has coefficients of its own for every term, unless the formula names them.
     """
 
     parameter: Parameter
@@ -84,7 +84,7 @@ class Grid:
     weight: Array
     shift: Array | float = 0.0
     occasions: Array | slice = field(default_factory=lambda: np.s_[:])
-    apart: str = ""
+    apart: tuple[str, ...] = ()
     leverage: float = 1.0
 
     @property

@@ -35,6 +35,7 @@ _CHECKS: dict[str, tuple[Check, ...]] = {
         fates.deaths_in_notes,
         fates.never_seen_again,
     ),
+    "detection": (splits.occasions_start_again, fates.deaths_in_notes),
     "spell": (row_counts.animals_of_a_row,),
     "tally": (),
     "history": (fates.deaths_in_notes, row_counts.animals_of_a_row),

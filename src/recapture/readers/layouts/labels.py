@@ -83,7 +83,7 @@ def labelled(reading: Reading) -> Reading:
     if kind in ("study", "series"):
         words += [column for column in spare if not numbers.is_numeric(column, roles.options, 50) and fits(column)]
     codes = [column for column in spare if column not in words and _names_a_period(column) and fits(column)]
-    if kind not in ("history", "capture", "sample"):
+    if kind not in ("history", "capture", "detection", "sample"):
         codes += _codes(roles, [column for column in spare if fits(column)], [*words, *codes], first)
     details = {
         column.name: (column.labels if column in words else label_values(column))[column.codes[first]]

@@ -29,6 +29,7 @@ class RowMeaning:
     | stratum | the counts of one stratum, or of a day in it |
     | animal | animals of one sample, with a batch mark or none |
     | capture | a capture of a tagged animal |
+    | detection | the same at a trap, of which there may be several on one occasion |
     | history | animals with one history, whose last capture is the `step` |
     | spell | animals of known fate, which were followed until the `step` |
     | tally | the deaths among a stated number of animals, at risk or marked in the `step` |
@@ -37,7 +38,9 @@ class RowMeaning:
     number of captures. A capture has its `animal`, -1 for none, and is `tagged` or not.
     """
 
-    kind: Literal["study", "series", "catch", "sample", "stratum", "animal", "capture", "history", "spell", "tally"]
+    kind: Literal[
+        "study", "series", "catch", "sample", "stratum", "animal", "capture", "detection", "history", "spell", "tally"
+    ]
     step: Array
     caught: Array
     recaptured: Array | None = None

@@ -1,18 +1,15 @@
 """Opening the catches and the table of sites, which may be two sheets of one workbook."""
 
-import io
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from recapture.errors import InputError
 from recapture.messages import _
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles import signs
 from recapture.readers.roles.settled import NAMES, Roles
-from recapture.readers.tables.source import load
+from recapture.readers.tables.source import load_again, load_beside, rereadable
 
 
 def _holds_catches(table: Table) -> bool:
@@ -25,44 +22,22 @@ def _holds_sites(table: Table) -> bool:
     return not _holds_catches(table) and any(vocabulary.fit(name, "site") for name in table.names)
 
 
-def _rereadable(source: Any) -> Any:
-    """An open file as a copy in memory, which can be read more than once."""
-    if not hasattr(source, "read"):
-        return source
-    content = source.read()
-    copy = io.BytesIO(content.encode() if isinstance(content, str) else content)
-    if hasattr(source, "name"):
-        copy.name = source.name
-    return copy
-
-
-def _load(source: Any, options: ReadOptions) -> Table:
-    if isinstance(source, io.BytesIO):
-        source.seek(0)
-    return load(source, options, ())
-
-
 def _sites(source: Any, sheet: Any, given: ReadOptions) -> Table:
-    """The encoding that was given is that of the catches. It serves here only for text that is not UTF-8."""
     options = ReadOptions(
         sheet=None if sheet is None else str(sheet),
         missing=given.missing,
         sheet_suits=_holds_sites,
         sheet_option="sites_sheet",
     )
-    if given.encoding:
-        for encoding in ("utf-8", given.encoding):
-            with suppress(InputError):
-                return _load(source, replace(options, encoding=encoding))
-    return _load(source, options)
+    return load_beside(source, options, given.encoding)
 
 
 def both_tables(data: Any, sites: Any, sheet: Any, options: ReadOptions) -> tuple[Table, Table]:
     """The catches and the sites. With no `sites`, the `sheet` is in the workbook of the catches."""
     in_one_file = sites is None or sites is data
-    data = _rereadable(data)
-    sites = data if in_one_file else _rereadable(sites)
-    catches = _load(data, replace(options, sheet_suits=_holds_catches))
+    data = rereadable(data)
+    sites = data if in_one_file else rereadable(sites)
+    catches = load_again(data, replace(options, sheet_suits=_holds_catches))
     if in_one_file and "sheet" not in catches.heeded:
         raise catches.error(
             _("this is no workbook, so it has no sheet of sites. Give their file with {setting:sites}.")

@@ -1,9 +1,11 @@
 """From whatever the user gave to a table."""
 
+import io
 import os
 import re
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path, PurePath
@@ -14,7 +16,16 @@ from recapture.errors import InputError, closest, nearest, quoted
 from recapture.messages import _
 from recapture.readers.cells.table import Table
 from recapture.readers.options import ReadOptions
-from recapture.readers.tables import basic_files, delimited, dittos, file_kinds, mark_files, trailing_remarks, typed
+from recapture.readers.tables import (
+    basic_files,
+    delimited,
+    dittos,
+    file_kinds,
+    mark_files,
+    secr_files,
+    trailing_remarks,
+    typed,
+)
 from recapture.readers.tables.decoding import decode
 from recapture.readers.tables.grid import table_from_grid
 
@@ -61,7 +72,7 @@ def _table_from_text(text: str, source: str, encoding: str, options: ReadOptions
         if plain is None:
             return mark_files.read_inp(text, source, options).heeding("groups", "covariates")
         text = plain
-    return _text_table(text, source, encoding, options)
+    return _text_table(secr_files.without_comments(text), source, encoding, options)
 
 
 def _locate(path: Path, endings: tuple[str, ...]) -> Path:
@@ -147,3 +158,29 @@ def load(data: Any, options: ReadOptions, endings: tuple[str, ...] = (".JOL", ".
             type=type(data).__name__,
         )
     )
+
+
+def rereadable(source: Any) -> Any:
+    """An open file as a copy in memory, which `load_again` can read more than once."""
+    if not hasattr(source, "read"):
+        return source
+    content = source.read()
+    copy = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    if hasattr(source, "name"):
+        copy.name = source.name
+    return copy
+
+
+def load_again(source: Any, options: ReadOptions) -> Table:
+    if isinstance(source, io.BytesIO):
+        source.seek(0)
+    return load(source, options, ())
+
+
+def load_beside(source: Any, options: ReadOptions, encoding: str | None) -> Table:
+    """A further table. The `encoding` is that given for the data, and serves here only for text that is not UTF-8."""
+    if encoding:
+        for own in ("utf-8", encoding):
+            with suppress(InputError):
+                return load_again(source, replace(options, encoding=own))
+    return load_again(source, options)

@@ -1,0 +1,1 @@
+"""Spatial capture-recapture (Borchers and Efford 2008)."""

@@ -1,0 +1,1 @@
+"""Reading a spatial study: its captures, its traps and its habitat."""
