@@ -32,6 +32,7 @@ from recapture.readers.layouts import kinds
 from recapture.readers.layouts.known import presentation_of
 from recapture.readers.layouts.record import Record
 from recapture.readers.options import ReadOptions
+from recapture.readers.spatial.loading import glance
 from recapture.readers.study import as_far_as_it_goes, prepared, read_study
 from recapture.readers.tables.source import load
 from recapture.reports.files import write_chunks
@@ -108,8 +109,9 @@ def suitable_commands(study: Any, layout: str) -> tuple[str, ...]:
 def examined(data: Any, options: Mapping[str, Any]) -> tuple[Record, Any, tuple[str, ...], InputError | None]:
     """Reading with no analysis in mind: its record, the study, the commands that suit it, and what stopped it."""
     read_options = arguments.read_options(options)
-    table = load(data, read_options)
-    table, read_options = prepared(table, read_options)
+    loaded = load(data, read_options)
+    captures, at_traps = glance(loaded, read_options)
+    table, read_options = prepared(captures, read_options)
     reading: Record
     try:
         reading, study = read_study(table, read_options, kinds.as_held(), ANALYSES["multistate"])
@@ -120,6 +122,10 @@ def examined(data: Any, options: Mapping[str, Any]) -> tuple[Record, Any, tuple[
     commands = () if study is None else suitable_commands(study, reading.roles.layout)
     if any(remark.key == "looks_stratified" for remark in reading.remarks):
         commands = ("stratified", *commands)
+    if at_traps:
+        # A table that lists its traps is plainly for that. Any other needs a second file.
+        place = int(captures is loaded)
+        commands = (*commands[:place], "spatial", *commands[place:])
     return reading, study, commands, problem
 
 

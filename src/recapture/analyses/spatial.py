@@ -187,7 +187,7 @@ def spatial(
     Examples
     --------
     >>> import recapture as rc
-    >>> result = rc.spatial(rc.example("wood-mice"), traps=rc.example("wood-mice-traps"))
+    >>> result = rc.spatial(rc.example("wood-mice"))
     >>> round(result.get("density").estimate)
     12
     """

@@ -141,9 +141,7 @@ class Terms:
             return Term("trap", source.variable(found))
         if (each := source.by_session([session.trap_rows for session in sessions])) is None:
             raise source.error(
-                _(
-                    "density needs this everywhere, and not only at the traps. Give it for each cell of {setting:habitat}."
-                )
+                _("density needs this everywhere, not only at the traps. Give it for each cell of {setting:habitat}.")
             )
         return Term("session", source.variable(each))
 
@@ -164,7 +162,7 @@ class Terms:
                 source.values[session.rows] != source.values[first][session.animal]
             )
             changed += len(np.unique(session.animal[differs]))
-            recaptured += np.count_nonzero(np.bincount(session.animal) > 1)
+            recaptured += int((np.bincount(session.animal) > 1).sum())
             firsts.append(first)
         rows = np.concatenate(firsts)
         found = source.at(rows)

@@ -2,6 +2,7 @@
 
 from recapture.catalogue import simulation
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.entries import spatial
 from recapture.catalogue.options import JOBS, LEVEL, SCHEDULER, SEED, Option
 from recapture.catalogue.simulation import ABUNDANCE, CAPTURE, MOVEMENT, PASSES, SAMPLES, SURVIVAL
 from recapture.messages import N_
@@ -27,7 +28,9 @@ SIMULATING = (
 PLANNING = (
     *(value.option for value in (ABUNDANCE, CAPTURE, SAMPLES, SURVIVAL, MOVEMENT)),
     Option("marked", "N", N_("For two samples: the number that will be marked, if that is settled.")),
-    Option("precision", "0.25", N_("The wanted half-width of the interval, as a share of abundance.")),
+    *(value.option for value in (spatial.TRUE_DENSITY, spatial.TRUE_SCALE, spatial.TRAP_COUNT, spatial.SPACING)),
+    spatial.DETECTOR,
+    Option("precision", "0.25", N_("The wanted half-width of the interval, as a share of the estimate.")),
     LEVEL,
 )
 
@@ -44,7 +47,7 @@ DESIGNS: dict[str, dict[str, float]] = {
 SIMULATED = DESIGNS | {
     name: {value.name: default for value, default in own.defaults.items()} for name, own in FAMILIES.items()
 }
-# For each design, what a plan takes. All but the guessed abundance have defaults.
+# For each design, what a plan takes. It must be given the first, and for traps the scale too.
 PLAN_INPUTS = {
     "removal": ("abundance", "capture", "precision"),
     "two-sample": ("abundance", "marked", "precision"),
@@ -52,5 +55,6 @@ PLAN_INPUTS = {
     "jackson": ("abundance", "samples", "survival", "precision"),
     "jolly-seber": ("abundance", "samples", "survival", "precision"),
     "two-zone": ("abundance", "capture", "survival", "movement"),
+    "spatial": ("density", "scale", "capture", "trap_count", "spacing", "detector", "precision"),
 }
 PRECISION = 0.25

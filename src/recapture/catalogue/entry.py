@@ -53,21 +53,15 @@ def implementation(method: Method) -> Any:
 
 @dataclass(frozen=True)
 class Example:
-    """A bundled study, in the examples folder. It has a further table for each option that is named in `tables`."""
+    """A bundled study, in the examples folder."""
 
     name: str
     command: str
     about: str
-    tables: tuple[str, ...] = ()
 
     @property
     def path(self) -> Path:
         return Path(__file__).parent.parent / "examples" / f"{self.name}.csv"
-
-    @property
-    def further(self) -> dict[str, "Example"]:
-        """By option. Each has a name of its own, such as wood-mice-traps."""
-        return {option: Example(f"{self.name}-{option}", self.command, self.about) for option in self.tables}
 
 
 @dataclass(frozen=True)
@@ -117,9 +111,6 @@ class Outline:
     in_sessions: bool = False
     with_dead: bool = False
     studies: int = 1
-    # Its captures name their traps or give their coordinates; and whether they give coordinates.
-    at_traps: bool = False
-    placed: bool = False
 
     def histories(self, least_occasions: int) -> bool:
         return self.kind == "Histories" and self.occasions >= least_occasions

@@ -118,12 +118,7 @@ ANALYSIS = Analysis(
     ),
     example="wood-mice",
     examples=(
-        Example(
-            "wood-mice",
-            "spatial",
-            N_("Simulated wood mice at 64 traps; 12 a hectare, and males range further"),
-            ("traps",),
-        ),
+        Example("wood-mice", "spatial", N_("Simulated wood mice, 12 a hectare, and the 64 traps that caught them")),
     ),
     papers={
         "Borchers and Efford 2008": "Borchers, D.L. and Efford, M.G. (2008). Spatially explicit maximum likelihood"
@@ -132,9 +127,8 @@ ANALYSIS = Analysis(
         " spatially explicit capture-recapture. Methods in Ecology and Evolution 10, 1529-1535.",
     },
     place=150,
-    suits=lambda data: data.at_traps,
-    is_best=lambda data: data.at_traps and data.placed,
-    preference=900,
+    # `show` suggests it by the columns of traps.
+    suits=lambda data: False,
     advanced=True,
     closed=True,
     without_histories=True,

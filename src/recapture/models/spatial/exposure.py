@@ -24,7 +24,7 @@ def _counted(rows: Array, columns: Array, counts: Array) -> tuple[Array, Array, 
 
 @dataclass(frozen=True)
 class _Detectors:
-    """`of_cell` has for each session an array (kind, caught, occasion, trap), with -1 where the trap was not working."""
+    """`of_cell` has each session's as (kind, caught, occasion, trap), with -1 where the trap was not working."""
 
     trap: Array
     capture: Array
@@ -45,8 +45,8 @@ class _Detectors:
             of_cell.append(np.where(working, 0, -1))
         every = [np.concatenate(own) for own in zip(*columns)]
         detector, first = distinct(*every)
-        for cells, own in zip(of_cell, np.split(detector, np.cumsum([len(own[0]) for own in columns])[:-1])):
-            cells[cells == 0] = own
+        for numbers, own in zip(of_cell, np.split(detector, np.cumsum([len(own[0]) for own in columns])[:-1])):
+            numbers[numbers == 0] = own
         trap, of_capture, of_scale, effort = (own[first] for own in every)
         return cls(trap, of_capture, of_scale, effort, of_cell)
 
@@ -68,6 +68,8 @@ class Exposure:
     `detected` holds the animal, the detector and the count of each kind of detection. `caught` holds the same for the
     rounds in which animals were caught. `population` gives each profile's session and kind, as session × kinds + kind.
     """
+
+    profiles: Array
 
     def __init__(
         self, sessions: Sequence[Session], kinds: int, capture: Sequence[Array], scale: Sequence[Array], compete: bool

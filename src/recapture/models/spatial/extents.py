@@ -18,7 +18,7 @@ from recapture.studies.places import span
 # The widest and the narrowest cell, in standard deviations of an animal's detections.
 _WIDEST_CELL, _NARROWEST_CELL = 0.6, 0.2
 # The check tries a buffer so many times as wide, and cells so many times as narrow.
-_WIDER, _FINER = 1.5, 1.5
+_WIDER, _FINER = 1.5, 1.3
 # The ground is not made to suit values of σ that differ by more than this factor.
 _MOST_UNLIKE = 6.0
 
@@ -60,7 +60,7 @@ class Extent:
         """One for each session."""
         if self.habitat is not None:
             return [ground.of_habitat(self.habitat, self.side)] * len(fieldwork.sessions)
-        found = {}
+        found: dict[int, Ground] = {}
         for array in fieldwork.arrays:
             found |= dict.fromkeys(array, ground.around(fieldwork.sessions[array[0]].places, self.buffer, self.side))
         return [found[session] for session in sorted(found)]

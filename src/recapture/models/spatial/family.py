@@ -203,7 +203,7 @@ class Spatial(Family):
 
     def centres(self, rates: Mapping[str, Rates]) -> list[Array]:
         """For each session and point, the density of animals' centres given the detections, per hectare."""
-        found = {}
+        found: dict[int, Array] = {}
         for sessions, (array, _cells, own) in zip(self.fieldwork.arrays, self._evaluated(rates)):
             of_sessions = own.centres.reshape(len(sessions), self.fieldwork.kinds, -1).sum(axis=1)
             found |= dict(zip(sessions, of_sessions / array.ground.hectares.sum(axis=1)))

@@ -106,23 +106,27 @@ class Sums:
         return runs(self._first_home[animal], homes), np.repeat(what, homes), np.repeat(count, homes)
 
     def _set_contacts(self, ground: Ground, reach: float, needed: Array) -> Array:
-        """Those within reach, and any others that are `needed`, whose places are returned. A contact's key is
-        detector × points + point."""
+        """Those within reach, and after them any others that are `needed`. Returns the place of each needed one.
+
+        A contact's key is detector × points + point.
+        """
         places, detectors = self._exposure.places, self._exposure.detectors
         detector, point, _distance = ground.nearby.within(places[detectors.trap], reach)
-        keys = np.sort(detector * self._points + point)
-        beyond = np.append(keys, -1)[np.searchsorted(keys, needed)] != needed
-        keys = np.sort(np.concatenate([keys, np.unique(needed[beyond])]), kind="stable")
-        self._contact_detector, self._contact_point = np.divmod(keys, self._points)
+        keys, self._in_reach = np.sort(detector * self._points + point), len(point)
+        found = np.searchsorted(keys, needed)
+        beyond = np.flatnonzero(np.append(keys, -1)[found] != needed)
+        further, place = np.unique(needed[beyond], return_inverse=True)
+        found[beyond] = len(keys) + place
+        self._contact_detector, self._contact_point = np.divmod(np.concatenate([keys, further]), self._points)
         distance = distances(places, detectors.trap[self._contact_detector], ground.points, self._contact_point)
         self._unit_fall = self._curve.fall(distance, 1.0)
         self._effort = 1.0 if (detectors.effort == 1).all() else detectors.effort[self._contact_detector]
-        return np.searchsorted(keys, needed)
+        return found
 
     def _set_hazards(self) -> None:
-        """The matrix that adds up the contacts' hazards by round and point."""
+        """The matrix that adds up the hazards of the contacts within reach, by round and point."""
         rounds = self._exposure.rounds.tocoo()
-        contacts = np.bincount(self._contact_detector, minlength=rounds.shape[1])
+        contacts = np.bincount(self._contact_detector[: self._in_reach], minlength=rounds.shape[1])
         each = contacts[rounds.col]
         contact = runs((np.cumsum(contacts) - contacts)[rounds.col], each)
         rows = np.repeat(rounds.row.astype(np.int64), each) * self._points + self._contact_point[contact]

@@ -41,7 +41,7 @@ class Frame:
 
     def metres(self, written: Array) -> Array:
         if self.unit != DEGREES:
-            return written * _METRES_IN[self.unit]
+            return np.asarray(written * _METRES_IN[self.unit])
         longitude, latitude = np.radians(self.centre)
         east = [-np.sin(longitude), np.cos(longitude), 0]
         north = [-np.sin(latitude) * np.cos(longitude), -np.sin(latitude) * np.sin(longitude), np.cos(latitude)]

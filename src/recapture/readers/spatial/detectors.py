@@ -53,11 +53,13 @@ class Coincidences:
 
     @property
     def too_many(self) -> bool:
-        return self.observed > _FAR_OFF * self.expected and special.gammainc(self.observed, self.expected) < 1e-3
+        chance = float(special.gammainc(self.observed, self.expected))
+        return self.observed > _FAR_OFF * self.expected and chance < 1e-3
 
     @property
     def too_few(self) -> bool:
-        return self.observed * _FAR_OFF < self.expected and special.gammaincc(self.observed + 1, self.expected) < 0.01
+        chance = float(special.gammaincc(self.observed + 1, self.expected))
+        return self.observed * _FAR_OFF < self.expected and chance < 0.01
 
 
 def inferred(sessions: Sequence[Session], table: Table) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """Opening the captures and the traps: two files, two sheets of a workbook, or one table that lists both."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -158,6 +159,17 @@ class _Sources:
             return replace(table, source=f"{table.source} ({table.form})")
         unnamed = table.path is None and not hasattr(source, "name") and not isinstance(source, Table)
         return replace(table, source=title) if unnamed and not in_one_file else table
+
+
+def glance(table: Table, options: ReadOptions) -> tuple[Table, bool]:
+    """With no analysis in mind: the table less any rows that list traps, and whether its captures are at traps."""
+    if not any(vocabulary.fit(name, "tag") for name in table.names):
+        return table, False
+    with suppress(InputError):
+        if (listing := _rows_that_list_traps(table, options)).any():
+            remark = Remark("rows_of_traps", {"rows": table.rows_phrase(np.flatnonzero(listing))})
+            return _part(table, ~listing).noting(remark), True
+    return table, any(map(columns.headed("traps"), table.columns)) or _has_coordinates(table)
 
 
 def _no_traps(captures: Table) -> InputError:
