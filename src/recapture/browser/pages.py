@@ -67,13 +67,14 @@ def studies(store: Store) -> str:
 
 
 def plan_fields(design: str) -> list[Option]:
-    return [option for option in designs.PLANNING if option.name in (*designs.PLAN_INPUTS[design], "level")]
+    options = {option.name: option for option in designs.PLANNING}
+    return [options[name] for name in (*designs.PLAN_INPUTS[design], "level")]
 
 
 def plan(design: str) -> str:
-    design = design if design in designs.DESIGNS else next(iter(designs.DESIGNS))
-    defaults = {**designs.DESIGNS[design], "precision": designs.PRECISION, "level": 0.95}
-    choices = [ANALYSES[name] for name in designs.DESIGNS]
+    design = design if design in designs.PLAN_INPUTS else next(iter(designs.PLAN_INPUTS))
+    defaults = {**designs.SIMULATED[design], "spacing": "", "precision": designs.PRECISION, "level": 0.95}
+    choices = [ANALYSES[name] for name in designs.PLAN_INPUTS]
     return render("plan.html", design=design, designs=choices, fields=plan_fields(design), defaults=defaults)
 
 
@@ -123,6 +124,7 @@ def _roles(command: str, given: Mapping[str, Any], reading: Reading) -> dict[str
     roles |= dict.fromkeys(given.get("by", reading.by), "group")
     roles |= {name: role for role, names in chosen.items() for name in names if name not in given.get("by", ())}
     marking = [role for role in vocabulary.roles() if role not in _OF_REMOVAL_ALONE]
+    marking = [role for role in marking if command == "spatial" or role not in ("trap", "x", "y")]
     offered = vocabulary.roles() if not command else marking if ANALYSES[command].marking else _REMOVAL_ROLES
     return {"roles": roles, "offered_roles": offered}
 

@@ -20,14 +20,14 @@ ROLES = ("columns", "by")
 # The cells stand for these.
 _IN_THE_TABLE = ("catches", "marked", "caught", "recaptured", "site", "date", "species", "initial_size")
 # The app connects to nothing, and opens a further table's sheet itself.
-_WITHHELD = ("jobs", "scheduler", "sites_sheet")
+_WITHHELD = ("jobs", "scheduler", "sites_sheet", "traps_sheet", "habitat_sheet")
 _OF_THE_FIELDWORK = {
     *(option.name for option in (*READING, *MARKING)),
     *("area", "reach_length", "effort", "passes", "visit", "size_classes", "sessions", "uncertain"),
     *BYLINE,
 } - {"by", "insist"}
 # In these, a comma may part numbers as well as mark decimals.
-NUMBER_LISTS = ("effort", "intervals", "size_classes", "sessions", "predict")
+NUMBER_LISTS = ("effort", "intervals", "size_classes", "sessions", "predict", "occasion_count")
 # What an option's help shows for its value, where that is one number or ends in one.
 _TAKES_A_NUMBER = re.compile(r"NUMBER.*|[\d.]+|[NP]|SD|METRES|RULE")
 _ONE_NUMBER = re.compile(r"(?P<before>(?:.*=\s*)?)(?P<whole>\d*),(?P<decimals>\d+)(?P<unit>\s*[^\W\d][^,=]*)?")

@@ -10,10 +10,10 @@ from recapture.reports.plain_words import label
 
 # Settings that are not named here stand in the last group. Those of `MODELS` stand beside the formulas.
 GROUPS = {
-    N_("Method"): ("method", "decline", "total_by", "merge_marking", "merge_recovery"),
+    N_("Method"): ("method", "curve", "buffer", "decline", "total_by", "merge_marking", "merge_recovery"),
     N_("The fieldwork"): (
         *("area", "reach_length", "passes", "effort", "size_classes", "visit"),
-        *("sessions", "pool", "intervals", "uncertain"),
+        *("detector", "occasion_count", "coordinates", "sessions", "pool", "intervals", "uncertain"),
     ),
     N_("Intervals"): ("level", "interval"),
     N_("Reading the cells"): ("dates", "decimal", "missing", "year_starts", "insist"),
@@ -26,7 +26,7 @@ OF_COLUMNS = ("total_by", "visit")
 LISTS = {"emigration": tuple(EMIGRATION)}
 TAKE_A_COLUMN = ("area", "reach_length", "passes", "random", "age_at_marking")
 # The first choice of these is their default, and the value in the help of those.
-FIRST_IS_USUAL, SHOW_DEFAULT = ("interval", "decline"), ("level", "alpha", "beta", "replicates")
+FIRST_IS_USUAL, SHOW_DEFAULT = ("interval", "decline", "curve"), ("level", "alpha", "beta", "replicates")
 
 _HELP = {
     "method": "",
@@ -46,6 +46,8 @@ _HELP = {
     "replicates": N_("The number of studies that the check by simulation draws and refits."),
     "predict": N_("A covariate and its values, such as mass=15 20 25, or a range, such as mass=15:25."),
     "fix": N_("One rule on each line, such as capture[time=3]=0 for an occasion that was not sampled."),
+    "detector": N_("Left blank, it is found from the captures where they show it."),
+    "occasion_count": N_("Needed only where the last occasions caught nothing. One number, or one for each session."),
     "sheet": N_("The sheet of the workbook, by name or number."),
     "groups": N_("What the frequencies of a MARK file stand for, such as sex=male,female."),
 }
@@ -67,6 +69,15 @@ _CHOICES = {
     "random": N_("Away at random"),
     "none": N_("Never away"),
     "markov": N_("Those away tend to stay away"),
+    "multi": N_("Traps that hold animals"),
+    "proximity": N_("Cameras or hair snags: seen or not"),
+    "count": N_("Detectors that count every visit"),
+    "half-normal": N_("Half-normal"),
+    "exponential": N_("Exponential, for many long moves"),
+    "metres": N_("Metres"),
+    "kilometres": N_("Kilometres"),
+    "feet": N_("Feet"),
+    "degrees": N_("Degrees of longitude and latitude"),
 }
 _TERMS = {
     "time": N_("each occasion"),
@@ -75,6 +86,7 @@ _TERMS = {
     "caught_before": N_("having been caught before"),
     "caught_last": N_("being caught last time"),
     "state": N_("zone or state"),
+    "session": N_("each session"),
     "sample": N_("each sample of a session"),
 }
 _STEPS = {

@@ -42,6 +42,9 @@ _TERMS = {
     "stratum": N_("stratum"),
     "unmarked": N_("unmarked"),
     "fished": N_("time fished"),
+    "trap": N_("trap"),
+    "x": N_("x or longitude"),
+    "y": N_("y or latitude"),
     "label": N_("label"),
     "group": N_("group"),
     # Parameters.
@@ -66,6 +69,7 @@ _TERMS = {
     "total_abundance": N_("total abundance"),
     "mean_density": N_("mean density"),
     "total_biomass": N_("total biomass"),
+    "scale": N_("scale"),
     "slope": N_("slope"),
     "r_squared": N_("r squared"),
     "mixture_share": N_("mixture share"),
@@ -122,6 +126,13 @@ _HEADINGS = {
     "newly_marked": N_("Newly marked"),
     "zone": N_("Zone"),
     "group": N_("Group"),
+    "density": N_("Density"),
+    "scale": N_("Scale"),
+    "spacing": N_("Spacing"),
+    "trap_count": N_("Traps"),
+    "occasions": N_("Occasions"),
+    "animals": N_("Animals"),
+    "recaptures": N_("Recaptures"),
 }
 
 

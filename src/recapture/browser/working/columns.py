@@ -15,6 +15,7 @@ from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles.names import name_and_occasion
+from recapture.readers.spatial.columns import places_a_trap
 
 # A column of words with more levels than this names animals or rows, and is no factor.
 _MOST_LEVELS, _MOST_COLUMNS = 30, 40
@@ -59,6 +60,8 @@ def with_covariates(found: Reading, command: str, tables: Mapping[str, Table], o
     # Marked animals are modelled group by group, and removal series all together.
     taken = taken | set(found.by) if ANALYSES[command].marking else taken - {*found.by, *found.roles.get("width", ())}
     spare = list(_spare_columns(tables, taken))
+    if command == "spatial":
+        spare = [(column, table) for column, table in spare if not places_a_trap(column)]
     if not ANALYSES[command].marking:
         spare = _of_whole_series(spare, tables[DATA], found.by)
     stems = {column: own[0] for column, _table in spare if (own := name_and_occasion(column))}

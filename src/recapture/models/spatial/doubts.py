@@ -16,7 +16,7 @@ from recapture.studies.places import span
 
 _FEW_MOVES = 10
 # In standard deviations of an animal's detections: the widest spacing of traps, and the least width of their array.
-_WIDEST_SPACING, _LEAST_SPAN = 3.0, 4.0
+WIDEST_SPACING, LEAST_SPAN = 3.0, 4.0
 # The chance, over all the moves of a study, below which the longest is implausible.
 _IMPLAUSIBLE = 1e-3
 # So many long moves are looked for, since one can hide another.
@@ -45,9 +45,9 @@ def of_the_design(fieldwork: Fieldwork, scales: Array, scale_is_known: bool) -> 
     if (found := moves(sessions)) < _FEW_MOVES:
         yield Remark("few_moves", {"moves": found})
     spacing = min(session.spacing for session in sessions)
-    if spacing > _WIDEST_SPACING * spreads.min():
+    if spacing > WIDEST_SPACING * spreads.min():
         yield Remark("traps_far_apart", {"spacing": spacing, "scale": scales.min()})
-    if (width := max(span(session.places) for session in sessions)) < _LEAST_SPAN * spreads.max():
+    if (width := max(span(session.places) for session in sessions)) < LEAST_SPAN * spreads.max():
         yield Remark("traps_close", {"span": width})
 
 

@@ -49,12 +49,12 @@ class Ground:
 
 
 def around(traps: Array, buffer: float, side: float) -> Ground:
-    """The square cells whose centres lie within the buffer of some trap."""
+    """The square cells within the buffer of some trap. One that lies across its edge counts in part."""
     side = min(side, buffer / 3)
     require_room(len(traps) * 2 * buffer / side)
     origin = (traps.min(axis=0) + traps.max(axis=0)) / 2 + side / 2
     east, north = ((traps - origin) / side).T
-    radius = buffer / side
+    radius = buffer / side + 0.5
     first = np.ceil(east - radius).astype(np.int64)
     crossed = np.floor(east + radius).astype(np.int64) - first + 1
     trap, column = np.repeat(np.arange(len(traps)), crossed), runs(first, crossed)
@@ -68,8 +68,9 @@ def around(traps: Array, buffer: float, side: float) -> Ground:
     starts = np.maximum(starts[order], np.r_[starts.min(), ends[:-1]])
     require_room((ends - starts).sum(), limits.SPATIAL_POINTS)
     column, row = np.divmod(runs(starts, ends - starts), height)
-    area = np.full((len(row), 1), side**2 / SQUARE_METRES_IN_A_HECTARE)
-    return Ground(origin + side * np.column_stack([column, row + lowest]), side, sparse.csr_array(area))
+    points = origin + side * np.column_stack([column, row + lowest])
+    inside = np.clip(0.5 + (buffer - Nearby(traps).nearest(points)[1]) / side, 1e-3, 1)
+    return Ground(points, side, sparse.csr_array(inside[:, None] * side**2 / SQUARE_METRES_IN_A_HECTARE))
 
 
 def _divided(habitat: Habitat, parts: int) -> tuple[Array, Array, Array]:

@@ -70,6 +70,16 @@ def need_coordinates(search: Search) -> None:
         raise search.roles.missing("y" if find(search, "x", mentioning("eastings")) else "x")
 
 
+def places_a_trap(column: Column) -> bool:
+    """Whether its header says which trap, where or when, and so names no covariate."""
+    numbered = vocabulary.numbered(column.name)
+    return (
+        any(headed(kind)(column) for kind in ("traps", "usage", "trap_starts", "trap_ends"))
+        or any(mentioning(kind)(column) for kind in ("eastings", "northings", "longitudes", "latitudes"))
+        or bool(numbered and numbered[0] in vocabulary.words("usage_stems"))
+    )
+
+
 def has_columns(table: Table, wanted: Sequence[str]) -> bool:
     first = (wanted or [""])[0]
     return any(names.column_named(table, name) for name in (first, first.partition(",")[0], first.partition(":")[0]))

@@ -57,7 +57,7 @@ def written(roles: Roles, collector: Collector, needed: Array | bool = True) -> 
         too_large = np.abs(found[-1]) > 1e9
         collector.flag(too_large, column, _("this is too large for a coordinate. Correct it."))
         found[-1] = np.where(too_large, 0, found[-1])
-    return np.nan_to_num(np.column_stack(found))
+    return np.asarray(np.nan_to_num(np.column_stack(found)))
 
 
 def _could_be_degrees(points: Array) -> Array:

@@ -11,6 +11,7 @@ from recapture.arrays import Array
 from recapture.messages import _
 from recapture.models.spatial.curves import COUNT, CURVES
 from recapture.reports.answers import no_estimate
+from recapture.reports.figures.open_studies import over_time
 from recapture.reports.figures.style import (
     BLUE,
     GREY,
@@ -32,6 +33,7 @@ from recapture.studies.detections import Detections, Session, Surface
 _MOST_SESSIONS, _MOST_CURVES = 3, 6
 # Past so many points, a surface is stored as an image, even in SVG and PDF.
 _MOST_DRAWN_CELLS = 1500
+_POINTS_IN_A_CURVE = 5
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 
 
@@ -104,7 +106,11 @@ def _detection(axes: Axes, say: Phrases, study: Detections, rows: list[Row]) -> 
         return
     distance = np.linspace(0, curve.distance_at(6.0) * max(scale for *_others, scale in curves[:_MOST_CURVES]), 200)
     for place, (name, capture, scale) in enumerate(curves[:_MOST_CURVES]):
-        look = {"color": SERIES[place][0], "linestyle": _DASHES[place % len(_DASHES)], "label": literal(name, 40)}
+        look: dict[str, Any] = {
+            "color": SERIES[place][0],
+            "linestyle": _DASHES[place % len(_DASHES)],
+            "label": literal(name, 40),
+        }
         axes.plot(distance, capture * np.exp(-curve.fall(distance, scale)), **look)
     spacing = study.sessions[0][0].spacing
     axes.axvline(spacing, color=GREY, linewidth=0.8, linestyle="dotted", label=_("Spacing of the traps"))
@@ -126,7 +132,15 @@ def _session_maps(panels: list[Axes], study: Detections, place: int, surface: Su
         _as_map(panels[1], _("Fitted density") if surface.modelled else _("Where the animals' centres lay"), study)
 
 
+def _predicted(say: Phrases) -> list[str]:
+    asked = say.outcome.options.get("predict", ())
+    return [str(own).partition("=")[0].strip() for own in ([asked] if isinstance(asked, str) else asked)]
+
+
 def maps(say: Phrases, study: Detections, rows: list[Row]) -> Chart:
+    """Or, where estimates were asked for along a covariate, their curve."""
+    if any(len({row["covariates"].get(name) for row in rows}) > _POINTS_IN_A_CURVE for name in _predicted(say)):
+        return over_time(say, rows, list(say.analysis.modelled))
     sessions, surface = study.sessions[0], study.surfaces[0]
     shown = min(len(sessions), _MOST_SESSIONS)
     figure = blank(3.7 * shown + 2.6)
