@@ -48,6 +48,7 @@ nav:
       - robust.md
       - known-fate.md
       - recovery.md
+      - spatial.md
       - intervals.md
       - assumptions.md
   - Reference:

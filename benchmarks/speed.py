@@ -17,6 +17,8 @@ import pandas as pd
 from scipy.special import expit
 from tables import markdown
 
+import recapture as rc
+
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import populations
 
@@ -65,6 +67,13 @@ def with_covariates(rng, animals, occasions):
     return {**data, "sex": sex[seen], "mass": mass[seen]}
 
 
+def trapped(rng, scale):
+    """Three sessions, with the traps listed among the captures."""
+    design = {"capture": 0.1, "scale": 35, "spacing": 40, "trap_count": 225 * scale, "samples": 8}
+    studies = [rc.simulate("spatial", density=2 + number, seed=number, **design) for number in (1, 2, 3)]
+    return pd.concat(study.assign(session=number) for number, study in enumerate(studies, 1))
+
+
 SET = "--survival ~1 --survival ~sex --survival ~time --survival ~sex+mass --survival ~time+mass --survival ~sex*time"
 FEWER_GROUPS = dict.fromkeys(("closed", "cjs", "popan", "multistate"), (100, 400))
 MOVES = 0.6 * np.eye(4) + 0.1
@@ -96,6 +105,7 @@ WORKLOADS = {
         lambda rng, scale: populations.open_population(rng, [25 * scale] + [5 * scale] * 299, 0.8, 0.55)[0],
         "cjs --survival ~time",
     ),
+    "Spatial density, 225 traps in 3 sessions": (trapped, "spatial --density ~session"),
 }
 
 

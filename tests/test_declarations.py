@@ -19,8 +19,8 @@ NAMED = [
 ]
 # So is the package of its presenter.
 PRESENTING = [analysis.presenter.rpartition(".")[0] for analysis in ANALYSES.values() if analysis.presenter]
-# Plans and simulations have true values of the same names, and a file has columns of the same names.
-OTHER_MEANINGS = ["analyses.design", "analyses.simulation", "analyses.conversion"]
+# Plans and simulations have true values of the same names, a file has such columns, and formulas have scale().
+OTHER_MEANINGS = ["analyses.design", "analyses.simulation", "analyses.conversion", "models.design"]
 SHARED = [
     path
     for pattern in ("analyses/*.py", "models/*.py", "reports/**/*.py", "browser/**/*.py", "cli/*.py", "*/intervals.py")

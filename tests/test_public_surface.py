@@ -38,13 +38,16 @@ KEYWORDS = {
     "recovery": f"{MODELLING} method survival reporting recovery capture fidelity age_at_marking",
     "robust": f"{MODELLING} method sessions emigration survival capture leave stay_away",
     "stratified": f"{MARKING} {ESTIMATING} method capture merge_marking merge_recovery",
+    "spatial": f"{MODELLING} traps detector density capture scale curve buffer habitat occasion_count coordinates"
+    " traps_sheet habitat_sheet",
     "gof": MARKING,
-    "plan": f"{TRUE_VALUES} marked precision",
+    "plan": f"{TRUE_VALUES} marked precision density scale trap_count spacing detector",
     "simulate": f"{TRUE_VALUES} passes zones marked heterogeneity decline tag_loss growth"
     " collars periods censoring"
     " reporting fidelity"
     " strata variation unfished"
     " sites species site_spread"
+    " density scale trap_count spacing"
     " sessions leave stay_away"
     " replicates method parameter interval seed jobs scheduler",
     "show": MARKING,
@@ -111,6 +114,7 @@ def test_methods():
         "two-zone": "general partial restricted",
         "stratified": "chapman one-trap modelled darroch pooled",
         "known-fate": "known-fate",
+        "spatial": "spatial",
         "recovery": "seber brownie joint",
         "robust": "huggins full",
         "closed": "full huggins mixture jackknife chao",

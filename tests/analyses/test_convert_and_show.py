@@ -14,7 +14,14 @@ def numbers(function, data, **options):
     return function(data, **quick, **options).estimates[["estimate", "se"]].to_numpy()
 
 
-@pytest.mark.parametrize(("name", "command"), EXAMPLES)
+def test_a_list_of_traps_is_not_lost_in_silence(tmp_path):
+    with pytest.raises(rc.InputError, match="lose the rows that list the traps"):
+        rc.convert(rc.example("wood-mice"), tmp_path / "copy.csv")
+    rc.convert(rc.example("wood-mice"), tmp_path / "copy.csv", allow_loss=True)
+    assert rc.closed(tmp_path / "copy.csv").get("abundance").lower >= 45
+
+
+@pytest.mark.parametrize(("name", "command"), [own for own in EXAMPLES if own[1] != "spatial"])
 def test_each_example_runs_is_recognised_and_reads_back(name, command, tmp_path):
     function = getattr(rc, command.replace("-", "_"))
     # A table of catches has no place for each fish's length and mass.

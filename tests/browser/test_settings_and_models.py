@@ -6,6 +6,7 @@ import shlex
 import subprocess
 
 import pytest
+import trapping
 from app_user import Tab, words_of
 from support import refusal
 
@@ -225,3 +226,27 @@ def test_opening_a_file_suggests_the_analysis(tmp_path):
     for example, best in (("river-survey", "survey"), ("redon", "removal"), ("smolts", "stratified")):
         tab = Tab(tmp_path).open("a.csv", rc.example(example).to_csv(index=False))
         assert tab.reading["suits"][0] == best and "Suggested" in words_of(tab.page)
+
+
+def test_a_spatial_study_takes_its_traps_and_its_detector_by_clicks(tmp_path):
+    traps = trapping.grid().assign(bait=["oats", "none"] * 18, start=1, end=5)
+    captures = trapping.study(traps)[:25]
+    tab = Tab(tmp_path, "spatial").open("mice.csv", captures.to_csv(index=False))
+    assert "Go to “Table of traps”" in tab.page
+    tab.open("traps.csv", traps.to_csv(index=False), "traps")
+    tab.click("Traps that hold animals").answer()
+    assert tab.reading["factors"] == ["bait"] and not tab.reading["numbers"]
+    wanted = rc.spatial(captures, traps=traps, detector="multi")
+    assert tab.outcome.table["estimate"].tolist() == wanted.estimates["estimate"].tolist()
+
+
+def test_the_headerless_files_of_density_open_too(tmp_path):
+    traps = trapping.grid()
+    captures = trapping.study(traps).assign(session=1)[["session", "tag", "occasion", "trap"]]
+    plain = {"sep": " ", "index": False, "header": False}
+    tab = (
+        Tab(tmp_path, "spatial")
+        .open("capt.txt", captures.to_csv(**plain))
+        .open("trap.txt", traps.to_csv(**plain), "traps")
+    )
+    assert tab.outcome.table["estimate"].tolist() == rc.spatial(captures, traps=traps).estimates["estimate"].tolist()

@@ -27,6 +27,7 @@ from recapture.readers.layouts.record import Reading
 from recapture.readers.options import ReadOptions
 from recapture.readers.roles.names import quoted_names
 from recapture.readers.roles.needs import RemovalOptions
+from recapture.readers.spatial.loading import glance
 from recapture.readers.study import prepared, read_study
 from recapture.reports import data_files
 from recapture.reports.text import csv_bytes
@@ -351,9 +352,10 @@ def _loss_of_sessions(sizes: Array) -> str:
 def converted(
     table: Table, options: ReadOptions, layout: str | None, allow_loss: bool = False, passes: int | str | None = None
 ) -> bytes:
-    table, options = prepared(table, options)
+    captures, _at_traps = glance(table, options)
+    losses = [] if captures is table else [_("It would lose the rows that list the traps.")]
+    table, options = prepared(captures, options)
     reading, own = read_study(table, options, kinds.as_held(RemovalOptions(passes=passes)))
-    losses: list[str] = []
     sizes = _sessions_of_dates(table, options, reading, own)
     # Programs that allow a loss rely on a column of histories, so that is what they get.
     free_to_choose = layout is None and not options.pool and not allow_loss

@@ -21,12 +21,12 @@ from recapture.analyses.arguments import (
     Period,
     Predictions,
 )
+from recapture.analyses.densities.fitting import Call, Group
+from recapture.analyses.densities.terms import Terms
 from recapture.analyses.modelling import ModelSet, predictions
 from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
-from recapture.analyses.spatial_models import Call, Group
-from recapture.analyses.spatial_terms import Terms
 from recapture.catalogue.entries.spatial import DENSITY, SCALE, capture_of
 from recapture.errors import InputError
 from recapture.findings import Findings

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from recapture.browser import words
 from recapture.catalogue.analyses import ANALYSES
 from recapture.messages import _
-from recapture.reports.plain_words import PlainWords, label, role_label
+from recapture.reports.plain_words import PlainWords, choice, label, role_label
 
 # In a message, these stand for the user's own columns or row.
 PLACEHOLDER = re.compile(r"NAME|A,B(,C)?|FIRST:LAST|ROW")
@@ -34,8 +33,8 @@ class Pages(PlainWords):
             return _("“group by this” for {names}", names="; ".join(values)) if values else _("“group by this”")
         if key == "columns" and values and all(PLACEHOLDER.fullmatch(own.partition("=")[2]) for own in values):
             return "; ".join(_("the role “{role}”", role=role_label(own.partition("=")[0])) for own in values)
-        if key in ("dates", "decimal") and values:
-            return _("“{label}: {choice}”", label=label(key), choice=words.choice(values[0]))
+        if key in ("dates", "decimal", "detector", "coordinates") and values:
+            return _("“{label}: {choice}”", label=label(key), choice=choice(values[0]))
         return super().setting(key, [value for value in values if not PLACEHOLDER.fullmatch(value)])
 
     def setting(self, key: str, values: Sequence[str]) -> str:

@@ -22,7 +22,7 @@ from recapture.errors import InputError
 from recapture.messages import _, date
 from recapture.readers.cells import vocabulary
 from recapture.reports.page import templates
-from recapture.reports.plain_words import label, role_label
+from recapture.reports.plain_words import choice, label, role_label
 
 ROWS_A_PAGE, _STEPS_LISTED = 25, 100
 # A table of no more rows needs no filter. A column with a cell of more characters needs room.
@@ -42,6 +42,7 @@ def _templates() -> Environment:
     environment = templates("recapture.browser")
     environment.globals.update(
         label=label,
+        choice=choice,
         role_label=role_label,
         words=words,
         analyses=ANALYSES,
@@ -49,7 +50,7 @@ def _templates() -> Environment:
         items_of=settings.items_of,
         few_rows=_FEW_ROWS,
     )
-    environment.filters["with_words"] = lambda value: (value, words.choice(value))
+    environment.filters["with_words"] = lambda value: (value, choice(value))
     return environment
 
 
@@ -124,7 +125,7 @@ def _roles(command: str, given: Mapping[str, Any], reading: Reading) -> dict[str
     roles |= dict.fromkeys(given.get("by", reading.by), "group")
     roles |= {name: role for role, names in chosen.items() for name in names if name not in given.get("by", ())}
     marking = [role for role in vocabulary.roles() if role not in _OF_REMOVAL_ALONE]
-    marking = [role for role in marking if command == "spatial" or role not in ("trap", "x", "y")]
+    marking = [role for role in marking if (command and ANALYSES[command].at_traps) or role not in ("trap", "x", "y")]
     offered = vocabulary.roles() if not command else marking if ANALYSES[command].marking else _REMOVAL_ROLES
     return {"roles": roles, "offered_roles": offered}
 

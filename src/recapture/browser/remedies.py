@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from recapture.browser import settings, ticks, words
+from recapture.browser import settings, ticks
 from recapture.browser.front import PLACEHOLDER, Mention, Pages
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError, Question
 from recapture.messages import _, voice
-from recapture.reports.plain_words import label, role_label
+from recapture.reports.plain_words import choice, label, role_label
 
 # A message gives these only as examples, which would be wrong for the data in hand.
 _ILLUSTRATED = ("groups", "covariates", "fix", "age_at_marking")
@@ -72,7 +72,7 @@ class Adviser:
             return (_("Use {method}", method=titles[value]), {"values": {key: value}}) if value in titles else None
         if option.repeats and value != ticks.CONSTANT:
             return _("{label}: add {value}", label=label(key), value=value), {"added": {key: values}}
-        return _("{label}: {value}", label=label(key), value=words.choice(value)), {"values": {key: value}}
+        return _("{label}: {value}", label=label(key), value=choice(value)), {"values": {key: value}}
 
     def _of_setting(self, mention: Mention) -> Iterator[Remedy]:
         key, values = mention.key, mention.values
@@ -114,4 +114,10 @@ class Adviser:
     def of_error(self, error: InputError) -> list[Remedy]:
         if not isinstance(error, Question):
             return self.of_text(str(error))
-        return [Remedy(title, {"kind": "reopen", "table": self.table, "values": own}) for title, own in error.answers]
+        opening = {option.name for option in settings.OPENING}
+        return [
+            Remedy(
+                title, {"kind": "reopen" if own.keys() <= opening else "settings", "table": self.table, "values": own}
+            )
+            for title, own in error.answers
+        ]

@@ -6,7 +6,7 @@ from recapture.browser.keeping.store import Step
 from recapture.catalogue.entries.robust import EMIGRATION
 from recapture.catalogue.options import Option
 from recapture.messages import N_, _
-from recapture.reports.plain_words import label
+from recapture.reports.plain_words import choice, label
 
 # Settings that are not named here stand in the last group. Those of `MODELS` stand beside the formulas.
 GROUPS = {
@@ -51,34 +51,6 @@ _HELP = {
     "sheet": N_("The sheet of the workbook, by name or number."),
     "groups": N_("What the frequencies of a MARK file stand for, such as sex=male,female."),
 }
-_CHOICES = {
-    "recommended": N_("Recommended"),
-    "classic": N_("Textbook"),
-    "manly": N_("Manly's (1984)"),
-    "point": N_("A point: 1.5"),
-    "comma": N_("A comma: 1,5"),
-    "day-first": N_("Day first: 31/12/2024"),
-    "month-first": N_("Month first: 12/31/2024"),
-    "day": N_("Each day"),
-    "week": N_("Each week"),
-    "month": N_("Each month"),
-    "year": N_("Each year"),
-    "test": N_("Allow for it if the test finds it"),
-    "allow": N_("Always allow for it"),
-    "ignore": N_("Never allow for it"),
-    "random": N_("Away at random"),
-    "none": N_("Never away"),
-    "markov": N_("Those away tend to stay away"),
-    "multi": N_("Traps that hold animals"),
-    "proximity": N_("Cameras or hair snags: seen or not"),
-    "count": N_("Detectors that count every visit"),
-    "half-normal": N_("Half-normal"),
-    "exponential": N_("Exponential, for many long moves"),
-    "metres": N_("Metres"),
-    "kilometres": N_("Kilometres"),
-    "feet": N_("Feet"),
-    "degrees": N_("Degrees of longitude and latitude"),
-}
 _TERMS = {
     "time": N_("each occasion"),
     "trend": N_("a steady trend"),
@@ -109,10 +81,6 @@ _STEPS = {
 
 def help_of(option: Option) -> str:
     return _(_HELP[option.name]) if option.name in _HELP else option.help
-
-
-def choice(value: str) -> str:
-    return _(_CHOICES[value]) if value in _CHOICES else value
 
 
 def term(name: str) -> str:

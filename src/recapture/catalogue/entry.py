@@ -149,6 +149,8 @@ class Analysis:
     marking: bool = True
     # It takes the population not to change.
     closed: bool = False
+    # It uses the places of traps.
+    at_traps: bool = False
     # It tells the codes of a history apart.
     with_states: bool = False
     # It uses the time between occasions.

@@ -12,7 +12,12 @@ from recapture.studies.detections import Detections, Session, Surface
 
 _MOST_TOLD = 4
 _HECTARES_IN_A_SQUARE_KILOMETRE = 100
-_DETECTORS = {"multi": N_("traps that hold animals"), "proximity": N_("presence"), "count": N_("counts")}
+_DETECTORS = {
+    "multi": N_("traps that hold animals"),
+    "proximity": N_("detectors of presence"),
+    "count": N_("counts of visits"),
+}
+_CURVES = {"half-normal": N_("half-normal curve"), "exponential": N_("exponential curve")}
 
 
 def _study(say: Phrases, group: int) -> tuple[tuple[Session, ...], Surface | None]:
@@ -74,13 +79,21 @@ def _fieldwork(say: Phrases, group: int) -> Grid:
         column(_("Moves"), lines, lambda line: count(line["session"].moves.sum())),
         column(_("Ground, ha"), lines, lambda line: significant(surface.hectares[line["place"]]) if surface else ""),
     ]
-    detector = _(_DETECTORS.get(say.outcome.study.detector, ""))
     if surface is None:
         return Grid.of(_("The study"), columns)
-    facts = {"detector": detector, "side": significant(surface.side, 2)}
+    curve = _CURVES[say.outcome.options.get("curve", "half-normal")]
+    facts = {
+        "detector": _(_DETECTORS[say.outcome.study.detector]),
+        "curve": _(curve),
+        "side": significant(surface.side, 2),
+    }
     if surface.buffer is None:
-        return Grid.of(_("The study: {detector}; the habitat, in cells of {side} m", **facts), columns)
-    title = _("The study: {detector}; a buffer of {buffer:,g} m, in cells of {side} m", buffer=surface.buffer, **facts)
+        return Grid.of(_("The study: {detector}; {curve}; the habitat, in cells of {side} m", **facts), columns)
+    title = _(
+        "The study: {detector}; {curve}; a buffer of {buffer:,g} m, in cells of {side} m",
+        buffer=surface.buffer,
+        **facts,
+    )
     return Grid.of(title, columns)
 
 

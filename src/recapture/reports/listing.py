@@ -18,6 +18,7 @@ from recapture.reports import data_files
 from recapture.reports.grids import Grid, Heading
 from recapture.reports.labels import first_groups_shown
 from recapture.reports.terms import term
+from recapture.studies.detections import Detections
 from recapture.studies.histories import Histories
 from recapture.studies.recaptures import ZONE_COUNTS, RecaptureTable, ZoneTable
 
@@ -142,6 +143,9 @@ def count_blocks(
     """`layout` is the key of the layout that the study was read from."""
     if presentation := known.presentation_of(layout):
         yield from _declared_counts(presentation, study, groups, most_rows, most_groups)
+        return
+    if isinstance(study, Detections):
+        # Its counts stand among its results.
         return
     if isinstance(study, Histories):
         yield _animals(study)

@@ -78,6 +78,34 @@ _LABELS = {
     "visit": N_("Columns of a site visit"),
     "year_starts": N_("Year starts"),
 }
+_CHOICES = {
+    "recommended": N_("Recommended"),
+    "classic": N_("Textbook"),
+    "manly": N_("Manly's (1984)"),
+    "point": N_("A point: 1.5"),
+    "comma": N_("A comma: 1,5"),
+    "day-first": N_("Day first: 31/12/2024"),
+    "month-first": N_("Month first: 12/31/2024"),
+    "day": N_("Each day"),
+    "week": N_("Each week"),
+    "month": N_("Each month"),
+    "year": N_("Each year"),
+    "test": N_("Allow for it if the test finds it"),
+    "allow": N_("Always allow for it"),
+    "ignore": N_("Never allow for it"),
+    "random": N_("Away at random"),
+    "none": N_("Never away"),
+    "markov": N_("Those away tend to stay away"),
+    "multi": N_("Traps that hold animals"),
+    "proximity": N_("Cameras or hair snags: seen or not"),
+    "count": N_("Detectors that count every visit"),
+    "half-normal": N_("Half-normal"),
+    "exponential": N_("Exponential, for many long moves"),
+    "metres": N_("Metres"),
+    "kilometres": N_("Kilometres"),
+    "feet": N_("Feet"),
+    "degrees": N_("Degrees of longitude and latitude"),
+}
 # On a command line: a quoted word, or an assignment such as catch=A,B.
 _TYPED_VALUE = r"""(?:"[^"]*"|'[^']*'|\w[\w-]*=[\w.,=+/:-]*\w)"""
 
@@ -88,6 +116,10 @@ def label(key: str) -> str:
         return _(_LABELS[key])
     titles = (analysis.modelled[key].title for analysis in ANALYSES.values() if key in analysis.modelled)
     return _(next(titles, "")) or heading(key)
+
+
+def choice(value: str) -> str:
+    return _(_CHOICES[value]) if value in _CHOICES else value
 
 
 def role_label(role: str) -> str:
@@ -116,6 +148,8 @@ class PlainWords(Front):
             return "; ".join(map(_role, values)) or _("the columns' roles")
         if key == "method" and given:
             return _("the method “{name}”", name=_method_label(given))
+        if given in _CHOICES and key in _keys_with_choices():
+            return _("the setting “{label}: {choice}”", label=label(key), choice=choice(given))
         if given:
             return _("the setting “{label}” {value}", label=label(key), value=given)
         return _("the setting “{label}”", label=label(key))
@@ -127,6 +161,11 @@ class PlainWords(Front):
 
 
 @cache
+def _keys_with_choices() -> set[str]:
+    return {option.name for analysis in ANALYSES.values() for option in analysis.options if option.choices}
+
+
+@cache
 def _keys_by_flag() -> dict[str, str]:
     return {option.flag: option.name for analysis in ANALYSES.values() for option in analysis.options}
 
@@ -135,7 +174,7 @@ def _keys_by_flag() -> dict[str, str]:
 def _as_typed() -> re.Pattern[str]:
     """A setting or an analysis, as Python or the command line writes it.
 
-    Nothing marks a lone word after a flag as its value, so that word is left where it stands.
+    Nothing marks a lone word after a flag as its value, so it is left where it stands unless it is a known choice.
     """
     flags, keys = "|".join(_keys_by_flag()), "|".join(_keys_by_flag().values())
     text = r'"(?:[^"\\\n\r\x00]|\\["\\])*"'
@@ -143,6 +182,7 @@ def _as_typed() -> re.Pattern[str]:
     return re.compile(
         r"`recapture[ .](?P<command>[a-z_-]+)`"
         rf"|(?<![^\s(])(?P<flag>{flags})(?![\w-])(?P<words>(?: {_TYPED_VALUE}(?: (?P=flag)(?= ))?)*)"
+        rf"(?: (?P<choice>{'|'.join(sorted(_CHOICES, key=len, reverse=True))})(?![\w-]))?"
         rf"|(?<![^\s(])(?<!” )(?P<key>{keys})=(?P<literal>{literal}|\[{literal}(?:, {literal})*\])?(?!\w)"
     )
 
@@ -153,7 +193,10 @@ def _plainly(typed: re.Match[str]) -> str:
         return front.command(typed["command"].replace("_", "-"))
     if typed["flag"]:
         words = [word.strip("\"'") for word in re.findall(_TYPED_VALUE, typed["words"])]
-        return front.setting(_keys_by_flag()[typed["flag"]], words)
+        key = _keys_by_flag()[typed["flag"]]
+        if typed["choice"] and key in _keys_with_choices():
+            return front.setting(key, [typed["choice"]])
+        return " ".join(filter(None, [front.setting(key, words), typed["choice"]]))
     found = ast.literal_eval(typed["literal"]) if typed["literal"] else []
     return front.setting(typed["key"], [str(value) for value in (found if isinstance(found, list) else [found])])
 

@@ -60,7 +60,7 @@ def with_covariates(found: Reading, command: str, tables: Mapping[str, Table], o
     # Marked animals are modelled group by group, and removal series all together.
     taken = taken | set(found.by) if ANALYSES[command].marking else taken - {*found.by, *found.roles.get("width", ())}
     spare = list(_spare_columns(tables, taken))
-    if command == "spatial":
+    if ANALYSES[command].at_traps:
         spare = [(column, table) for column, table in spare if not places_a_trap(column)]
     if not ANALYSES[command].marking:
         spare = _of_whole_series(spare, tables[DATA], found.by)

@@ -131,6 +131,7 @@ ANALYSIS = Analysis(
     suits=lambda data: False,
     advanced=True,
     closed=True,
+    at_traps=True,
     without_histories=True,
     terms={"density": ("session",), "capture": ("caught_before", "time", "session"), "scale": ("session",)},
     form=Form(

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from recapture.analyses.densities.terms import Terms
 from recapture.analyses.modelling import ModelSet
 from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.run import Run
-from recapture.analyses.spatial_terms import Terms
 from recapture.errors import InputError, nearest, quoted
 from recapture.estimators import intervals
 from recapture.findings import Findings, Rows

@@ -1,0 +1,1 @@
+"""The steps of `spatial`, between reading its tables and its result."""
