@@ -1,4 +1,4 @@
-"""How soon the app answers, in Chromium. Prints the table of docs/speed.md.
+"""How soon the app answers, in Chromium. Prints the table of docs/reference/speed.md.
 
 python benchmarks/app.py
 """

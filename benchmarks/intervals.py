@@ -1,4 +1,4 @@
-"""Coverage and width of the intervals, in simulated studies. Prints the tables of docs/intervals.md.
+"""Coverage and width of the intervals, in simulated studies. Prints the tables of docs/reference/intervals.md.
 
 python benchmarks/intervals.py [PART ...] [--replicates 2000] [--jobs 2]
 """

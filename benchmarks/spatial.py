@@ -1,4 +1,4 @@
-"""The coverage of the intervals of `spatial`, as the table of docs/intervals.md.
+"""The coverage of the intervals of `spatial`, as the table of docs/reference/intervals.md.
 
 python benchmarks/spatial.py [STUDIES]
 """

@@ -1,4 +1,4 @@
-"""Whole-run time and memory of the command line, on generated inputs. Prints the tables of docs/speed.md.
+"""Whole-run time and memory of the command line, on generated inputs. Prints the tables of docs/reference/speed.md.
 
 python benchmarks/speed.py [workloads] [groups] [start-up]
 

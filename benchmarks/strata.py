@@ -1,4 +1,4 @@
-"""The coverage of the intervals of `stratified`, as the table of docs/intervals.md, and the time that it takes.
+"""The coverage of the intervals of `stratified`, as the table of docs/reference/intervals.md, and its time.
 
 python benchmarks/strata.py [STUDIES] [--each]
 """

@@ -1,4 +1,4 @@
-"""The coverage of the intervals of `survey`, as the tables of docs/intervals.md.
+"""The coverage of the intervals of `survey`, as the tables of docs/reference/intervals.md.
 
 python benchmarks/surveys.py [SURVEYS]
 """

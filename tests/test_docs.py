@@ -9,12 +9,12 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # The pages that show layouts, and a parameter that each of their layouts must give.
 REPORTED = {
-    "files.md": "abundance",
-    "formats.md": "abundance",
-    "known-fate.md": "cumulative_survival",
-    "stratified.md": "total_abundance",
-    "survey.md": "total_abundance",
-    "recovery.md": "survival",
+    "reference/files.md": "abundance",
+    "reference/formats.md": "abundance",
+    "studies/known-fate.md": "cumulative_survival",
+    "studies/stratified.md": "total_abundance",
+    "studies/survey.md": "total_abundance",
+    "studies/recovery.md": "survival",
 }
 LAYOUTS = [
     (*layout, parameter)
@@ -30,7 +30,7 @@ def test_each_layout_shown_is_read(cli, command, content, parameter):
     assert f",{parameter}," in done.out and "invalid_counts" not in done.out
 
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These name a file of the reader's own.
 OWN_FILES = ("fish.xlsx", "JOLLY.JOL", "log.xlsx", "histories.csv")
 

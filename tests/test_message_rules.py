@@ -1,4 +1,4 @@
-"""The rules of docs/messages.md, checked on the source. Each check is also shown a breach, which it must find."""
+"""The rules of docs/developing/messages.md, checked on the source. Each check must also find a planted breach."""
 
 import ast
 import re
@@ -269,7 +269,9 @@ def test_each_check_finds_a_breach(check, breach):
 
 def test_the_documented_command_writes_the_template(tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
-    command = re.search(r"^pybabel extract .*", (ROOT / "docs" / "messages.md").read_text("utf-8"), re.MULTILINE)[0]
+    command = re.search(
+        r"^pybabel extract .*", (ROOT / "docs" / "developing" / "messages.md").read_text("utf-8"), re.MULTILINE
+    )[0]
     target = tmp_path / "recapture.pot"
     CommandLineInterface().run([str(target) if word.endswith(".pot") else word for word in shlex.split(command)])
     with target.open("rb") as file:

@@ -117,7 +117,7 @@ def test_covariates_go_by_session():
 
 
 def test_the_log_in_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "robust.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "studies" / "robust.md").read_text("utf-8")
     assert values(fit(text(page.split("```csv\n")[1].split("```")[0])), column="occasion") == [1, 2, 3]
 
 
