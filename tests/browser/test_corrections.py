@@ -50,7 +50,7 @@ def test_either_decimal_mark_may_be_typed_without_making_thousands_of_other_cell
     assert areas(tab, tmp_path) == [float(typed.replace(",", ".")), 237.375]
 
 
-@pytest.mark.parametrize(("first", "area"), [("1,250", 1.25), (12.5, 12.5)])
+@pytest.mark.parametrize(("first", "area"), [("1,250", 1.25), (12.5, 12.5), (125.125, 125.125), ("1.250", 1250)])
 def test_choosing_the_decimal_comma_leaves_a_workbooks_numbers_alone(tmp_path, first, area):
     content = workbook(HEADER, ["A", first, 40, 18, 1], ["B", 237.375, 30, 10, 2])
     assert areas(Tab(tmp_path, "removal").open("book.xlsx", content).set(decimal="comma"), tmp_path) == [area, 237.375]

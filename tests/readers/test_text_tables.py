@@ -183,3 +183,10 @@ def test_commas_in_names_and_between_them():
     for columns in ({"area": "size, m2", "catch": "a,b,c"}, ["area=size, m2", "catch=a,b,c"]):
         assert values(rc.removal(text(content), columns=columns), "density") == [pytest.approx(0.69)]
     assert values(rc.removal(catches="400 180 100")) == values(rc.removal([400, 180, 100]))
+
+
+@pytest.mark.parametrize("spoilt", [b"\xe9", b"\x00"])
+def test_bytes_that_are_no_text_have_their_row(spoilt):
+    with pytest.raises(rc.InputError) as caught:
+        rc.removal(text(b"site,p1,p2\nA,40,18\nB" + spoilt + b",30,10\n"), encoding="utf-8")
+    assert caught.value.row == 3

@@ -5,7 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlwt
-from support import refusal, values
+from support import refusal, text, values
 
 import recapture as rc
 from recapture import limits
@@ -47,6 +47,44 @@ def test_xls_and_ods(tmp_path):
     rc.example("redon").to_excel(tmp_path / "a.ods", index=False)
     assert values(rc.removal(tmp_path / "a.xls")) == [69]
     assert values(rc.removal(tmp_path / "a.ods")) == [115, 69]
+
+
+def _saved(frame, path):
+    if path.suffix == ".xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Data")
+        for row, cells in enumerate([list(frame), *frame.to_numpy(object).tolist()]):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell)
+        book.save(str(path))
+    else:
+        frame.to_excel(path, index=False)
+    return path
+
+
+@pytest.mark.parametrize("form", ["xlsx", "ods", "xls", "frame"])
+@pytest.mark.parametrize(
+    ("cells", "areas"),
+    [
+        ([1.234, 125.125, 300], [1.234, 125.125, 300]),
+        ([12.5, "1.250", "1,250"], [12.5, 1250, 1.25]),
+        ([1.234, "1.234", "2.345 m2"], [1.234, 1234, 2345]),
+    ],
+)
+def test_the_decimal_comma_applies_to_text_and_never_to_a_stored_number(tmp_path, form, cells, areas):
+    frame = pd.DataFrame({"site": list("ABC"), "area": pd.Series(cells, dtype=object), "p1": 40, "p2": 18, "p3": 7})
+    found = rc.removal(frame if form == "frame" else _saved(frame, tmp_path / f"a.{form}"), decimal="comma")
+    assert values(found, "density") == pytest.approx([69 / area for area in areas])
+
+
+def test_the_decimal_comma_leaves_a_mark_files_points_alone():
+    birds = rc.example("birds")[::5]
+    lines = "".join(f"{ch} 1 {mass / 10 + 0.001:.3f};\n" for ch, mass in zip(birds.ch, birds.mass))
+    slopes = [
+        rc.cjs(text(lines, "a.inp"), covariates="mass", survival="~mass", decimal=mark).coefficients.estimate[1]
+        for mark in ("point", "comma")
+    ]
+    assert slopes[0] == slopes[1]
 
 
 def test_merged_labels_belong_to_each_row(tmp_path):

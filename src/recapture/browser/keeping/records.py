@@ -25,7 +25,7 @@ def checked_sheet(record: dict[str, Any]) -> dict[str, Any]:
     require(sheet.columns and len(sheet) and _are_all(int, sheet.lines) and _are_all(str, sheet.tabs))
     require(all(_are_all(str, cells) and len(cells) == len(sheet) for cells in sheet.columns.values()))
     require(_are_all(str, [sheet.source, sheet.form, sheet.separator, sheet.pairs_for]))
-    require(sheet.decimal in ("", ".", ","))
+    require(sheet.decimal in ("", ".", ",") and _are_all(str, sheet.written))
     require(not sheet.form or (sheet.form in ANALYSES and len(sheet.columns) > len(form_for(sheet.form).given[0])))
     for key, facts in sheet.remarks:
         wordings()[key].say(**facts)

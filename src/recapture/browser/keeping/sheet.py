@@ -37,6 +37,7 @@ class Sheet:
     headed: bool = True
     pairs_for: str = ""
     decimal: str = ""
+    written: list[str] = field(default_factory=list)
     remarks: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     tabs: list[str] = field(default_factory=list)
     ids: list[int] = field(default_factory=list)
@@ -73,6 +74,7 @@ class Sheet:
             headed=table.headed,
             pairs_for=table.pairs_for,
             decimal="" if table.point else numbers.mark_of_file(table),
+            written=sorted(table.written),
             remarks=[(remark.key, dict(remark.facts)) for remark in table.remarks],
         )
 
@@ -155,6 +157,7 @@ class Sheet:
             headed=self.headed,
             pairs_for=self.pairs_for,
             decimal=self.decimal,
+            written=frozenset(self.written),
             remarks=tuple(Remark(*remark) for remark in self.remarks),
         )
         rows = np.flatnonzero(np.any([column.filled for column in whole.columns[self._given_columns :]], axis=0))

@@ -76,17 +76,17 @@ def mark_of_file(table: Table) -> str:
     return shown.pop() if len(shown) == 1 else ""
 
 
-def _sure_mark(labels: list[str], column: Column, table: Table, options: ReadOptions) -> str:
-    """The mark that is known to be decimal here, whatever the other one is; or "".
+def _sure_marks(labels: list[str], column: Column, table: Table, options: ReadOptions) -> list[str]:
+    """For each label, its mark if that is known to be decimal, whatever the other one is; or "".
 
-    The option overrules it, except in a workbook's column whose points are plainly those of stored numbers.
+    The option overrules what a file shows of its text, and never the point of a stored number.
     """
     file = column.origin.table if column.origin else table
     mark = "." if file.point else file.decimal
-    if not mark or options.decimal in (None, mark) or column.origin:
-        return mark
-    beside_commas = any("," in label and _EITHER.fullmatch(label) for label in labels)
-    return mark if file.point and (beside_commas or "." in _marks_shown(labels)) else ""
+    overruled = options.decimal not in (None, mark) and not column.origin
+    if not mark or (overruled and not file.point):
+        return [""] * len(labels)
+    return [mark if mark in label and not (overruled and label in file.written) else "" for label in labels]
 
 
 def unmistakable(table: Table, options: ReadOptions) -> Table:
@@ -97,17 +97,18 @@ def unmistakable(table: Table, options: ReadOptions) -> Table:
 
     def padded(column: Column) -> Column:
         labels = column.labels.tolist()
-        mark = _sure_mark(labels, column, table, options)
-        if not mark or suggested == {mark}:
-            return column
-        return column.relabelled([own + "0" if mark in own and _EITHER.fullmatch(own) else own for own in labels])
+        marks = _sure_marks(labels, column, table, options)
+        at_risk = [mark and suggested != {mark} and _EITHER.fullmatch(own) for own, mark in zip(labels, marks)]
+        return column.relabelled([own + "0" if risk else own for own, risk in zip(labels, at_risk)])
 
     return replace(table, columns=tuple(map(padded, table.columns)))
 
 
-def _decimal_mark(labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool, sure: str) -> str:
+def _decimal_mark(
+    labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool, sure: list[str]
+) -> str:
     """Whether 1,234 and 1.234 are thousands: from the option, the column, the kind of number, or the whole file."""
-    doubtful = [found for label in labels if (found := _EITHER.fullmatch(label)) and found[1] != sure]
+    doubtful = [found for label, mark in zip(labels, sure) if not mark and (found := _EITHER.fullmatch(label))]
     if not doubtful or (options.decimal and not column.origin):
         return options.decimal or "."
     # A joined column follows its own file, and the option settles only what that leaves open.
@@ -166,9 +167,9 @@ def parse(column: Column, table: Table, options: ReadOptions, whole: bool = Fals
         labels = [unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels]
     if not whole and re.search(r"[^\d.,eE+-]", joined):
         labels = _without_unit(labels)
-    sure = _sure_mark(labels, column, table, options)
+    sure = _sure_marks(labels, column, table, options)
     decimal = _decimal_mark(labels, column, table, options, whole, sure)
-    values = np.array([_value(label, sure if sure and sure in label else decimal) for label in labels], dtype=float)
+    values = np.array([_value(label, mark or decimal) for label, mark in zip(labels, sure)], dtype=float)
     values[~np.isfinite(values)] = np.nan
     return values, np.isnan(values) & ~missing
 

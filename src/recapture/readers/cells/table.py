@@ -112,6 +112,8 @@ class Column:
 class Table:
     """`lines` numbers the rows as the user sees them. `point` says that 1.234 is a decimal, as in a workbook.
 
+    Such a table's `written` numbers are those like 1.234 that it holds as text. They alone can be read as thousands.
+
     `source` and `form` say, in the user's language, where the table came from and what kind of file it was; `form` is
     empty if there was no file. `row_noun` is a fixed key, never shown, for what `lines` count: rows, occasions, or
     nothing where a few plain numbers were given. `path` is the file that must never be written over. `heeded` names
@@ -133,6 +135,7 @@ class Table:
     heeded: frozenset[str] = frozenset()
     pairs_for: str = ""
     decimal: str = ""
+    written: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, source: str, cells: dict[str, Sequence[str]], **details: Any) -> "Table":

@@ -58,7 +58,8 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
                 source=source,
                 row=line,
                 encoding=chosen,
-            )
+            ),
+            row=line,
         ) from None
     if "\x00" in text.rstrip("\x00"):
         line = text.count("\n", 0, text.index("\x00")) + 1
@@ -68,7 +69,8 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
                 " or .xlsx, or name its encoding with {setting:encoding}.",
                 source=source,
                 row=line,
-            )
+            ),
+            row=line,
         )
     text = text.lstrip("\ufeff").rstrip("\x00").partition("\x1a")[0]
     if "\r" in text:

@@ -13,6 +13,7 @@ from recapture import limits
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import _
 from recapture.readers.cells.table import Column, Table, tidy, unique_names
+from recapture.readers.tables import stored_numbers
 from recapture.readers.tables.left_out import without_totals
 
 
@@ -27,13 +28,14 @@ def as_text(value: Any) -> str:
     if isinstance(value, Integral):
         return str(value)
     if isinstance(value, Real):
-        return f"{float(value):.15g}"
+        return stored_numbers.spelled(float(value))
     if isinstance(value, dt.datetime):
         return value.date().isoformat() if value.time() == dt.time() else value.isoformat(" ")
     return str(value)
 
 
-def column_of(name: str, values: Any) -> Column:
+def _column_of(name: str, values: Any) -> Column:
+    """Its labels are not yet tidied, and still tell stored numbers from text."""
     if isinstance(values, pd.Series | pd.Categorical):
         series = pd.Series(values)
     else:
@@ -45,10 +47,11 @@ def column_of(name: str, values: Any) -> Column:
             _("Column {name} holds lists or other containers. Give one value a cell.", name=quoted(name))
         ) from None
     found = distinct.tolist()
-    column = Column(name, codes, np.zeros(0), text=any(isinstance(value, str) for value in found[:100]))
+    labels = np.array([as_text(value) for value in found], object)
+    column = Column(name, codes, labels, text=any(isinstance(value, str) for value in found[:100]))
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
         column = replace(column, order=tuple(tidy([as_text(level) for level in series.dtype.categories])))
-    return column.relabelled(tidy([as_text(value) for value in found]))
+    return column
 
 
 def _polars_values(series: Any) -> Any:
@@ -97,8 +100,10 @@ def table_from_frame(data: Any) -> Table:
     labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, values in pairs]
     headed = labels != list(map(str, range(len(pairs))))
     names = unique_names(tidy(labels) if headed else [""] * len(pairs))
-    columns = tuple(column_of(name, values) for name, (label, values) in zip(names, pairs))
-    table = Table(source, columns, np.arange(1, rows + 1), point=True, headed=headed)
+    raw = [_column_of(name, values) for name, (label, values) in zip(names, pairs)]
+    written = stored_numbers.written_as_text(label for column in raw for label in column.labels.tolist())
+    columns = tuple(own.relabelled(tidy(stored_numbers.set_apart(own.labels.tolist(), written))) for own in raw)
+    table = Table(source, columns, np.arange(1, rows + 1), point=True, written=written, headed=headed)
     occupied = np.logical_or.reduce([column.filled for column in columns])
     if not occupied.any():
         raise InputError(_("{source}: every cell is empty. Check the data.", source=source))

@@ -9,13 +9,13 @@ from recapture.errors import InputError, Question, listed, nearest, quoted
 from recapture.messages import _, setting
 from recapture.notes import Remark
 from recapture.readers.cells import vocabulary
-from recapture.readers.cells.table import Column, Table
+from recapture.readers.cells.table import Table
 from recapture.readers.options import ReadOptions
 from recapture.readers.tables.file_kinds import OLE
 from recapture.readers.tables.grid import table_from_grid
 from recapture.readers.tables.workbooks import binary_sheets, ods_sheets, xlsx_sheets
 from recapture.readers.tables.workbooks.packages import DamagedError, Package
-from recapture.readers.tables.workbooks.sheets import Sheet, lay_out
+from recapture.readers.tables.workbooks.sheets import Grid, Sheet, lay_out
 
 # What a broken archive, broken XML, a missing part or a record cut short may raise.
 _DAMAGE = (
@@ -44,17 +44,16 @@ def _sheets(data: bytes, source: str) -> list[Sheet]:
     return xlsx_sheets.sheets(package)
 
 
-def _table(sheet: Sheet, grid: list[Column], source: str, options: ReadOptions) -> Table:
-    return table_from_grid(
-        grid, source, options.header, form=_("workbook, sheet {sheet}", sheet=quoted(sheet.name)), point=True
-    )
+def _table(sheet: Sheet, grid: Grid, source: str, options: ReadOptions) -> Table:
+    form = _("workbook, sheet {sheet}", sheet=quoted(sheet.name))
+    return table_from_grid(grid.columns, source, options.header, form=form, point=True, written=grid.written)
 
 
 def _tables(sheets: list[Sheet], source: str, options: ReadOptions) -> tuple[dict[str, Table], dict[str, InputError]]:
     """By name, the sheets that hold a table, and those that hold something else, with the reason why it is none."""
     tables, faults = {}, {}
     for sheet in sheets:
-        if grid := lay_out(sheet.cells(), source):
+        if (grid := lay_out(sheet.cells(), source)).columns:
             try:
                 tables[sheet.name] = _table(sheet, grid, source, options)
             except InputError as fault:

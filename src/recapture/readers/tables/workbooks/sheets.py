@@ -14,6 +14,7 @@ from recapture.arrays import Array
 from recapture.messages import _
 from recapture.readers.cells import cell_errors, vocabulary
 from recapture.readers.cells.table import Column
+from recapture.readers.tables import stored_numbers
 from recapture.readers.tables.typed import as_text
 
 _HEADER_ROWS = 20
@@ -53,12 +54,19 @@ class Sheet:
     cells: Callable[[], Cells]
 
 
+class Grid(NamedTuple):
+    """A sheet's `columns`, and the numbers such as 1.234 that are `written` in it as text."""
+
+    columns: list[Column]
+    written: frozenset[str]
+
+
 def number_text(stored: str) -> str:
     """A stored number, to the 15 digits that a spreadsheet shows."""
     if len(stored) < 16 and stored.isdecimal() and stored[0] != "0":
         return stored
     try:
-        return f"{float(stored):.15g}"
+        return stored_numbers.spelled(float(stored))
     except ValueError:
         return stored
 
@@ -111,14 +119,16 @@ def _clear_spare_formulas(codes: Array, labels: Array) -> None:
     codes[(values == 0) & ~filled[:, always_filled].all(axis=1)] = 0
 
 
-def lay_out(cells: Cells, source: str) -> list[Column]:
+def lay_out(cells: Cells, source: str) -> Grid:
     """The sheet's columns, from its first row and column. Its size is checked before any memory is taken for it."""
     rows, columns = np.asarray(cells.rows), np.asarray(cells.columns)
     height = 1 + max([int(rows.max(initial=-1)), *(area.bottom for area, text in cells.blocks)])
     width = 1 + max([int(columns.max(initial=-1)), *(area.right for area, text in cells.blocks)])
     require_size(height, width, source)
     # The blank comes first, and so has the code 0.
-    found, labels = pd.factorize(np.array(["", *cells.texts, *(text for area, text in cells.blocks)], object))
+    texts = ["", *cells.texts, *(text for area, text in cells.blocks)]
+    written = stored_numbers.written_as_text(texts)
+    found, labels = pd.factorize(np.array(stored_numbers.set_apart(texts, written), object))
     codes = np.zeros((height, width), np.int32, order="F")
     codes[rows, columns] = found[1 : 1 + len(rows)]
     for (area, _text), code in zip(cells.blocks, found[1 + len(rows) :]):
@@ -129,4 +139,4 @@ def lay_out(cells: Cells, source: str) -> list[Column]:
     for position in range(width):
         own, used = pd.factorize(codes[:, position])
         grid.append(Column.coded("", own, labels[used]))
-    return grid
+    return Grid(grid, written)
