@@ -89,6 +89,7 @@ def test_names():
 @pytest.mark.parametrize(("command", "keywords"), KEYWORDS.items())
 def test_keywords_and_flags(command, keywords):
     found = set(inspect.signature(getattr(rc, command.replace("-", "_"))).parameters)
+    keywords += " language"
     assert found - {"data", "design", "name"} == set(keywords.split())
     output = ""
     if command in ANALYSES:

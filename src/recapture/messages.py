@@ -11,6 +11,7 @@ A message is a whole sentence with named fields, given to `_` or `ngettext`::
 
 import datetime as dt
 import gettext
+import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,7 +24,9 @@ from string import Formatter
 from typing import Any, TypeVar
 
 SOURCE_LANGUAGE = "en"
-_DOMAIN = "recapture"
+# Each under its own name for itself.
+LANGUAGES = {"en": "English", "fr": "Français", "el": "Ελληνικά"}
+LOCALES = Path(__file__).with_name("locales")
 _Returned = TypeVar("_Returned")
 
 
@@ -61,6 +64,11 @@ def voice() -> Voice:
     return _voice.get()
 
 
+def has_a_voice() -> bool:
+    """Whether a front, or a call further out, has already chosen one."""
+    return voice() is not _USUAL_VOICE
+
+
 @contextmanager
 def speaking(*, language: str | None = None, front: Front | None = None) -> Iterator[None]:
     now = voice()
@@ -83,7 +91,15 @@ def _call_in_voice(chosen: Voice, function: Callable[..., _Returned], /, *argume
 
 @cache
 def translations(language: str) -> gettext.NullTranslations:
-    return gettext.translation(_DOMAIN, Path(__file__).with_name("locales"), [language], fallback=True)
+    """Straight from the catalogue that translators edit, so that a correction needs no compiling."""
+    if language == SOURCE_LANGUAGE:
+        return gettext.NullTranslations()
+    from babel.messages import mofile, pofile
+
+    compiled = io.BytesIO()
+    with (LOCALES / f"{language}.po").open("rb") as file:
+        mofile.write_mo(compiled, pofile.read_po(file))
+    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
 def setting(key: str, *values: object) -> str:

@@ -1,6 +1,7 @@
 """Findings gathered into tidy tables, with a status for every estimate and its notes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from string import Formatter
@@ -13,7 +14,7 @@ from recapture.arrays import Array, distinct
 from recapture.errors import InputError, listed
 from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.groups import Groups
-from recapture.messages import ngettext
+from recapture.messages import SOURCE_LANGUAGE, ngettext, speaking, voice
 from recapture.notes import Note, Remark, folded, wordings
 
 LABELS = ("method", "parameter", "occasion", "state", "to_state")
@@ -96,7 +97,10 @@ def _worded(key: str, facts: Mapping[str, Any], places: set[tuple[str, Any]]) ->
 
 @dataclass(frozen=True)
 class Outcome:
-    """Everything that one analysis produced. `study` is its data, one entry a group, for figures and reports."""
+    """Everything that one analysis produced. `study` is its data, one entry a group, for figures and reports.
+
+    Some facts of its notes are already in its `language`. If that is not English, `again` repeats it in English.
+    """
 
     command: str
     groups: Groups
@@ -106,10 +110,19 @@ class Outcome:
     provenance: Provenance
     options: Mapping[str, Any]
     study: Any = None
+    language: str = field(default_factory=lambda: voice().language)
+    again: "Callable[[], Outcome] | None" = None
 
     def __post_init__(self) -> None:
         for _, rows in self._blocks():
             _explain_gaps(rows)
+
+    def in_english(self) -> "Outcome":
+        """For programs. If the data have changed or gone since, it is this one, so that the numbers are right."""
+        with suppress(InputError), speaking(language=SOURCE_LANGUAGE):
+            if self.again and (other := self.again()).table[list(NUMBERS)].equals(self.table[list(NUMBERS)]):
+                return other
+        return self
 
     def _blocks(self) -> Iterator[tuple[Findings, Rows]]:
         return ((found, rows) for found in self.findings for rows in found.rows)

@@ -237,7 +237,7 @@ def test_a_spatial_study_takes_its_traps_and_its_detector_by_clicks(tmp_path):
     tab.click("Traps that hold animals").answer()
     assert tab.reading["factors"] == ["bait"] and not tab.reading["numbers"]
     wanted = rc.spatial(captures, traps=traps, detector="multi")
-    assert tab.outcome.table["estimate"].tolist() == wanted.estimates["estimate"].tolist()
+    assert tab.outcome.table["estimate"].equals(wanted.estimates["estimate"])
 
 
 def test_the_headerless_files_of_density_open_too(tmp_path):

@@ -29,6 +29,7 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 Period: TypeAlias = Literal["day", "week", "month", "year"]
 Interval: TypeAlias = Literal["recommended", "classic", "manly"]
+Language: TypeAlias = Literal["en", "fr", "el"]
 Overdispersion: TypeAlias = float | Literal["gof", "bootstrap"]
 
 

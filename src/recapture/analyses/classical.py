@@ -13,6 +13,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Period,
@@ -119,6 +120,7 @@ def two_sample(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance from one marking and one later sample.
 
@@ -186,6 +188,7 @@ def schnabel(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance of a closed population from repeated samples, in which new animals are marked each time.
 
@@ -241,6 +244,7 @@ def jackson(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance at the time of one release, from the marked share of later samples.
 
@@ -295,6 +299,7 @@ def jolly_seber(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance, survival and recruits of an open population, occasion by occasion.
 
@@ -355,6 +360,7 @@ def two_zone(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance, survival and movement in two zones that were sampled three times.
 
@@ -404,6 +410,7 @@ def gof(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Tests for transients and trap response in an open population.
 

@@ -15,6 +15,7 @@ from recapture.analyses.arguments import (
     DateOrder,
     DecimalMark,
     Groups,
+    Language,
     Names,
     Numbers,
     PathLike,
@@ -164,6 +165,7 @@ def show(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Listing:
     """List a data file, and say how it was understood and which commands suit it.
 
@@ -208,6 +210,7 @@ def convert(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> None:
     """Write the data in another layout.
 
@@ -239,7 +242,9 @@ def convert(
 
 
 @public
-def example(name: str | None = None, *, output: PathLike | None = None) -> pd.DataFrame:
+def example(
+    name: str | None = None, *, output: PathLike | None = None, language: Language | None = None
+) -> pd.DataFrame:
     """A bundled study, or the list of them.
 
     Parameters

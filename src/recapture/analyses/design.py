@@ -9,12 +9,13 @@ import pandas as pd
 
 from recapture import limits
 from recapture.analyses import arguments
+from recapture.analyses.arguments import Language
 from recapture.analyses.public import public
 from recapture.analyses.true_values import check_design, checked, classical_scenario, declared, given_values
 from recapture.catalogue.designs import PLAN_INPUTS, PRECISION, SIMULATED
 from recapture.catalogue.entries.spatial import DETECTORS
 from recapture.errors import InputError, listed, quoted
-from recapture.messages import N_, _, setting
+from recapture.messages import N_, _, setting, speaking, voice
 from recapture.planning import effort
 from recapture.reports.frames import frame_grid
 from recapture.reports.terminal import page_text
@@ -58,7 +59,14 @@ class Plan:
     assumed: Mapping[str, float]
     table: pd.DataFrame = field(compare=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_language", voice().language)
+
     def __repr__(self) -> str:
+        with speaking(language=vars(self).get("_language")):
+            return self._text()
+
+    def _text(self) -> str:
         values = listed(_(_ASSUMED[name], value=value) for name, value in self.assumed.items())
         footing = [_("Assumed: {values}.", values=values)]
         if "precision" in self.table:
@@ -118,6 +126,7 @@ def plan(
     spacing: float | None = None,
     detector: str | None = None,
     level: float = 0.95,
+    language: Language | None = None,
 ) -> Plan:
     """How much to catch, for a guessed abundance and a wanted precision.
 

@@ -9,6 +9,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Overdispersion,
@@ -54,6 +55,7 @@ def pradel(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Whether an open population is declining or growing, and how fast (Pradel's model).
 

@@ -10,6 +10,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Overdispersion,
@@ -54,6 +55,7 @@ def known_fate(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Survival of animals with collars or transmitters, with staggered entry and censoring.
 

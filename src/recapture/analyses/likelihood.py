@@ -10,6 +10,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Overdispersion,
@@ -57,6 +58,7 @@ def cjs(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Survival and capture in an open population (Cormack-Jolly-Seber).
 
@@ -123,6 +125,7 @@ def popan(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance, recruits and the superpopulation of an open population (Schwarz and Arnason's POPAN).
 
@@ -194,6 +197,7 @@ def multistate(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Survival, capture and movement among any number of zones or states (Arnason-Schwarz).
 
@@ -270,6 +274,7 @@ def closed(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance of a closed population, where capture may vary by occasion, by response or by animal.
 

@@ -1,14 +1,17 @@
-"""What makes a function public: the shared parts of its docstring, and its refusal of an unknown keyword."""
+"""What makes a function public: its language, the shared parts of its docstring, and its check of keywords."""
 
 import inspect
 import re
 from collections.abc import Callable, Iterable
 from functools import cache, wraps
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar, cast
 
+from recapture import languages
 from recapture.analyses.arguments import unknown_keyword, was_given
+from recapture.analyses.repeating import repeatable
 from recapture.analyses.shared_keywords import SHARED_KEYWORDS
 from recapture.catalogue.analyses import ANALYSES
+from recapture.messages import SOURCE_LANGUAGE, speaking, voice
 from recapture.reports.methods import papers
 
 _Parameters = ParamSpec("_Parameters")
@@ -53,7 +56,7 @@ def _completed(docstring: str, names: Iterable[str]) -> str:
 
 
 def public(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, _Returned]:
-    """Make an unknown keyword an `InputError` with a suggestion, and complete the docstring.
+    """Speak the call's `language`, make an unknown keyword an `InputError`, and complete the docstring.
 
     Parameters gains each shared keyword of the signature that it does not describe itself. In References, each line is
     a paper's short form, such as "Jolly 1965", and becomes the full reference.
@@ -62,11 +65,14 @@ def public(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, 
 
     @wraps(function)
     def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:
-        for name in [name for name in keywords if name not in parameters]:
-            # One dictionary of settings can serve several analyses, so long as those that do not apply are off.
-            if was_given(keywords.pop(name)):
-                raise unknown_keyword(name, parameters)
-        return function(*arguments, **keywords)
+        with speaking(language=languages.asked_for(keywords.get("language"))):
+            for name in [name for name in keywords if name not in parameters]:
+                # One dictionary of settings can serve several analyses, so long as those that do not apply are off.
+                if was_given(keywords.pop(name)):
+                    raise unknown_keyword(name, parameters)
+            if voice().language == SOURCE_LANGUAGE:
+                return function(*arguments, **keywords)
+            return cast(_Returned, repeatable(function, checked, arguments, keywords))
 
     # Python can be told to drop docstrings.
     if function.__doc__:

@@ -14,6 +14,7 @@ from recapture.analyses.arguments import (
     DateOrder,
     DecimalMark,
     Interval,
+    Language,
     Names,
     Numbers,
 )
@@ -211,6 +212,7 @@ def removal(
     missing: Codes | None = None,
     dates: DateOrder | None = None,
     year_starts: str | None = None,
+    language: Language | None = None,
 ) -> Result:
     """Abundance, density and biomass from catches that fall as animals are removed.
 

@@ -1,15 +1,16 @@
 """The result that every analysis returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NoReturn
+from functools import wraps
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from recapture.analyses.arguments import PathLike
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.messages import _, ngettext
+from recapture.messages import _, ngettext, speaking
 from recapture.notes import Note
 from recapture.outcome import COVARIATE, LABELS, Outcome
 from recapture.reports import tidy
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # A label that was not asked for. None asks for the estimates that have no such label.
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 _ANY: Any = ...
 
 
@@ -110,6 +112,15 @@ def _estimate(row: Mapping[Any, Any], outcome: Outcome) -> Estimate:
     return Estimate(group=outcome.groups.key(row["group"]), covariates=covariates, **fields)
 
 
+def _in_its_language(method: _Method) -> _Method:
+    @wraps(method)
+    def spoken(self: "Result", /, *arguments: Any, **keywords: Any) -> Any:
+        with speaking(language=self._outcome.language):
+            return method(self, *arguments, **keywords)
+
+    return cast(_Method, spoken)
+
+
 class Result:
     """Estimates with their notes, models and tests. It cannot be changed: each table is a fresh copy.
 
@@ -154,6 +165,7 @@ class Result:
         return tidy.estimates_frame(self._outcome)
 
     @property
+    @_in_its_language
     def notes(self) -> tuple[Note, ...]:
         """What was seen, why it matters and what to do.
 
@@ -262,6 +274,7 @@ class Result:
         """
         return tidy.histories_frame(self._outcome)
 
+    @_in_its_language
     def get(
         self,
         parameter: str,
@@ -350,6 +363,7 @@ class Result:
             raise _not_one_match(parameter, len(table), varied)
         return _estimate(table.to_dict("records")[0], outcome)
 
+    @_in_its_language
     def save(self, path: PathLike, *, title: str | None = None, author: str | None = None) -> None:
         """Write the result to a file.
 
@@ -370,6 +384,7 @@ class Result:
         """
         save_outcome(self._outcome, path, byline=Byline.of(title, author))
 
+    @_in_its_language
     def plot(self, path: PathLike | None = None, /, **group: Any) -> "Figure":
         """Draw the study's figure. Several groups are compared, unless one is chosen.
 
@@ -424,11 +439,13 @@ class Result:
             save_figure(figure, path, self._outcome)
         return figure
 
+    @_in_its_language
     def _repr_html_(self) -> str:
         from recapture.reports.page import notebook_html
 
         return notebook_html(self._outcome)
 
+    @_in_its_language
     def __repr__(self) -> str:
         from recapture.reports.terminal import view_text
         from recapture.reports.views import view

@@ -10,6 +10,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Overdispersion,
@@ -71,6 +72,7 @@ def robust(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance in each session, survival and temporary emigration (Pollock's robust design).
 

@@ -34,7 +34,8 @@ class Run:
 
     def __init__(self, command: str, given: Mapping[str, Any]) -> None:
         self.analysis = ANALYSES[command]
-        self.given = {name: value for name, value in given.items() if name != "data" and arguments.was_given(value)}
+        self.given = {name: value for name, value in given.items() if arguments.was_given(value)}
+        self.given = {name: value for name, value in self.given.items() if name not in ("data", "language")}
         arguments.check_keywords(self.given, self.analysis.options)
         self.settings = arguments.settings(self.given)
         self.read_options = arguments.read_options(self.given)

@@ -69,4 +69,7 @@ intervals : list of float or str, optional
     The time between each occasion and the next.
 insist : bool, default False
     Take histories as this analysis's own, though they look like another kind of study.
+language : {"en", "fr", "el"}, optional
+    English, French or Greek, for all that is written for people. By default that of the environment variable
+    RECAPTURE_LANGUAGE, or else English.
 """

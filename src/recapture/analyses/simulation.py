@@ -11,7 +11,7 @@ import pandas as pd
 
 from recapture import limits
 from recapture.analyses import arguments, replicated
-from recapture.analyses.arguments import Names, Numbers
+from recapture.analyses.arguments import Language, Names, Numbers
 from recapture.analyses.public import public
 from recapture.analyses.true_values import (
     check_design,
@@ -189,6 +189,7 @@ def simulate(
     seed: int | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
+    language: Language | None = None,
     **family_values: float | Numbers | None,
 ) -> pd.DataFrame:
     """One simulated study as data or, with `replicates`, each method's bias, error and coverage.

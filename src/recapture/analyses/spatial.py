@@ -15,6 +15,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Overdispersion,
@@ -135,6 +136,7 @@ def spatial(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Density from traps, cameras or hair snags, by spatial capture-recapture.
 

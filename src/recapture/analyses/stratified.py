@@ -13,6 +13,7 @@ from recapture.analyses.arguments import (
     DecimalMark,
     Groups,
     Interval,
+    Language,
     Names,
     Numbers,
     Period,
@@ -123,6 +124,7 @@ def stratified(
     covariates: Names | None = None,
     intervals: Numbers | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """The size and timing of a run of migrants, or any two-sample study in strata.
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from recapture.analyses import arguments
-from recapture.analyses.arguments import Codes, Columns, DateOrder, DecimalMark, Names, Numbers
+from recapture.analyses.arguments import Codes, Columns, DateOrder, DecimalMark, Language, Names, Numbers
 from recapture.analyses.public import public
 from recapture.analyses.removal import removal_options
 from recapture.analyses.result import Result
@@ -255,6 +255,7 @@ def survey(
     dates: DateOrder | None = None,
     year_starts: str | None = None,
     insist: bool = False,
+    language: Language | None = None,
 ) -> Result:
     """Abundance, density and totals from removal at many sites, with the chance of capture pooled among them.
 

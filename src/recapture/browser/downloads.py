@@ -18,6 +18,7 @@ RESULTS = {
     "html": Download(N_("Report (HTML)"), "-report.html"),
     "xlsx": Download(N_("Results (Excel workbook)"), "-results.xlsx"),
     "csv": Download(N_("Results (CSV)"), "-results.csv"),
+    "semicolons": Download(N_("Results (CSV for French or Greek Excel)"), "-results-excel.csv"),
 }
 FIGURES = {
     "png": Download(N_("Figure (PNG)"), "-figure.png"),

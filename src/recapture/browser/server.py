@@ -13,16 +13,17 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response, StreamingResponse
 from starlette.routing import Route
 
-from recapture import limits
+from recapture import languages, limits
 from recapture.browser import pages
 from recapture.browser.desk import Desk
 from recapture.browser.front import Pages
 from recapture.browser.keeping.store import StorageError
 from recapture.browser.working.pool import UNEXPECTED, Pool
 from recapture.errors import InputError
-from recapture.messages import _, speaking, voice
+from recapture.messages import LANGUAGES, SOURCE_LANGUAGE, _, speaking, voice
 
 UPLOAD_BYTES = 25_000_000
+LANGUAGE_COOKIE = "recapture-language"
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where they are often wrong.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
@@ -45,9 +46,15 @@ async def _body(request: Request) -> bytes:
     return bytes(body)
 
 
+def _language(request: Request) -> str:
+    """The one last chosen on a page, or else that which the app was given, or else the browser's."""
+    wanted = languages.known(request.cookies.get(LANGUAGE_COOKIE)) or request.app.state.language
+    return wanted or languages.of_browser(request.headers.get("Accept-Language", "")) or SOURCE_LANGUAGE
+
+
 def _route(path: str, endpoint: _Endpoint, method: str = "POST") -> Route:
     async def in_the_apps_words(request: Request) -> Response:
-        with speaking(front=Pages()):
+        with speaking(language=_language(request), front=Pages()):
             try:
                 return await endpoint(request)
             except ClientDisconnect:
@@ -64,11 +71,13 @@ def _route(path: str, endpoint: _Endpoint, method: str = "POST") -> Route:
     return Route(path, in_the_apps_words, methods=[method])
 
 
-def create_app(desk: Desk) -> Starlette:
+def create_app(desk: Desk, language: str | None = None) -> Starlette:
     pool, files = Pool(desk.store.folder), {path.name: path for path in _STATIC.iterdir()}
 
     async def shell(request: Request) -> Response:
-        return HTMLResponse(pages.render("shell.html", most_bytes=UPLOAD_BYTES))
+        return HTMLResponse(
+            pages.render("shell.html", most_bytes=UPLOAD_BYTES, languages=LANGUAGES, cookie=LANGUAGE_COOKIE)
+        )
 
     async def static(request: Request) -> Response:
         if path := files.get(request.path_params["name"]):
@@ -98,6 +107,8 @@ def create_app(desk: Desk) -> Starlette:
             pool.close()
 
     reading = [_route("/", shell, "GET"), _route("/static/{name}", static, "GET"), _route("/step", step, "GET")]
-    return Starlette(
+    app = Starlette(
         routes=[*reading, _route("/page", page), _route("/file", file), _route("/work", work)], lifespan=with_workers
     )
+    app.state.language = language
+    return app

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from recapture.messages import N_, _
+from recapture.messages import LANGUAGES, N_, _
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,7 @@ MARKING = (
     Option("intervals", "1,2,0.5", N_("The time between each occasion and the next.")),
     Option("insist", "", N_("Take histories as this analysis's own, though they look like another kind of study.")),
 )
+LANGUAGE = Option("language", "|".join(LANGUAGES), N_("English, French or Greek. CSV and JSON are the same in each."))
 LEVEL = Option("level", "0.95", N_("The confidence level of the intervals."), prominent=True)
 SEED = Option("seed", "N", N_("The seed for anything random. It is fixed by default, so reruns agree."))
 INTERVAL = _choice(

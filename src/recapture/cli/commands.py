@@ -18,7 +18,7 @@ from recapture.catalogue.options import Option, flag_of
 from recapture.cli.help import Command, Flag, Program, Words, paragraphs, unwrapped
 from recapture.cli.progress_bar import progress_bar
 from recapture.errors import Notice
-from recapture.messages import N_, _
+from recapture.messages import N_, SOURCE_LANGUAGE, _, voice
 from recapture.reports.text import printable, write_readable
 
 _FORMAT = Option("format", "table|json|csv", N_("The form of the results."), ("table", "json", "csv"))
@@ -37,12 +37,22 @@ def _introduction() -> str:
     return paragraphs(_("How many animals there are, how many survive and where they move."), unwrapped(usage))
 
 
+def _version(context: click.Context, flag: click.Parameter, asked: bool) -> None:
+    if asked:
+        click.echo(f"recapture {recapture.__version__}")
+        context.exit()
+
+
 program = Program(
     "program",
     summary=_introduction,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-click.version_option(recapture.__version__, message="recapture %(version)s")(program)
+program.params += [
+    # The language is settled before the words are parsed, so that it serves their help and their errors.
+    Flag(options.LANGUAGE, expose_value=False),
+    Flag(Option("version", "", N_("Show the version and exit.")), expose_value=False, is_eager=True, callback=_version),
+]
 
 
 def _was_given(value: Any) -> bool:
@@ -58,7 +68,7 @@ def _command(
         def call(**values: Any) -> None:
             function(**{key: value for key, value in values.items() if _was_given(value)})
 
-        parameters = [*arguments, *map(Flag, known)]
+        parameters = [*arguments, *map(Flag, known), Flag(options.LANGUAGE, expose_value=False)]
         program.add_command(Command(name, summary=summary, about=about, callback=call, params=parameters))
 
     return add
@@ -202,7 +212,8 @@ def _about_simulations() -> str:
 )
 def _plan(design: str, format: str | None = None, output: str | None = None, **given: Any) -> None:
     plan = recapture.plan(design, **given)
-    _deliver(plan.table, f"{plan!r}\n", format, output, answer=plan.answer, assumed=plan.assumed)
+    english = plan if voice().language == SOURCE_LANGUAGE else recapture.plan(design, **given, language="en")
+    _deliver(english.table, f"{plan!r}\n", format, output, answer=english.answer, assumed=plan.assumed)
 
 
 @_command(
@@ -268,4 +279,4 @@ def _example(name: str | None = None, output: str | None = None) -> None:
 
 @_command("app", lambda: _("Open the browser app, which needs no programming."), [], options.APP)
 def _app(**given: Any) -> None:
-    recapture.app(**given)
+    recapture.app(**given, language=click.get_current_context().obj)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from recapture.catalogue.options import Option
+from recapture.messages import _
 
 Words = Callable[[], str]
 
@@ -20,22 +21,38 @@ def unwrapped(paragraph: str) -> str:
 
 
 class Flag(click.Option):
-    def __init__(self, option: Option) -> None:
+    def __init__(self, option: Option, **settings: Any) -> None:
         self._option = option
         names = [option.flag, option.name]
         if option.value:
             kind = click.Choice(option.choices) if option.choices else str
-            super().__init__(names, type=kind, metavar=option.value, multiple=option.repeats)
+            super().__init__(names, type=kind, metavar=option.value, multiple=option.repeats, **settings)
         else:
-            super().__init__(names, is_flag=True)
+            super().__init__(names, is_flag=True, **settings)
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         self.help = self._option.help
         return super().get_help_record(ctx)
 
 
+class _Formatter(click.HelpFormatter):
+    """With Click's own headings translated."""
+
+    def write_usage(self, prog: str, args: str = "", prefix: str | None = None) -> None:
+        super().write_usage(prog, args, _("Usage:") + " ")
+
+    def write_heading(self, heading: str) -> None:
+        self.write({"Options": _("Options:"), "Commands": _("Commands:")}.get(heading, heading) + "\n")
+
+
+class _Context(click.Context):
+    formatter_class = _Formatter
+
+
 class Command(click.Command):
     """`summary` stands in the list of commands, and `about` follows it in the command's own help."""
+
+    context_class = _Context
 
     def __init__(self, name: str, *, summary: Words, about: Words | None = None, **settings: Any) -> None:
         super().__init__(name, **settings)
@@ -47,6 +64,11 @@ class Command(click.Command):
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         self.help = paragraphs(self._summary(), self._about()) if self._about else self._summary()
         super().format_help_text(ctx, formatter)
+
+    def get_help_option(self, ctx: click.Context) -> click.Option | None:
+        if option := super().get_help_option(ctx):
+            option.help = _("Show this message and exit.")
+        return option
 
 
 class Program(Command, click.Group):

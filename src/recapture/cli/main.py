@@ -10,10 +10,13 @@ from typing import NoReturn
 
 import click
 
+from recapture import languages
+from recapture.catalogue.options import LANGUAGE
+from recapture.cli import misuse
 from recapture.cli.commands import program
 from recapture.cli.front import CommandLine
 from recapture.errors import InputError
-from recapture.messages import _, speaking
+from recapture.messages import SOURCE_LANGUAGE, _, speaking, voice
 from recapture.reports.text import printable, write_readable
 
 # These have work to do when Python exits.
@@ -58,17 +61,34 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A letter that a console lacks is shown by its number, so that labels stay distinct.
             stream.reconfigure(errors="backslashreplace")
-    with speaking(front=CommandLine()):
-        _run()
-
-
-def _run() -> None:
     try:
-        program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False)
+        language = _language(sys.argv[1:])
+    except InputError as error:
+        _stop(str(error), 2)
+    with speaking(language=language, front=CommandLine()):
+        _run(language)
+
+
+def _language(words: list[str]) -> str | None:
+    flag, typed = LANGUAGE.flag, None
+    for word, following in zip(words, [*words[1:], None]):
+        if word.partition("=")[0] == flag:
+            typed = word.partition("=")[2] or following
+    if typed is None:
+        return languages.asked_for()
+    with speaking(front=CommandLine()):
+        return languages.asked_for(typed)
+
+
+def _run(language: str | None) -> None:
+    try:
+        program.main(prog_name="recapture", standalone_mode=False, windows_expand_args=False, obj=language)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:
+        if isinstance(error, click.UsageError) and voice().language != SOURCE_LANGUAGE:
+            _stop(misuse.explained(error), 2)
         error.show()
         sys.exit(2)
     except InputError as error:

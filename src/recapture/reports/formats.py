@@ -6,7 +6,7 @@ from pathlib import Path
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError, listed, quoted
-from recapture.messages import _, ngettext
+from recapture.messages import _, ngettext, speaking
 from recapture.outcome import Outcome
 from recapture.reports import tidy
 from recapture.reports.byline import NO_BYLINE, Byline
@@ -29,12 +29,21 @@ def format_of(path: str | os.PathLike[str], fallback: str | None = None) -> str:
     return found
 
 
+def _json_chunks(outcome: Outcome) -> Iterable[str]:
+    """In English, whatever the language."""
+    if outcome.again is None:
+        return tidy.json_chunks(outcome)
+    english = outcome.in_english()
+    with speaking(language=english.language):
+        return list(tidy.json_chunks(english))
+
+
 def text_chunks(outcome: Outcome, form: str, everything: bool, byline: Byline = NO_BYLINE) -> Iterable[str]:
     byline.check_fits(form)
     if form == "csv":
         return tidy.csv_chunks(outcome)
     if form == "json":
-        return tidy.json_chunks(outcome)
+        return _json_chunks(outcome)
     from recapture.reports.terminal import view_text
     from recapture.reports.views import view
 

@@ -41,6 +41,7 @@ _LABELS = {
     "insist": N_("Analyse anyway"),
     "interval": N_("Kind of interval"),
     "intervals": N_("Time between occasions"),
+    "language": N_("Language"),
     "legacy": N_("As in the 1987 programs"),
     "level": N_("Confidence level"),
     "marked": N_("Marked"),

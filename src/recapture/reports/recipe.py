@@ -9,10 +9,10 @@ from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import shell_word
-from recapture.messages import _
+from recapture.messages import SOURCE_LANGUAGE, _
 from recapture.outcome import Outcome
 from recapture.readers.cells.table import Table
-from recapture.reports.plain_words import label
+from recapture.reports.plain_words import choice, label
 
 
 def _plain(value: Any) -> Any:
@@ -85,7 +85,8 @@ def options_used(outcome: Outcome) -> str:
         file = origin.source
     elif origin.columns:
         file = "data.csv"
-    return command_line(outcome.command, file, outcome.options)
+    language = "" if outcome.language == SOURCE_LANGUAGE else f" --language {outcome.language}"
+    return command_line(outcome.command, file, outcome.options) + language
 
 
 def settings_in_words(outcome: Outcome) -> list[str]:
@@ -97,6 +98,8 @@ def settings_in_words(outcome: Outcome) -> list[str]:
             text = _("yes")
         elif isinstance(value, dict):
             text = ", ".join(f"{key} = {_joined(item)}" for key, item in value.items())
+        elif known[name].choices:
+            text = choice(value)
         elif known[name].value == "FILE":
             text = Path(_joined(value)).name
         else:

@@ -168,6 +168,14 @@ function act(control) {
   else send(action, isField ? control : null);
 }
 
+function changeLanguage(menu) {
+  // Cookies are shared by all ports, so the choice outlasts a restart on another.
+  document.cookie = `${menu.dataset.cookie}=${menu.value}; max-age=${400 * 24 * 3600}; path=/; samesite=strict`;
+  const onceSaved = () => (isIdle() ? location.reload() : setTimeout(onceSaved, 50));
+  flush();
+  onceSaved();
+}
+
 function afterTyping(then) {
   clearTimeout(typingTimer);
   typingTimer = setTimeout(then, TYPING_PAUSE);
@@ -187,6 +195,8 @@ document.addEventListener("focusout", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file" && target.files.length) {
     upload(target.files[0].name, target.files[0], target.dataset.table).then(() => (target.value = ""));
+  } else if (target.id === "language") {
+    changeLanguage(target);
   } else if (target.id === "plan-design") {
     location.hash = `plan/${target.value}`;
   } else if (target.id === "find-row" && /^\s*\d+\s*$/.test(target.value)) {

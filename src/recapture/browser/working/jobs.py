@@ -23,6 +23,7 @@ from recapture.reports import formats
 from recapture.reports.byline import Byline
 from recapture.reports.figures.drawing import image_bytes
 from recapture.reports.frames import frame_grid
+from recapture.reports.semicolons import semicolon_csv
 
 Message = dict[str, Any]
 Job = dict[str, Any]
@@ -113,6 +114,8 @@ class Jobs:
         kind, found = job["what"], self._with_data(study, job["command"])
         if kind in downloads.FIGURES:
             return image_bytes(found.figure(job.get("curve", ""), job.get("group")), kind)
+        if kind == "semicolons":
+            return semicolon_csv(found.outcome)
         if kind in downloads.RESULTS:
             given = settings.stored(study.content, found.command) if kind != "csv" else {}
             return b"".join(formats.byte_chunks(found.outcome, kind, Byline.of(*map(given.get, settings.BYLINE))))
