@@ -53,6 +53,7 @@ nav:
       - reference/files.md
       - reference/formats.md
       - reference/intervals.md
+      - reference/languages.md
       - reference/python.md
       - reference/speed.md
   - Developing:

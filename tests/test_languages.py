@@ -56,7 +56,9 @@ def mismatched(english, translated):
 
 
 def test_a_mismatch_is_found():
-    assert mismatched("{n:,} rows", "{n} lignes") and mismatched("{setting:by}", "{setting:par}") and mismatched("a", "")
+    assert (
+        mismatched("{n:,} rows", "{n} lignes") and mismatched("{setting:by}", "{setting:par}") and mismatched("a", "")
+    )
     assert not mismatched(("A row", "{n} rows"), ("{n} ligne", "{n} lignes"))
 
 
@@ -77,10 +79,15 @@ def test_a_result_keeps_its_language_and_its_marks_for_numbers(language, number)
     result = pickle.loads(pickle.dumps(rc.removal(table(SITES), language=language)))
     assert re.search(re.escape(number) + r"\d\d\b|7" + re.escape(number[1]) + r"\d{3}\b", repr(result))
     views = [repr(result), *(note.message for note in result.notes), refusal(result.get, "abundanse")]
-    views += [repr(rc.plan("removal", abundance=80, language=language)), refusal(rc.removal, "no.csv", language=language)]
+    views += [
+        repr(rc.plan("removal", abundance=80, language=language)),
+        refusal(rc.removal, "no.csv", language=language),
+    ]
     assert any(map(ENGLISH.search, views)) == (language == "en")
     with speaking(language=language):
-        assert _("Abundance") in " ".join(label.get_text() for label in result.plot().findobj(lambda own: hasattr(own, "get_text")))
+        assert _("Abundance") in " ".join(
+            label.get_text() for label in result.plot().findobj(lambda own: hasattr(own, "get_text"))
+        )
 
 
 @pytest.mark.parametrize("language", OTHERS)
@@ -121,7 +128,16 @@ def test_the_environment_chooses_unless_the_call_does(cli, monkeypatch):
 @pytest.mark.parametrize("language", OTHERS)
 @pytest.mark.parametrize(
     "words",
-    ["--help", "removal --help", "remval", "removal --cathes 1", "show", "removal --interval x", "removal a b", "removal --by"],
+    [
+        "--help",
+        "removal --help",
+        "remval",
+        "removal --cathes 1",
+        "show",
+        "removal --interval x",
+        "removal a b",
+        "removal --by",
+    ],
 )
 def test_help_and_misuse_are_translated(cli, language, words):
     done = cli("--language", language, *words.split())
@@ -143,7 +159,7 @@ def test_a_report_holds_no_english_sentence_but_its_references(command, language
 
 def test_the_app_saves_a_csv_that_french_excel_opens(tmp_path):
     tab = Tab(tmp_path, "removal").open("a.csv", SITES.replace("|", "\n"))
-    saved, plain = (tab.download(kind) for kind in ("semicolons", "csv"))
+    saved, plain = (tab.save(kind)[1] for kind in ("semicolons", "csv"))
     assert saved.startswith("\ufeffrow;site;".encode()) and b";1.5;" in saved
     read = pd.read_csv(io.BytesIO(saved), sep=";", decimal=",")
     pd.testing.assert_frame_equal(read, pd.read_csv(io.BytesIO(plain)))

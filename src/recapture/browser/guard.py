@@ -11,7 +11,8 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from recapture.messages import _
+from recapture import languages
+from recapture.messages import _, speaking
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline';"
@@ -67,7 +68,10 @@ class OwnUserOnly:
             return await PlainTextResponse(_("This app answers only its own pages."), 403)(scope, receive, send)
         arriving = self.tokens.admits(request.query_params.get("token", ""))
         if not arriving and not self.tokens.is_printed(request.cookies.get(self.cookie, "")):
-            problem = _("To come in, use the whole address that recapture printed in the window where it is running.")
+            with speaking(language=languages.of_browser(request.headers.get("Accept-Language", ""))):
+                problem = _(
+                    "To come in, use the whole address that recapture printed in the window where it is running."
+                )
             return await PlainTextResponse(problem, 403)(scope, receive, send)
 
         async def send_with_headers(message: Message) -> None:

@@ -19,13 +19,14 @@ from recapture.catalogue.entry import LABEL_COLUMNS
 from recapture.catalogue.examples import EXAMPLES
 from recapture.catalogue.options import Option
 from recapture.errors import InputError
-from recapture.messages import _, date
+from recapture.messages import LANGUAGES, _, date
 from recapture.readers.cells import vocabulary
 from recapture.reports.page import templates
 from recapture.reports.plain_words import choice, label, role_label
 
 ROWS_A_PAGE, _STEPS_LISTED = 25, 100
 # A table of no more rows needs no filter. A column with a cell of more characters needs room.
+LANGUAGE_COOKIE = "recapture-language"
 _FEW_ROWS, _SHORT_CELL = 12, 7
 _WIDE_IN_FORMS = (*LABEL_COLUMNS, "ch", "first", "last")
 _OF_REMOVAL_ALONE = ("catch", "pass", "passes", "effort", "reach_length", "width", "length", "mass")
@@ -41,6 +42,8 @@ def _moment(seconds: float) -> str:
 def _templates() -> Environment:
     environment = templates("recapture.browser")
     environment.globals.update(
+        languages=LANGUAGES,
+        cookie=LANGUAGE_COOKIE,
         label=label,
         choice=choice,
         role_label=role_label,

@@ -20,10 +20,9 @@ from recapture.browser.front import Pages
 from recapture.browser.keeping.store import StorageError
 from recapture.browser.working.pool import UNEXPECTED, Pool
 from recapture.errors import InputError
-from recapture.messages import LANGUAGES, SOURCE_LANGUAGE, _, speaking, voice
+from recapture.messages import SOURCE_LANGUAGE, _, speaking, voice
 
 UPLOAD_BYTES = 25_000_000
-LANGUAGE_COOKIE = "recapture-language"
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where they are often wrong.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
@@ -48,7 +47,7 @@ async def _body(request: Request) -> bytes:
 
 def _language(request: Request) -> str:
     """The one last chosen on a page, or else that which the app was given, or else the browser's."""
-    wanted = languages.known(request.cookies.get(LANGUAGE_COOKIE)) or request.app.state.language
+    wanted = languages.known(request.cookies.get(pages.LANGUAGE_COOKIE)) or request.app.state.language
     return wanted or languages.of_browser(request.headers.get("Accept-Language", "")) or SOURCE_LANGUAGE
 
 
@@ -75,9 +74,7 @@ def create_app(desk: Desk, language: str | None = None) -> Starlette:
     pool, files = Pool(desk.store.folder), {path.name: path for path in _STATIC.iterdir()}
 
     async def shell(request: Request) -> Response:
-        return HTMLResponse(
-            pages.render("shell.html", most_bytes=UPLOAD_BYTES, languages=LANGUAGES, cookie=LANGUAGE_COOKIE)
-        )
+        return HTMLResponse(pages.render("shell.html", most_bytes=UPLOAD_BYTES))
 
     async def static(request: Request) -> Response:
         if path := files.get(request.path_params["name"]):

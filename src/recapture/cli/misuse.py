@@ -4,6 +4,7 @@ import re
 
 import click
 
+from recapture.catalogue.options import flag_of
 from recapture.errors import listed, nearest, quoted
 from recapture.messages import _
 
@@ -35,4 +36,6 @@ def _problem(error: click.UsageError) -> str:
 
 def explained(error: click.UsageError) -> str:
     command = error.ctx.command_path if error.ctx else "recapture"
-    return " ".join([_problem(error).strip(), _("For help: {line}", line=f"{command} --help")])
+    return " ".join(
+        [_problem(error).strip(), _("For help, type: {program} {flag}", program=command, flag=flag_of("help"))]
+    )
