@@ -177,7 +177,8 @@ def test_no_english_is_left_on_the_apps_first_page(tmp_path):
     tab = Tab(tmp_path, "removal", Marked()).type(1, "pass1", "9")
     tab.act("copy", study=tab.study.id).act("bin", study=tab.study.id)
     shown = [tab.go(route).page.replace(str(tmp_path), "") for route in ("start", "studies")]
-    assert not english_in(shell, *scripts_messages, *shown, tab.open("a.csv", "p1,p2\n9,3").page) - {"csv"}
+    allowed = {"csv"} | words(" ".join(messages.LANGUAGES.values()))
+    assert not english_in(shell, *scripts_messages, *shown, tab.open("a.csv", "p1,p2\n9,3").page) - allowed
 
 
 @pytest.mark.parametrize("command", ANALYSES)
