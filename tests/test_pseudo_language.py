@@ -177,7 +177,7 @@ def test_no_english_is_left_on_the_apps_first_page(tmp_path):
     tab = Tab(tmp_path, "removal", Marked()).type(1, "pass1", "9")
     tab.act("copy", study=tab.study.id).act("bin", study=tab.study.id)
     shown = [tab.go(route).page.replace(str(tmp_path), "") for route in ("start", "studies")]
-    allowed = {"csv"} | words(" ".join(messages.LANGUAGES.values()))
+    allowed = {"csv"} | words(" ".join([*messages.LANGUAGES.values(), pages.LANGUAGE_COOKIE]))
     assert not english_in(shell, *scripts_messages, *shown, tab.open("a.csv", "p1,p2\n9,3").page) - allowed
 
 

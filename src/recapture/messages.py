@@ -116,13 +116,22 @@ def _number_marks(language: str) -> dict[int, str]:
     # Babel takes a while to load, and English does without it.
     from babel import numbers
 
-    return {ord(","): numbers.get_group_symbol(language), ord("."): numbers.get_decimal_symbol(language)}
+    return {
+        ord(","): numbers.get_group_symbol(language),
+        ord("."): numbers.get_decimal_symbol(language),
+        ord("%"): numbers.format_percent(0, locale=language).removeprefix("0"),
+    }
 
 
 def number(value: Any, form: str = "") -> str:
     """A number in one of Python's formats, such as ",.2f", with the language's decimal and thousands marks."""
     text, language = format(value, form), voice().language
     return text if language == SOURCE_LANGUAGE else text.translate(_number_marks(language))
+
+
+def percent(digits: str) -> str:
+    """A number that is already written, with the sign as the language sets it."""
+    return digits + number("%")
 
 
 def date(day: dt.date) -> str:

@@ -25,8 +25,8 @@ from recapture.reports.page import templates
 from recapture.reports.plain_words import choice, label, role_label
 
 ROWS_A_PAGE, _STEPS_LISTED = 25, 100
-# A table of no more rows needs no filter. A column with a cell of more characters needs room.
 LANGUAGE_COOKIE = "recapture-language"
+# A table of no more rows needs no filter. A column with a cell of more characters needs room.
 _FEW_ROWS, _SHORT_CELL = 12, 7
 _WIDE_IN_FORMS = (*LABEL_COLUMNS, "ch", "first", "last")
 _OF_REMOVAL_ALONE = ("catch", "pass", "passes", "effort", "reach_length", "width", "length", "mass")

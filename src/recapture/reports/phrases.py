@@ -9,7 +9,7 @@ import pandas as pd
 
 from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.parameters import Featured, Kind, Measure, Parameter
-from recapture.messages import _, number
+from recapture.messages import _, number, percent
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome
 from recapture.readers.cells import vocabulary
@@ -45,7 +45,7 @@ class Phrases:
 
     @property
     def level(self) -> str:
-        return number(self.outcome.settings.level * 100, ".10g") + "%"
+        return percent(number(self.outcome.settings.level * 100, ".10g"))
 
     @property
     def interval_heading(self) -> str:

@@ -76,6 +76,10 @@ _TERMS = {
     "release_rate": N_("release rate"),
     "survival_transition": N_("survival transition"),
     "recapture_rate": N_("recapture rate"),
+    # Statuses.
+    "ok": N_("ok"),
+    "weak": N_("weak"),
+    "not_estimable": N_("not_estimable"),
     # The settings of a simulation.
     "method": N_("method"),
     "parameter": N_("parameter"),

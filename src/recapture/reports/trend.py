@@ -5,7 +5,7 @@ from collections import Counter
 
 from recapture.catalogue.entries.pradel import CHANGE, GROWTH
 from recapture.catalogue.parameters import CAPTURE
-from recapture.messages import N_, _, number
+from recapture.messages import N_, _, number, percent
 from recapture.reports import spans
 from recapture.reports.answers import sentences_on
 from recapture.reports.digits import extra_digits
@@ -29,7 +29,7 @@ def _direction(change: Row) -> int:
 
 
 def _percent(ratio: float, extra: int) -> str:
-    return number(100 * ratio, f",.{extra}f") + "%"
+    return percent(number(100 * ratio, f",.{extra}f"))
 
 
 def _size_at_the_end(say: Phrases, change: Row) -> str:

@@ -81,7 +81,7 @@ def _wide(outcome: Outcome) -> Sheet:
             values = part[number].mask(unfounded) if number in ("estimate", "se") else part[number]
             place(headers[number], part, values * say.unit(parameter)[0])
         if parameter in say.featured(Featured.STATUS):
-            place(headers["status"], part, part["status"])
+            place(headers["status"], part, part["status"].map(term))
         quantities.append(headers)
         units |= {headers[number]: say.unit(parameter)[1] for number in ("se", "lower", "upper")}
         if say.is_count(parameter):

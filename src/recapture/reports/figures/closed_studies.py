@@ -13,7 +13,7 @@ from recapture.estimators.jackson import marked_share_line
 from recapture.estimators.removal.depletion_lines import leslie_line
 from recapture.estimators.removal.likelihood import Summaries, integrated_support
 from recapture.estimators.schnabel import hypergeometric_support
-from recapture.messages import _, ngettext, number
+from recapture.messages import _, ngettext, number, percent
 from recapture.reports.digits import plural_count
 from recapture.reports.figures import lines
 from recapture.reports.figures.names import series_name
@@ -252,7 +252,7 @@ def jackson(say: Phrases, study: SingleRelease, rows: list[Row]) -> Chart:
     low, high = axes.get_ylim()
     steps = (1, 2, 5) if high / low < 2000 else (1,)
     ticks = [tick for power in range(-12, 1) for step in steps if low <= (tick := step * 10.0**power) <= high]
-    axes.set_yticks(ticks, [number(100 * tick, "g") + "%" for tick in ticks])
+    axes.set_yticks(ticks, [percent(number(100 * tick, "g")) for tick in ticks])
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.legend(frameon=False, fontsize=9, loc="upper right")
     return figure

@@ -17,7 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from recapture.messages import _, in_this_voice, number
+from recapture.messages import _, in_this_voice, number, percent
 from recapture.reports.phrases import Row
 
 # From the palette of Okabe and Ito, for colour-blind readers.
@@ -94,7 +94,7 @@ def number_ticks() -> FuncFormatter:
 
 
 def share_ticks() -> FuncFormatter:
-    return FuncFormatter(in_this_voice(lambda share, position: _tick(100 * share, position) + "%"))
+    return FuncFormatter(in_this_voice(lambda share, position: percent(_tick(100 * share, position))))
 
 
 def blank(height: float) -> Chart:

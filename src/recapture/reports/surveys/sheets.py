@@ -151,7 +151,7 @@ def _results(survey: Arrangement, groups: Array) -> Sheet:
             columns.quantity(say.term(parameter), quantity, groups, NUMBERS)
             keys = [f"{earlier} {own}" for earlier, own in zip(keys, quantity.keys[groups].tolist())]
     size = survey.quantity("abundance")
-    statuses = np.select([np.isnan(size.estimate), size.weak], ["not_estimable", "weak"], "ok")
+    statuses = np.select([np.isnan(size.estimate), size.weak], [term("not_estimable"), term("weak")], term("ok"))
     columns.add(_("{quantity} status", quantity=term("abundance")), statuses[groups].astype(object))
     columns.add(_("notes"), _briefs(keys, weakening_only=False))
     return columns.sheet()
