@@ -23,25 +23,27 @@ plugins:
             separate_signature: true
             heading_level: 3
 nav:
-  - index.md
+  - Home: index.md
+  - tutorial.md
+  - which-method.md
   - Studies:
       - studies/removal.md
       - studies/survey.md
       - studies/two-sample.md
       - studies/stratified.md
       - studies/schnabel.md
+      - studies/closed.md
+      - studies/spatial.md
       - studies/jackson.md
       - studies/jolly-seber.md
-      - studies/two-zone.md
       - studies/cjs.md
       - studies/popan.md
       - studies/pradel.md
-      - studies/multistate.md
-      - studies/closed.md
       - studies/robust.md
+      - studies/two-zone.md
+      - studies/multistate.md
       - studies/known-fate.md
       - studies/recovery.md
-      - studies/spatial.md
   - Using it:
       - using/app.md
       - using/results.md
@@ -49,6 +51,7 @@ nav:
       - using/assumptions.md
       - using/planning.md
       - using/coming-from.md
+      - using/upgrading.md
   - Reference:
       - reference/files.md
       - reference/formats.md
@@ -58,4 +61,6 @@ nav:
       - reference/speed.md
   - Developing:
       - developing/index.md
+      - developing/families.md
+      - developing/layouts.md
       - developing/messages.md

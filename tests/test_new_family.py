@@ -13,7 +13,7 @@ import pytest
 
 import recapture as rc
 
-PAGE = (Path(__file__).parent.parent / "docs" / "developing" / "index.md").read_text("utf-8")
+PAGE = (Path(__file__).parent.parent / "docs" / "developing" / "families.md").read_text("utf-8")
 FILES = dict(re.findall(r'```python title="(.*?)"\n(.*?)```', PAGE, re.DOTALL))
 TRUTH = {"survival": 0.8, "capture": 0.5, "transience": 0.3}
 
