@@ -81,7 +81,7 @@ def test_equal_models_fit_equally(same):
     [
         ({"survival": "~mas"}, "Did you mean 'mass'"),
         ({"survival": "~log(sex)"}, "not a number"),
-        ({"survival": "~log(trend)"}, "infinite"),
+        ({"survival": "~log(trend)"}, "no finite value"),
         ({"survival": "~I(sex == 'mail')"}, "'female' and 'male'"),
         ({"survival": "~state"}, "cannot be used for survival"),
         ({"fix": "capture[time=1]=0"}, "no capture where time=1"),

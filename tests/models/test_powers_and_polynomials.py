@@ -60,7 +60,7 @@ def test_each_degree_has_a_coefficient():
         ("~poly(mass,", "whole number"),
         ("~poly(trend, 9)", "at least 10 different values"),
         ("~poly(sex, 2)", "not a number"),
-        ("~poly(log(trend), 2)", "missing or infinite"),
+        ("~poly(log(trend), 2)", "trend = 0"),
         ("~log(poly(mass, 2))", "inside another function"),
         ("~sex, mass", "out of place"),
     ],

@@ -24,6 +24,7 @@ from recapture.messages import _, setting
 from recapture.models import expected, fitting, inference, selection
 from recapture.models.animals import CAUGHT_LAST, Animals, HistoryFamily
 from recapture.models.blanks import NeededBlankError
+from recapture.models.design import UndefinedTermError
 from recapture.models.engine import Model
 from recapture.models.fitting import Fit
 from recapture.models.formulas import Formula
@@ -31,7 +32,7 @@ from recapture.models.impossible import ImpossibleRecordError
 from recapture.models.quantities import Reporting
 from recapture.models.variables import Variable
 from recapture.notes import Remark
-from recapture.readers.layouts import ages, changing, covariates, kinds
+from recapture.readers.layouts import ages, changing, covariate_cells, covariates, kinds
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import DEAD, written_pairs
 
@@ -102,6 +103,7 @@ class _Call:
         of_animals = [name for name in names if name not in self._built_in]
         run.read_options = replace(run.read_options, covariate_names=of_animals)
         study = run.read(data, kind)
+        self.occasions = occasions
         self.conditions = self._conditions(study, occasions) if occasions else {}
         self.study = self._with_ages(self._with_covariates(study, names))
         self._check_predictions()
@@ -245,6 +247,10 @@ class _Group:
         except ImpossibleRecordError as fault:
             row = None if study.rows is None else int(study.rows[fault.record])
             raise table.error(fault.of_history(_history_text(study, fault.record)), row) from None
+        except UndefinedTermError as fault:
+            raise covariate_cells.of_animals(
+                self.run.reading, self.call.study, self.group, self.call.occasions, fault.variables, str(fault)
+            ) from None
         except NeededBlankError as blank:
             row = None if study.rows is None else int(study.rows[blank.history])
             raise changing.missing(

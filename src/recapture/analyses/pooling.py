@@ -18,13 +18,14 @@ from recapture.estimators.removal.common import survey_rows
 from recapture.findings import Findings
 from recapture.messages import setting
 from recapture.models import selection
+from recapture.models.design import UndefinedTermError
 from recapture.models.fitting import Fit
 from recapture.models.formulas import Formula
 from recapture.models.impossible import ImpossibleFixError
 from recapture.models.pooled import PooledRemoval
 from recapture.models.pooled_estimates import series_rows, shared_capture_check
 from recapture.models.variables import Variable
-from recapture.readers.layouts import covariates
+from recapture.readers.layouts import covariate_cells, covariates
 from recapture.studies.catches import Catches
 
 _BUILT_IN = ("pass", "trend")
@@ -87,6 +88,8 @@ class Pooling:
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
         try:
             fits = self.set.fit_all(lambda formulas: family)
+        except UndefinedTermError as fault:
+            raise covariate_cells.of_rows(self.run.reading, groups, fault.variables, str(fault)) from None
         except ImpossibleFixError as fault:
             raise self.run.reading.table.error(fault.of_catches(self._series(study, groups[fault.record]))) from None
 

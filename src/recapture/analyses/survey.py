@@ -22,11 +22,12 @@ from recapture.estimators.removal.common import survey_rows, warn_of_changing_ca
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Caution, Findings, Rows
 from recapture.messages import _, setting
+from recapture.models.design import UndefinedTermError
 from recapture.models.survey.evidence import Visits
 from recapture.models.survey.passes import Passes
 from recapture.models.variables import Variable
 from recapture.notes import wordings
-from recapture.readers.layouts import kinds
+from recapture.readers.layouts import covariate_cells, kinds
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, label_values
 from recapture.readers.layouts.record import Doubt, Reading
@@ -164,7 +165,11 @@ class _Surveying:
             name: Variable.from_cells(values[sound], "animal", run.orders.get(name, ()))
             for name, values in self.covariates.items()
         }
-        return Capture(Passes.of(catches), Visits(self.visit), keys, self.names, traits, self.request)
+        try:
+            return Capture(Passes.of(catches), Visits(self.visit), keys, self.names, traits, self.request)
+        except UndefinedTermError as fault:
+            groups = np.arange(run.reading.groups.size)
+            raise covariate_cells.of_rows(run.reading, groups, fault.variables, str(fault)) from None
 
     def _pooled(self, capture: Capture, alone: Rows) -> PooledSizes:
         sizes = PooledSizes(capture, self.catches, alone, self.kind, self.run.settings)

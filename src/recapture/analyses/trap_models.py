@@ -15,12 +15,13 @@ from recapture.estimators import intervals
 from recapture.estimators.stratified.common import Estimates
 from recapture.findings import Findings
 from recapture.messages import _
-from recapture.models.design import Design
+from recapture.models.design import Design, UndefinedTermError
 from recapture.models.efficiency import SPREADS, Efficiency
 from recapture.models.formulas import Formula, parse
 from recapture.models.modelled_run import modelled
 from recapture.models.variables import Variable
 from recapture.notes import Remark
+from recapture.readers.layouts import covariate_cells
 from recapture.readers.layouts.covariates import column_values
 from recapture.studies.strata import Strata, unmerged
 
@@ -137,7 +138,10 @@ def fit_models(
 ) -> tuple[list[tuple[Array, Estimates]], list[Findings]]:
     """The estimates of each formula, with the groups in which it is best; and each group's table of models."""
     study, covariates = given.merged(given.paired), {name: values[groups] for name, values in covariates.items()}
-    candidates = [_Candidate.of(formula, study, covariates) for formula in formulas_of(run)]
+    try:
+        candidates = [_Candidate.of(formula, study, covariates) for formula in formulas_of(run)]
+    except UndefinedTermError as fault:
+        raise covariate_cells.of_rows(run.reading, groups, fault.variables, str(fault)) from None
     scores = np.column_stack([candidate.aicc for candidate in candidates])
     best, estimates = scores.argmin(axis=1), []
     for place, candidate in enumerate(candidates):

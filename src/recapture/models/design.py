@@ -1,7 +1,7 @@
 """From a formula and the values of its variables to a design matrix."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
@@ -41,6 +41,29 @@ _FUNCTIONS: dict[str, Callable[[Array], Array]] = {
 }
 
 
+class UndefinedTermError(InputError):
+    """A part of a formula has no value where its `variables` have these values, as log(x) has none at 0."""
+
+    def __init__(self, formula: Formula, part: Value, variables: dict[str, float]) -> None:
+        where = listed(f"{name} = {value:.15g}" for name, value in variables.items())
+        problem = _(
+            "{part} has no finite value for {where}. Correct that value, or change the term, as in log(x + 1) for"
+            " log(x).",
+            part=str(part),
+            where=where,
+        )
+        super().__init__(unusable(formula.text, problem))
+        self.variables = variables
+
+
+def _from_the_inside(value: Value) -> Iterator[Value]:
+    """The calls and operations within a value, each after those that it rests on."""
+    for part in value.parts:
+        yield from _from_the_inside(part)
+    if value.parts:
+        yield value
+
+
 def _independent(weighted: Array) -> list[int]:
     """The columns that the earlier ones do not already span."""
     columns = np.asarray(np.linalg.qr(weighted, mode="r")).T
@@ -69,6 +92,7 @@ class Design:
         self._codings = self._choose_codings(rows, len(weight))
         full = self._columns(rows, len(weight))
         if not np.isfinite(full).all():
+            self._refuse_undefined_parts(rows, np.asarray(~np.isfinite(full).all(axis=1)))
             raise self._error(_("it gives a missing or infinite value, such as the log of zero. Check the covariates."))
         weighted = full * np.sqrt(INFORMATION * weight)[:, None]
         self._kept = _independent(weighted) if len(weight) else []
@@ -84,6 +108,16 @@ class Design:
 
     def _error(self, problem: str) -> InputError:
         return InputError(unusable(self.formula.text, problem))
+
+    def _refuse_undefined_parts(self, rows: Variables, spoilt: Array) -> None:
+        """Name the innermost part that has no value in one of the `spoilt` rows, and its variables' values there."""
+        values = (value for term in self.formula.terms for value in term)
+        for part in (part for value in values for part in _from_the_inside(value) if not part.degree):
+            undefined = spoilt & ~np.isfinite(self._evaluate(part, rows).values)
+            names = [name for name in part.names() if rows[name].levels is None or name == "time"]
+            if undefined.any() and names:
+                at = {name: self._numbers(Value("name", name), rows)[undefined.argmax()] for name in names}
+                raise UndefinedTermError(self.formula, part, at)
 
     def _numbers(self, value: Value, rows: Variables) -> Array:
         found = None if value.kind == "text" else self._evaluate(value, rows)

@@ -22,7 +22,7 @@ def _number(column: Column) -> int:
     return found[1]
 
 
-def _by_occasion(reading: Reading, study: Histories, name: str) -> dict[int, Column]:
+def columns_by_occasion(reading: Reading, study: Histories, name: str) -> dict[int, Column]:
     """By the occasion, or the session, from 0. Where occasions have numbers of their own, such as years, those do."""
     columns, times = reading.roles.changing[name], study.session_times
     numbers = [_number(column) for column in columns]
@@ -71,7 +71,7 @@ def _cells(reading: Reading, collector: Collector, name: str, columns: Sequence[
 
 def values(reading: Reading, collector: Collector, study: Histories, name: str) -> Array:
     """As (history, occasion). An occasion with no column is blank, and the samples of a session share its value."""
-    columns = _by_occasion(reading, study, name)
+    columns = columns_by_occasion(reading, study, name)
     cells = _cells(reading, collector, name, list(columns.values()))
     blank = None if cells.dtype == object else np.nan
     found = np.full((len(study.count), study.session_times.shape[1]), blank, cells.dtype)
@@ -89,7 +89,7 @@ def missing(
 ) -> InputError:
     """The refusal of a blank that a `parameter` needs. `occasion` counts the occasions, or the sessions, from 0."""
     facts = {"name": quoted(name), "occasion": occasion + 1, "parameter": parameter}
-    column = _by_occasion(reading, study, name).get(occasion) if name in reading.roles.changing else None
+    column = columns_by_occasion(reading, study, name).get(occasion) if name in reading.roles.changing else None
     if column is None:
         problem = _(
             "the formula for {parameter} needs {name} on occasion {occasion}, and no column holds it. Add a column"
