@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 import pytest
 
+import recapture as rc
 from recapture.catalogue.analyses import ANALYSES
 from recapture.cli.commands import program
 
@@ -110,6 +111,37 @@ def test_a_wrong_answer_or_command_is_found(cli, wrong):
     follow(right, cli)
     with pytest.raises(AssertionError):
         follow(right + wrong, cli)
+
+
+def test_the_differences_from_other_programs_are_the_programs():
+    def size(catches, **options):
+        return rc.removal(catches, interval="classic", **options).get("abundance")
+
+    def movement(**options):
+        result = rc.two_zone(rc.example("two-zones"), method="partial", **options)
+        return result.get("survival_transition", state="A", to_state="B").estimate
+
+    def recruits(**options):
+        return rc.jolly_seber(rc.example("capsids"), **options).get("recruits", occasion=2).se
+
+    def exercise(method, marked, caught, recaptured):
+        return rc.two_sample(marked=marked, caught=caught, recaptured=recaptured, method=method).get("abundance")
+
+    rabbits = {"ch": [("1" * times).ljust(18, "0") for times in range(1, 8)], "freq": [43, 16, 8, 6, 0, 2, 1]}
+    leslie = size([101, 12, 2], method="leslie")
+    quoted = [
+        f"against {size([40, 18, 7]).se:.2f} for 40, 18, 7",
+        f"{rc.closed(rabbits, method='jackknife').get('abundance').estimate:.2f} for the cottontails",
+        f"A to B is {movement():.4f}, not {movement(legacy=True):.4f}",
+        f"is {recruits():.1f}, not {recruits(legacy=True):.1f}",
+        f"run's {size([40, 18, 7], legacy=True).upper - 69:.6f} is matched",
+        f"{leslie.lower:.1f}-{leslie.upper:.1f}",
+        f"and {size([72, 56, 46, 30, 24], method='zippin').estimate:.1f}.",
+        f"| {exercise('bailey', 700, 700, 50).estimate:.0f} |",
+        f"| {exercise('inverse-with-replacement', 1000, 600, 60).se ** 2:,.0f};",
+        f"| {exercise('inverse-with-replacement', 900, 400, 65).se ** 2:,.0f} |",
+    ]
+    assert [words for words in quoted if words not in PAGES[DOCS / "using" / "coming-from.md"]] == []
 
 
 def test_each_option_named_in_the_text_exists():
