@@ -344,3 +344,79 @@ def test_spoilt_tables_give_a_result_or_a_plain_refusal(seed):
         assert "{" not in str(error)
     else:
         assert "{" not in repr(result)
+
+
+def test_cells_that_a_raster_masks_are_left_out_and_other_layers_are_pointed_out():
+    habitat = trapping.cells()
+    land = habitat["x"] + habitat["y"] > -20
+    for nothing in (np.nan, -9999):
+        result = fit(habitat=habitat.assign(height=habitat["y"].where(land, nothing)))
+        assert same(result, fit(habitat=habitat[land])) and "habitat_masked" in codes(result)
+    assert "'layer'" in note(fit(habitat=habitat.assign(layer=land * 1)), "habitat_columns_unused")
+
+
+PHOTOS = dated(trapping.study(TRAPS, "proximity")).rename(columns={"trap": "Station"})
+STATIONS = TRAPS.rename(columns={"trap": "Station"}).assign(start=DAYS[0], end=DAYS[4])
+
+
+def photographed(photos=PHOTOS, stations=STATIONS, **options):
+    return fit(photos, stations, detector="proximity", **options)
+
+
+def test_a_station_with_two_cameras_is_one_trap_and_works_while_either_does():
+    one = photographed()
+    for prefix in (lambda table: "", lambda table: table["Station"]):
+        photos, cameras = (
+            pd.concat(table.assign(Camera=prefix(table) + side) for side in "ab") for table in (PHOTOS, STATIONS)
+        )
+        assert same(photographed(photos, cameras), one) and same(photographed(PHOTOS, cameras), one)
+    failed = STATIONS.assign(Problem1_from=DAYS[1], Problem1_to=DAYS[3])
+    assert same(photographed(PHOTOS, pd.concat([STATIONS, failed])), one)
+
+
+def test_a_camera_may_take_pictures_on_the_days_when_it_fails_and_is_mended():
+    first = PHOTOS[PHOTOS["date"] == "15/06/2024"].iloc[0]
+
+    def failing(start, end):
+        own = STATIONS["Station"] == first["Station"]
+        days = {"Problem1_from": DAYS[[start] * 36].where(own), "Problem1_to": DAYS[[end] * 36].where(own)}
+        return photographed(PHOTOS, STATIONS.assign(**days))
+
+    assert same(failing(2, 2), photographed())
+    assert "not working then" in refusal(failing, 0, 4)
+
+
+def test_one_column_of_the_traps_dates_settles_the_order_of_all():
+    for start, end in (("01/06/2024", "17/06/2024"), ("06/01/2024", "06/17/2024")):
+        result = photographed(PHOTOS, STATIONS.assign(start=start, end=end))
+        assert "(17)" in note(result, "occasions_from")
+
+
+@pytest.mark.parametrize("header", ["DateTimeOriginal", "eventStart", "timestamp"])
+def test_a_pictures_timestamp_gives_its_date(header):
+    photos = PHOTOS.assign(date=PHOTOS["date"] + " 21:03:55").rename(columns={"date": header})
+    assert same(photographed(photos), photographed())
+
+
+@pytest.mark.parametrize("word", ["Unidentified", "UNID", "no ID", "non identifié"])
+def test_pictures_that_were_not_identified_are_of_no_one_animal(word):
+    assert same(photographed(pd.concat([PHOTOS, PHOTOS[:9].assign(tag=word)])), photographed())
+
+
+@pytest.mark.parametrize(("unit", "metres"), [(" (cm)", 0.01), (" (yards)", 0.9144), ("_miles", 1609.344)])
+def test_the_unit_in_a_header_is_heeded(unit, metres):
+    assert same(fit(traps=TRAPS[["trap"]].assign(**{axis + unit: TRAPS[axis] / metres for axis in "xy"})), PLAIN)
+
+
+@pytest.mark.parametrize(
+    "form", ["{0:.0f}°{1:.0f}'{2:.3f}\"{5}", "{5} {0:.0f}° {3:.5f}'", "{4:.7f} {5}", "-{0:.0f}°{3:.5f}′"]
+)
+def test_degrees_may_have_minutes_seconds_and_a_hemisphere(form):
+    def written(angles, side):
+        return [form.format(own // 1, own * 60 % 60 // 1, own * 3600 % 60, own * 60 % 60, own, side) for own in angles]
+
+    west, south = 70.9991 + TRAPS["x"] / 1e5, 33.4992 + TRAPS["y"] / 1e5
+    traps = TRAPS[["trap"]].assign(lon=written(west, "W"), lat=written(south, "S"))
+    assert same(fit(traps=traps), fit(traps=traps.assign(lon=-west, lat=-south)))
+    for slip in ("33°61'S", "33.5"):
+        assert "row 2, column 'lat'" in refusal(fit, traps=traps.assign(lat=traps["lat"].where(traps.index != 1, slip)))

@@ -111,6 +111,8 @@ class CaptureReader:
             session = search.need("session")
             if animals.is_guess(search.roles, session, "session"):
                 search.remark("sessions-column", column=quoted(session.name))
+        if not search.roles.has("date") and "date" not in search.roles.given:
+            columns.find(search, "date", columns.headed("timestamps"))
         roles, spells = search.roles, self.traps.spells
         if spells and spells.dated and roles.has("date") and "occasion" not in roles.given:
             search.need("date")

@@ -13,7 +13,7 @@ from recapture.readers.cells.table import Table
 from recapture.readers.layouts import fields
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.options import ReadOptions
-from recapture.readers.roles import advice, animals
+from recapture.readers.roles import advice, animals, names, values
 from recapture.readers.roles.settled import Roles
 from recapture.readers.spatial import columns, coordinates
 from recapture.readers.spatial.coordinates import DEGREES, Frame
@@ -24,6 +24,8 @@ from recapture.studies.places import Nearby
 _OFF_THE_GRID = 0.1
 # A trap on the shore may be this many cells from the centre of the nearest.
 _ON_THE_SHORE = 0.75
+# What rasters hold where they have no data.
+_NO_DATA = ("-9999", "-9999.0", "-99999", "-32768")
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,16 @@ def _sides(table: Table, written: Array) -> Array:
     return sides
 
 
+def _without_data(roles: Roles) -> Array:
+    """The cells that a raster has masked: those with nothing in any layer that differs between cells."""
+    layers = [own for own in roles.free if len(own.labels) > 1 and not values.is_row_number(own)]
+    blank = [~values.known(roles, own) | np.isin(own.labels, _NO_DATA)[own.codes] for own in layers]
+    masked = np.all(blank, axis=0) if blank else np.zeros(len(roles.table), bool)
+    return np.asarray(masked & ~masked.all())
+
+
 def _habitable(roles: Roles, collector: Collector, remarks: list[Remark]) -> Array:
-    """All the rows, unless a column of yes and no says which are habitat."""
+    """The rows that a column of yes and no marks as habitat, or else those that have data."""
     for column in roles.unused:
         if vocabulary.is_listed(column.name, "habitable") and animals.says_yes_or_no(column):
             found = fields.answers(roles, collector, column, "yes", "no")
@@ -80,7 +90,13 @@ def _habitable(roles: Roles, collector: Collector, remarks: list[Remark]) -> Arr
             facts = {"column": quoted(column.name), "ignore": advice.give_role("ignore", column)}
             remarks.append(Remark("habitat_column", {**facts, "cells": int((~found).sum())}))
             return np.flatnonzero(found)
-    return np.arange(len(roles.table))
+    masked, source = _without_data(roles), roles.table.source
+    if masked.any():
+        facts = {"source": source, "rows": roles.table.rows_phrase(np.flatnonzero(masked))}
+        remarks.append(Remark("habitat_masked", facts))
+    elif unused := [own for own in roles.unused if len(own.labels) > 1 and not values.is_row_number(own)]:
+        remarks.append(Remark("habitat_columns_unused", {"source": source, "columns": names.quoted_names(unused)}))
+    return np.flatnonzero(~masked)
 
 
 def read(table: Table, options: ReadOptions, frame: Frame) -> HabitatTable:

@@ -94,12 +94,13 @@ class Assembly:
         self._refuse(rows[np.bincount(same)[same[found]] > 1], self.roles["x"], lambda row: problem)
         return found
 
-    def _calendar(self, occasions: Occasions, trap_rows: Array, trap: Array, first: Array) -> Calendar:
+    def _calendar(self, occasions: Occasions, rows: Array, trap: Array, trap_of_row: Array, first: Array) -> Calendar:
         traps = self.traps
         if traps.spells is not None:
-            trap_of_row = np.full(len(traps.table), -1)
-            trap_of_row[trap_rows] = trap
-            return occasions.with_usage(traps.spells.take(trap_of_row[traps.spells.row] >= 0), trap_of_row, len(first))
+            spells = traps.spells.take(trap_of_row[traps.spells.row] >= 0)
+            if spells.dated:
+                spells = spells.sparing(trap_of_row, trap, self.log.time[rows])
+            return occasions.with_usage(spells, trap_of_row, len(first))
         found = occasions.without_usage(len(first))
         if traps.totals is None:
             return found
@@ -153,10 +154,10 @@ class Assembly:
                 "{source} has no traps for this row's session or group. Add them.", source=self.traps.table.source
             )
             raise self.roles.table.error(problem, int(rows[0]) if len(rows) else None)
-        of_row, first = self.traps.distinct_among(trap_rows)
+        trap_of_row, first = self.traps.distinct_among(trap_rows)
         rows = rows[self.log.animal[rows] >= 0]
         trap = self._by_name(rows, first) if self.log.places is None else self._by_place(rows, first)
-        calendar = self._calendar(occasions, trap_rows, of_row, first)
+        calendar = self._calendar(occasions, rows, trap, trap_of_row, first)
         occasion = self._occasions_of(rows, calendar, trap, first)
         if self.habitat:
             problem = _(

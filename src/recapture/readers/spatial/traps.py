@@ -71,7 +71,7 @@ class Traps:
         return np.flatnonzero(chosen)
 
     def distinct_among(self, rows: Array) -> tuple[Array, Array]:
-        """Each of these rows' trap, and each trap's first row."""
+        """For every row of the table its trap, or -1 if it is none of these; and each trap's first row."""
         trap, first = distinct(self.keys[rows])
         first = rows[first]
         moved = (self.places[rows] != self.places[first[trap]]).any(axis=1)
@@ -84,24 +84,35 @@ class Traps:
                 other=self.table.lines[other],
             )
             raise self.table.error(problem, row, self.roles.get("trap"))
-        return trap, first
+        trap_of_row = np.full(len(self.table), -1)
+        trap_of_row[rows] = trap
+        return trap_of_row, first
 
 
 def _find_names(search: Search, captures: Table) -> Column | None:
+    is_trap, is_station = columns.headed("traps"), columns.headed("trap_places")
+    place = [column.codes for column in search.roles.all("x", "y")]
+
     def is_shared(column: Column) -> bool:
-        return columns.headed("trap_places")(column) and names.column_named(captures, column.name) is not None
+        return names.column_named(captures, column.name) is not None
 
     def names_each_row(column: Column) -> bool:
         return len(column.labels) == len(column.codes)
 
+    def names_each_place(column: Column) -> bool:
+        return len(column.labels) == len(distinct(*place)[1]) == len(distinct(column.codes, *place)[1])
+
     return columns.find(
         search,
         "trap",
-        lambda column: columns.headed("traps")(column) and names.column_named(captures, column.name) is not None,
-        lambda column: is_shared(column) and names_each_row(column),
-        columns.headed("traps"),
-        lambda column: columns.headed("trap_places")(column) and names_each_row(column),
-        is_shared,
+        lambda column: is_trap(column) and is_shared(column) and names_each_place(column),
+        # Cameras that stand in pairs, or are moved from station to station, are known by their station.
+        lambda column: is_station(column) and is_shared(column) and names_each_place(column),
+        lambda column: is_trap(column) and is_shared(column),
+        lambda column: is_station(column) and is_shared(column) and names_each_row(column),
+        is_trap,
+        lambda column: is_station(column) and names_each_row(column),
+        lambda column: is_station(column) and is_shared(column),
         lambda column: vocabulary.key(column.name) in ("id", "name", "code", "nom"),
         lambda column: column is search.roles.table.columns[0] and names_each_row(column),
     )

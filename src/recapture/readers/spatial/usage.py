@@ -1,13 +1,14 @@
 """When each trap worked, in any of the ways in which a table of traps may say so."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recapture import limits
 from recapture.arrays import Array
-from recapture.errors import quoted
+from recapture.errors import InputError, quoted
 from recapture.messages import _
 from recapture.readers.cells import dates, numbers, vocabulary
 from recapture.readers.cells.table import Column
@@ -27,7 +28,8 @@ _DIGITS = re.compile(r"[01]+")
 class Spells:
     """Each is of a trap's `row`, from its `start` to its `end` inclusive; an open end is infinite.
 
-    These are days if the spells are `dated`, and else the numbers of occasions. A `failure` overrides the others.
+    These are days if the spells are `dated`, and else the numbers of occasions. A `failure` overrides the spell of
+    its own row, so that a station goes on working while one of its cameras does.
     `in_turn` holds the days of dated columns, which may stand for numbered occasions.
     """
 
@@ -43,6 +45,15 @@ class Spells:
         parts = ("row", "start", "end", "effort", "failure")
         return replace(self, **{name: getattr(self, name)[chosen] for name in parts})
 
+    def sparing(self, trap_of_row: Array, trap: Array, day: Array) -> "Spells":
+        """A camera works for part of the day on which it fails or is mended. Such a day counts if it has a capture."""
+
+        def is_spared(ends: Array) -> Array:
+            own = trap_of_row[self.row] + 1j * np.nan_to_num(ends, posinf=0, neginf=0)
+            return np.asarray(self.failure & np.isin(own, trap + 1j * day))
+
+        return replace(self, start=self.start + is_spared(self.start), end=self.end - is_spared(self.end))
+
     def numbered(self) -> "Spells":
         assert self.in_turn is not None
         number = np.searchsorted(self.in_turn, self.start) + 1.0
@@ -55,10 +66,10 @@ class Spells:
         size = max((last - first + 1) * traps, int(lengths.sum()))
         limits.require(size, limits.ARRAY_CELLS, _("Traps x days"), _("Check the dates on which the traps worked."))
         spell = np.repeat(np.arange(len(lengths)), lengths)
-        when, trap = runs(np.minimum(start - first, size).astype(np.intp), lengths), trap_of_row[self.row[spell]]
-        effort, failed = np.zeros((last - first + 1, traps)), self.failure[spell]
-        np.maximum.at(effort, (when, trap), self.effort[spell])
-        effort[when[failed], trap[failed]] = 0
+        when, row = runs(np.minimum(start - first, size).astype(np.intp), lengths), self.row[spell]
+        effort, day_of_row = np.zeros((last - first + 1, traps)), when * len(trap_of_row) + row
+        failed = np.isin(day_of_row, day_of_row[self.failure[spell]])
+        np.maximum.at(effort, (when, trap_of_row[row]), self.effort[spell] * ~failed)
         return effort
 
 
@@ -156,11 +167,25 @@ def _failures(search: Search) -> list[tuple[Column, Column]]:
     return [(start, end) for start, end in zip(starts, ends) if values.known(search.roles, start).any()]
 
 
+def _with_order_of_dates(roles: Roles, ends: list[Column]) -> Roles:
+    """Cameras are often all set early in a month. The other columns may then show whether the day comes first."""
+    possible = []
+    for order in ("day-first", "month-first"):
+        trial = replace(roles, options=replace(roles.options, dates=order))
+        with suppress(InputError):
+            for column in ends:
+                fields.days(trial, Collector(trial), column)
+            possible.append(trial)
+    return possible[0] if len(possible) == 1 and not roles.options.dates else roles
+
+
 def _of_ends(search: Search, collector: Collector, failures: list[tuple[Column, Column]]) -> Spells:
     """From a first to a last day or occasion. A trap may have a row for each spell."""
     roles, rows = search.roles, np.arange(len(search.roles.table))
     pairs = [(roles.get("first"), roles.get("last")), *failures]
-    dated = any(dates.looks_like_dates(column) for pair in pairs for column in pair if column)
+    ends = [column for pair in pairs for column in pair if column]
+    if dated := any(map(dates.looks_like_dates, ends)):
+        roles = _with_order_of_dates(roles, ends)
     parts = []
     for place, (first, last) in enumerate(pairs):
         start, end = _times(roles, collector, first, dated, -np.inf), _times(roles, collector, last, dated, np.inf)
