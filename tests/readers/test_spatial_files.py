@@ -126,6 +126,8 @@ def test_columns_can_be_named_in_either_table():
         (PATCHY, TRAPS.assign(**{str(day.date()): own for day, own in zip(DAYS, WORKED)})),
         (dated(PATCHY), TRAPS.assign(**{str(day.date()): own for day, own in zip(DAYS, WORKED)})),
         (dated(PATCHY), TRAPS.assign(Setup_date=DAYS[FIRST], Retrieval_date=DAYS[LAST])),
+        (dated(PATCHY), TRAPS.assign(start=45456 + FIRST, end=45456 + LAST)),
+        (dated(PATCHY), TRAPS.assign(start=20240613 + FIRST, end=20240613 + LAST)),
         (
             dated(PATCHY),
             TRAPS.assign(
@@ -384,6 +386,9 @@ def test_a_camera_may_take_pictures_on_the_days_when_it_fails_and_is_mended():
 
     assert same(failing(2, 2), photographed())
     assert "not working then" in refusal(failing, 0, 4)
+    monday = PHOTOS[PHOTOS["date"] == "17/06/2024"].iloc[0]
+    lost = STATIONS.assign(Problem1_from=DAYS[[4] * 36].where(STATIONS["Station"] == monday["Station"]), Problem1_to="")
+    assert same(photographed(PHOTOS, lost, pool="week"), photographed(pool="week"))
 
 
 def test_one_column_of_the_traps_dates_settles_the_order_of_all():

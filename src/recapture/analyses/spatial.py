@@ -174,7 +174,7 @@ def spatial(
     habitat_sheet : str or int, optional
         The sheet that holds the habitat.
     insist : bool, default False
-        Stand by a long move, a long session, a lone trap or a tight habitat, which would make the estimates weak.
+        Stand by what looks like a slip and would make the estimates weak, such as a long move or a lone trap.
 
     Returns
     -------

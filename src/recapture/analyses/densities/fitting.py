@@ -236,6 +236,8 @@ class Group:
         by_session = any(term.axis == "session" for term in self._terms.of["density"].values())
         if len(self._work.sessions) > 1 and not by_session and "density" not in self._call.run.given:
             self._remark("one_density", sessions=len(self._work.sessions))
+            if not self._call.run.read_options.insist:
+                self._doubts += doubts.of_one_density(self._work.sessions)
 
     def findings(self) -> Findings:
         self._check_predictions()

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from recapture.arrays import Array
+from recapture.errors import listed, quoted
 from recapture.models.spatial import guesses
 from recapture.models.spatial.curves import MULTI
 from recapture.models.spatial.family import Fieldwork
@@ -49,6 +50,14 @@ def of_the_design(fieldwork: Fieldwork, scales: Array, scale_is_known: bool) -> 
         yield Remark("traps_far_apart", {"spacing": spacing, "scale": scales.min()})
     if (width := max(span(session.places) for session in sessions)) < LEAST_SPAN * spreads.max():
         yield Remark("traps_close", {"span": width})
+
+
+def of_one_density(sessions: Sequence[Session]) -> Iterator[Remark]:
+    """Sessions that caught nothing, if the others' catch makes that implausible."""
+    empty = [session for session in sessions if not session.animals]
+    share = sum(session.effort.sum() for session in empty) / sum(session.effort.sum() for session in sessions)
+    if (1 - share) ** sum(session.animals for session in sessions) < _IMPLAUSIBLE:
+        yield Remark("empty_sessions", {"sessions": listed(quoted(str(session.name)) for session in empty)})
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields, strays, tags, unrecognised
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, group_rows, label_values
-from recapture.readers.layouts.individuals import not_released, note_pooling
+from recapture.readers.layouts.individuals import not_released
 from recapture.readers.layouts.kinds import Kind, unchanged
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.occasions import moments, row_moments
@@ -113,8 +113,8 @@ class CaptureReader:
                 search.remark("sessions-column", column=quoted(session.name))
         if not search.roles.has("date") and "date" not in search.roles.given:
             columns.find(search, "date", columns.headed("timestamps"))
-        roles, spells = search.roles, self.traps.spells
-        if spells and spells.dated and roles.has("date") and "occasion" not in roles.given:
+        roles = search.roles
+        if self.traps.are_dated and roles.has("date") and "occasion" not in roles.given:
             search.need("date")
             search.explain(*roles.candidates("occasion"))
         elif self.detector == COUNT:
@@ -177,7 +177,6 @@ class CaptureReader:
 
     def _read(self, roles: Roles, collector: Collector) -> tuple[Detections, RowMeaning]:
         group_rows(roles, collector)
-        note_pooling(roles, collector)
         collector.remarks += [*self.traps.remarks, *(self.habitat.remarks if self.habitat else ())]
         collector.heeded |= self.traps.heeded | {"insist"}
         for doubt in self.traps.doubts:
@@ -189,7 +188,7 @@ class CaptureReader:
         if not detector and any(session.animals for session in every):
             detector, key = detectors.inferred(every, roles.table)
             collector.remark(key)
-        review.Review(roles, collector, log, self.traps).of(studies, detector, notes)
+        review.Review(roles, collector, log, self.traps, self.habitat is not None).of(studies, detector, notes)
         held = np.empty(len(studies), object)
         for group, sessions in enumerate(studies):
             held[group] = tuple(sessions if detector == COUNT else map(_once_each, sessions))

@@ -1,17 +1,22 @@
-"""What is amiss in sessions that were read: captures that the detector rules out, long seasons, stray traps."""
+"""What is amiss in sessions that were read: captures that the detector rules out, mixed studies, stray traps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from recapture.arrays import distinct
+from recapture.arrays import Array, distinct
 from recapture.errors import listed, quoted
 from recapture.messages import _
 from recapture.models.spatial.curves import COUNT, MULTI
+from recapture.readers.cells import vocabulary
+from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.roles import advice
+from recapture.readers.layouts.individuals import note_pooling
+from recapture.readers.roles import advice, values
 from recapture.readers.roles.settled import Roles
+from recapture.readers.spatial import signs
 from recapture.readers.spatial.detectors import Coincidences
 from recapture.readers.spatial.sessions import Log
 from recapture.readers.spatial.traps import Traps
@@ -23,6 +28,12 @@ _DAYS_IN = {None: 1, "day": 1, "week": 7, "month": 30, "year": 365}
 _LONGEST_SESSION = 200
 # A trap stands alone if its nearest neighbour is this many times as far as nine in ten traps' are.
 _ALONE = 10
+# So many days with no capture part two bouts of trapping.
+_PAUSE = 14
+# A trap's dates are doubted if it worked this many times as long as any other.
+_OUTLASTS = 3
+# Fewer rows than this, or than this share, with another species or grid are taken for slips.
+_SLIPS, _SLIP_SHARE = 3, 0.05
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Review:
     collector: Collector
     log: Log
     traps: Traps
+    has_habitat: bool
 
     def _refuse_two_traps(self, session: Session) -> None:
         sighting, first = distinct(session.animal, session.occasion)
@@ -57,19 +69,69 @@ class Review:
             facts = {"tag": quoted(self.log.tag.cell(row)), "row": self.roles.table.lines[row]}
             self.collector.remark("repeat_captures-trap", repeats=int(repeats), **facts)
 
-    def _doubt_long_session(self, session: Session) -> None:
+    def _periods(self, session: Session) -> Iterator[Array]:
+        """Ways to divide the occasions: into halves, and into any bouts of trapping."""
+        occasions = np.arange(session.occasions)
+        yield (occasions > np.quantile(session.occasion, 0.5, method="lower")) * 1
+        if self.log.dated:
+            used, first = np.unique(session.occasion, return_index=True)
+            days = self.log.time[session.rows[first]] * _DAYS_IN[self.roles.options.pool]
+            yield np.searchsorted(used[1:][np.diff(days) >= _PAUSE], occasions, "right")
+
+    def _doubt_closure(self, session: Session) -> None:
         days = np.ptp(self.log.time[session.rows]) * _DAYS_IN[self.roles.options.pool]
-        if days > _LONGEST_SESSION and not self.roles.options.insist:
+        if self.log.dated and days > _LONGEST_SESSION:
             self.collector.doubt("long_session", session.rows, days=days)
+        elif any(signs.animals_change(session, period) for period in self._periods(session)):
+            self.collector.doubt("animals_change", session.rows)
+
+    def _trap(self, session: Session, trap: int | np.integer[Any]) -> dict[str, Any]:
+        row, table = session.trap_rows[trap], self.traps.table
+        return {"trap": quoted(self.traps.names.cell(row)), "source": table.source, "row": table.lines[row]}
+
+    def _doubt_traps(self, session: Session) -> None:
+        if len(pair := signs.strangers_at_one_place(session)):
+            other = self._trap(session, pair[1])["trap"]
+            self.collector.doubt("same_coordinates", session.rows, other=other, **self._trap(session, pair[0]))
+        if self.traps.are_dated:
+            worked = session.effort.sum(axis=0)
+            if len(worked) >= _ALONE and worked.max() > _OUTLASTS * np.sort(worked)[-2]:
+                self.collector.doubt("long_spell", session.rows, **self._trap(session, worked.argmax()))
+        elif not self.has_habitat and len(idle := signs.idle_traps(session)):
+            facts = {"idle": len(idle), "traps": len(session.places), **self._trap(session, idle[0])}
+            self.collector.doubt("idle_traps", session.rows, **facts)
+
+    def _doubt_mixture(self, key: str, column: Column, session: Session, within: Array) -> bool:
+        """If the column differs between captures that are alike `within`."""
+        known = values.known(self.roles, column)[session.rows]
+        label, within = values.folded(column).codes[session.rows][known], within[known]
+        pair, first = distinct(within, label)
+        commonest = np.zeros(within.max(initial=0) + 1)
+        np.maximum.at(commonest, within[first], np.bincount(pair))
+        if mixed := len(label) - commonest.sum() >= max(_SLIPS, _SLIP_SHARE * len(label)):
+            option = advice.group_by([own.name for own in (*self.roles.by, column)])
+            self.collector.doubt(key, session.rows, column=quoted(column.name), option=option)
+        return bool(mixed)
+
+    def _review_pooling(self, sessions: Sequence[Session]) -> None:
+        """Species differ in their ranges, and grids that share the names of their traps would be laid on each other."""
+        roles, mixed = self.roles, False
+        for column in roles.unused if roles.options.by != [] else ():
+            if vocabulary.fit(column.name, "species"):
+                for own in sessions:
+                    mixed |= self._doubt_mixture("groups_pooled-species", column, own, np.zeros_like(own.trap))
+            elif vocabulary.fit(column.name, "site") or vocabulary.is_listed(column.name, "trap_arrays"):
+                for own in sessions:
+                    mixed |= self._doubt_mixture("groups_pooled-grids", column, own, own.trap)
+        if not mixed:
+            note_pooling(roles, self.collector)
 
     def _doubt_lone_traps(self, sessions: Sequence[Session]) -> None:
         """A mistyped coordinate most often leaves its trap far from all the others."""
         for session in {own.places.tobytes(): own for own in sessions}.values():
             gaps = gaps_between(session.places)
             if len(gaps) >= _ALONE and gaps.max() > _ALONE * np.quantile(gaps, 0.9, method="lower"):
-                row = session.trap_rows[gaps.argmax()]
-                facts = {"trap": quoted(self.traps.names.cell(row)), "row": self.traps.table.lines[row]}
-                self.collector.doubt("lone_trap", source=self.traps.table.source, gap=gaps.max(), **facts)
+                self.collector.doubt("lone_trap", gap=gaps.max(), **self._trap(session, gaps.argmax()))
                 return
 
     def _note_totals(self) -> None:
@@ -84,14 +146,17 @@ class Review:
         for key in sorted(notes):
             self.collector.remark(key, occasions=occasions)
         self._note_totals()
+        with_animals = [session for session in every if session.animals]
+        self._review_pooling(with_animals)
         if not self.roles.options.insist:
             self._doubt_lone_traps(every)
+            for session in with_animals:
+                self._doubt_closure(session)
+                self._doubt_traps(session)
         if detector != COUNT:
             self._note_repeats(every)
         elif Coincidences.at_one_trap(every).too_many:
             self.collector.doubt("bursts")
-        for session in every:
-            if detector == MULTI:
+        if detector == MULTI:
+            for session in every:
                 self._refuse_two_traps(session)
-            if self.log.dated and session.animals:
-                self._doubt_long_session(session)

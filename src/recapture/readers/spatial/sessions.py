@@ -94,14 +94,9 @@ class Assembly:
         self._refuse(rows[np.bincount(same)[same[found]] > 1], self.roles["x"], lambda row: problem)
         return found
 
-    def _calendar(self, occasions: Occasions, rows: Array, trap: Array, trap_of_row: Array, first: Array) -> Calendar:
+    def _calendar(self, occasions: Occasions, caught_at: Array, trap_of_row: Array, first: Array) -> Calendar:
         traps = self.traps
-        if traps.spells is not None:
-            spells = traps.spells.take(trap_of_row[traps.spells.row] >= 0)
-            if spells.dated:
-                spells = spells.sparing(trap_of_row, trap, self.log.time[rows])
-            return occasions.with_usage(spells, trap_of_row, len(first))
-        found = occasions.without_usage(len(first))
+        found = occasions.calendar(len(first), traps.spells and traps.spells.of_session(trap_of_row), caught_at)
         if traps.totals is None:
             return found
         # A total is spread evenly over the occasions, as a share of the largest.
@@ -155,9 +150,13 @@ class Assembly:
             )
             raise self.roles.table.error(problem, int(rows[0]) if len(rows) else None)
         trap_of_row, first = self.traps.distinct_among(trap_rows)
-        rows = rows[self.log.animal[rows] >= 0]
+        if not self.roles.get("session"):
+            self.traps.refuse_sessions(trap_rows, self.roles.table)
+        detected = self.log.animal[rows] >= 0
+        caught_at, rows = np.full(len(rows), -1), rows[detected]
         trap = self._by_name(rows, first) if self.log.places is None else self._by_place(rows, first)
-        calendar = self._calendar(occasions, rows, trap, trap_of_row, first)
+        caught_at[detected] = trap
+        calendar = self._calendar(occasions, caught_at, trap_of_row, first)
         occasion = self._occasions_of(rows, calendar, trap, first)
         if self.habitat:
             problem = _(

@@ -19,7 +19,7 @@ from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import NAMES, Roles
 from recapture.readers.spatial import columns, coordinates, usage
 from recapture.readers.spatial.coordinates import Frame
-from recapture.readers.spatial.usage import Spells
+from recapture.readers.spatial.spells import Spells
 
 
 def label_key(label: object) -> str:
@@ -69,6 +69,24 @@ class Traps:
             if wanted.get(name) is not None:
                 chosen &= (labels == label_key(wanted[name])) | (labels == "")
         return np.flatnonzero(chosen)
+
+    @property
+    def are_dated(self) -> bool:
+        return bool(self.spells and self.spells.dated)
+
+    def refuse_sessions(self, rows: Array, captures: Table) -> None:
+        """For captures that have no sessions, unless these rows list the same traps for each, or have dates."""
+        if (column := self.roles.get("session")) is None or self.are_dated:
+            return
+        trap, session = distinct(self.keys[rows])[0], distinct(column.codes[rows])[0]
+        if len(distinct(trap, session)[1]) < (trap.max() + 1) * (session.max() + 1):
+            problem = _(
+                "the traps differ between sessions, and {source} names no sessions. Add this column there or, if all"
+                " the traps were set at once, give {ignore}.",
+                source=captures.source,
+                ignore=advice.give_role("ignore", column),
+            )
+            raise self.table.error(problem, None, column)
 
     def distinct_among(self, rows: Array) -> tuple[Array, Array]:
         """For every row of the table its trap, or -1 if it is none of these; and each trap's first row."""

@@ -2,11 +2,10 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import InputError, quoted
 from recapture.messages import _
@@ -18,63 +17,11 @@ from recapture.readers.roles import values
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import NAMES, Roles
 from recapture.readers.spatial import columns
-from recapture.studies.places import runs
+from recapture.readers.spatial.spells import Spells
 
 _RANGE = re.compile(r"(\d{1,4})(?:\s*[-–:]\s*(\d{1,4}))?")
+_DAY_NUMBER = re.compile(r"[2-6]\d{4}([.,]\d+)?|(19|20)\d{6}")
 _DIGITS = re.compile(r"[01]+")
-
-
-@dataclass(frozen=True)
-class Spells:
-    """Each is of a trap's `row`, from its `start` to its `end` inclusive; an open end is infinite.
-
-    These are days if the spells are `dated`, and else the numbers of occasions. A `failure` overrides the spell of
-    its own row, so that a station goes on working while one of its cameras does.
-    `in_turn` holds the days of dated columns, which may stand for numbered occasions.
-    """
-
-    row: Array
-    start: Array
-    end: Array
-    effort: Array
-    failure: Array
-    dated: bool = False
-    in_turn: Array | None = None
-
-    def take(self, chosen: Array) -> "Spells":
-        parts = ("row", "start", "end", "effort", "failure")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in parts})
-
-    def sparing(self, trap_of_row: Array, trap: Array, day: Array) -> "Spells":
-        """A camera works for part of the day on which it fails or is mended. Such a day counts if it has a capture."""
-
-        def is_spared(ends: Array) -> Array:
-            own = trap_of_row[self.row] + 1j * np.nan_to_num(ends, posinf=0, neginf=0)
-            return np.asarray(self.failure & np.isin(own, trap + 1j * day))
-
-        return replace(self, start=self.start + is_spared(self.start), end=self.end - is_spared(self.end))
-
-    def numbered(self) -> "Spells":
-        assert self.in_turn is not None
-        number = np.searchsorted(self.in_turn, self.start) + 1.0
-        return replace(self, start=number, end=number, dated=False)
-
-    def effort_between(self, first: int, last: int, trap_of_row: Array, traps: int) -> Array:
-        """As (day or occasion, trap)."""
-        start, end = np.maximum(self.start, first), np.minimum(self.end, last)
-        lengths = np.maximum(end - start + 1, 0).astype(np.intp)
-        size = max((last - first + 1) * traps, int(lengths.sum()))
-        limits.require(size, limits.ARRAY_CELLS, _("Traps x days"), _("Check the dates on which the traps worked."))
-        spell = np.repeat(np.arange(len(lengths)), lengths)
-        when, row = runs(np.minimum(start - first, size).astype(np.intp), lengths), self.row[spell]
-        effort, day_of_row = np.zeros((last - first + 1, traps)), when * len(trap_of_row) + row
-        failed = np.isin(day_of_row, day_of_row[self.failure[spell]])
-        np.maximum.at(effort, (when, trap_of_row[row]), self.effort[spell] * ~failed)
-        return effort
-
-
-def _spells(row: Array, start: Array, end: Array, effort: Array | float = 1.0, dated: bool = False) -> Spells:
-    return Spells(row, start * 1.0, end * 1.0, np.broadcast_to(effort, len(row)), np.zeros(len(row), bool), dated)
 
 
 def _efforts(roles: Roles, collector: Collector, column: Column) -> Array:
@@ -88,7 +35,7 @@ def _efforts(roles: Roles, collector: Collector, column: Column) -> Array:
 
 def _of_matrix(effort: Array, times: Array, dated: bool = False) -> Spells:
     row, place = np.indices(effort.shape).reshape(2, -1)
-    found = _spells(row, times[place], times[place], effort.ravel(), dated)
+    found = Spells.of(row, times[place], times[place], effort.ravel(), dated=dated)
     return replace(found, in_turn=np.unique(times) if dated else None)
 
 
@@ -146,7 +93,13 @@ def _of_lists(roles: Roles, column: Column) -> Spells:
             problem = _("{cell} is no list of occasions. Write one such as 1-3, 5, or 0 for none.", cell=quoted(cell))
             raise roles.table.error(problem, row, column)
         found += [(row, first, last) for first, last in ranges if last]
-    return _spells(*np.array(found, int).reshape(-1, 3).T)
+    return Spells.of(*np.array(found, int).reshape(-1, 3).T)
+
+
+def _holds_days(column: Column) -> bool:
+    """Dates, or the numbers that stand for them in a spreadsheet or as 20240531."""
+    labels = [label for label in column.labels[:20].tolist() if label]
+    return dates.looks_like_dates(column) or (bool(labels) and all(map(_DAY_NUMBER.fullmatch, labels)))
 
 
 def _times(roles: Roles, collector: Collector, column: Column | None, dated: bool, blank: float) -> Array:
@@ -184,7 +137,7 @@ def _of_ends(search: Search, collector: Collector, failures: list[tuple[Column, 
     roles, rows = search.roles, np.arange(len(search.roles.table))
     pairs = [(roles.get("first"), roles.get("last")), *failures]
     ends = [column for pair in pairs for column in pair if column]
-    if dated := any(map(dates.looks_like_dates, ends)):
+    if dated := any(map(_holds_days, ends)):
         roles = _with_order_of_dates(roles, ends)
     parts = []
     for place, (first, last) in enumerate(pairs):
@@ -193,18 +146,18 @@ def _of_ends(search: Search, collector: Collector, failures: list[tuple[Column, 
         own = np.isfinite(start) | np.isfinite(end) | (place == 0)
         parts.append((rows[own], start[own], end[own], np.full(own.sum(), place > 0)))
     row, start, end, failure = map(np.concatenate, zip(*parts))
-    return Spells(row, start, end, np.ones(len(row)), failure, dated)
+    return Spells.of(row, start, end, failure=failure, dated=dated)
 
 
 def _of_rows(search: Search, collector: Collector, when: Column) -> Spells:
     """One row for each trap and occasion."""
-    dated = dates.looks_like_dates(when)
+    dated = _holds_days(when)
     search.take("date" if dated else "occasion", when)
     roles = search.roles
     times = _times(roles, collector, when, dated, np.nan)
     collector.flag(np.isnan(times), when, _("the occasion is missing. Fill it in, or remove the row."))
     effort = _efforts(roles, collector, roles["effort"]) if roles.get("effort") else 1.0
-    return _spells(np.arange(len(times)), times, times, effort, dated)
+    return Spells.of(np.arange(len(times)), times, times, effort, dated=dated)
 
 
 def _is_yes_or_no(column: Column) -> bool:
@@ -218,7 +171,7 @@ def _of_one_column(roles: Roles, collector: Collector, column: Column) -> Spells
     if _is_yes_or_no(column):
         rows = np.arange(len(roles.table))
         endless = np.full(len(rows), np.inf)
-        return _spells(rows, -endless, endless, _efforts(roles, collector, column))
+        return Spells.of(rows, -endless, endless, _efforts(roles, collector, column))
     is_a_total = max(map(len, labels)) <= 3 and vocabulary.key(column.name) != "usage"
     if all(map(_DIGITS.fullmatch, labels)) and (not is_a_total or "0" in {label[0] for label in labels}):
         return _of_digits(roles, column)
