@@ -50,7 +50,7 @@ def python(folder, *arguments):
 
 
 def test_it_is_two_files_and_is_not_public():
-    assert set(FILES) == {"catalogue/entries/transients.py", "families/transients.py"}
+    assert set(FILES) == {"catalogue/entries/transients.py", "analyses/transients.py"}
     assert not hasattr(rc, "transients")
 
 
@@ -75,7 +75,7 @@ def test_its_docstring_is_completed_and_its_example_runs(folder):
     script = """
 import doctest, inspect, re, recapture as rc
 from recapture.catalogue.analyses import ANALYSES
-from recapture.families import transients
+from recapture.analyses import transients
 assert doctest.testmod(transients) == (0, 2)
 keywords = list(inspect.signature(rc.transients).parameters)
 assert keywords == re.findall(r"^(\\w+) : ", rc.transients.__doc__, re.MULTILINE)

@@ -150,7 +150,6 @@ LAYERS = [
     "readers",
     "reports",
     "analyses",
-    "families",
     "browser",
     "cli",
 ]

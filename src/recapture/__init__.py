@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from recapture.analyses.growth import pradel
     from recapture.analyses.known_fate import known_fate
     from recapture.analyses.likelihood import cjs, closed, multistate, popan
+    from recapture.analyses.recovery import recovery
     from recapture.analyses.removal import removal
     from recapture.analyses.result import Estimate, Result
     from recapture.analyses.robust_design import robust
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from recapture.analyses.stratified import stratified
     from recapture.analyses.survey import survey
     from recapture.browser.launch import app
-    from recapture.families.recovery import recovery
     from recapture.notes import Note
 
 __all__ = [

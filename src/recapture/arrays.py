@@ -48,6 +48,18 @@ def tally(index: tuple[Array, ...], shape: tuple[int, ...], weights: Array | Non
     return sums.reshape(shape).astype(float, copy=False)
 
 
+def greatest(index: Array | tuple[Array, ...], shape: int | tuple[int, ...], values: Array, empty: float = 0) -> Array:
+    """An array of that shape, holding the greatest value that falls in each cell, and never less than `empty`."""
+    found = np.full(shape, empty, np.result_type(values, empty))
+    np.maximum.at(found, index, values)
+    return found
+
+
+def least(index: Array, size: int, values: Array, empty: float = np.inf) -> Array:
+    """The same for the least of the values, which is never more than `empty`."""
+    return -greatest(index, size, -values, -empty)
+
+
 def before(values: Array) -> Array:
     """The sum of the earlier entries along the last axis."""
     earlier: Array = np.cumsum(values, axis=-1) - values

@@ -54,18 +54,3 @@ class Groups:
     def varied(self) -> list[str]:
         """The names of the details that differ between groups."""
         return [name for name, values in self.details.items() if (values != values[0]).any()]
-
-    @cached_property
-    def _telling(self) -> dict[str, Array]:
-        """Few columns that tell the groups apart: the keys or, for mere row numbers, the details that vary."""
-        if self.size == 1:
-            return {name: values for name, values in self.shown.items() if name != "row"}
-        if "row" not in self.keys:
-            return self.keys
-        varied = {name: self.details[name] for name in self.varied[:3]}
-        return varied if len(set(zip(*varied.values()))) == self.size else {**self.keys, **varied}
-
-    def label(self, index: int) -> str:
-        if self.size == 1:
-            return label_text(dict(list(self._telling.items())[:4]), index)
-        return label_text(self._telling, index) or _("(blank)")

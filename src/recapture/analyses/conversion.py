@@ -132,12 +132,6 @@ def _with_columns_of_steps(reading: Reading, lines: Lines) -> Lines:
             yield group, {column.name: "" if row is None else column.cell(row) for column in spare} | cells
 
 
-def _has_uneven_intervals(study: Histories) -> bool:
-    gaps = np.diff(study.session_times, axis=1)
-    gaps = gaps[np.isfinite(gaps)]
-    return len(gaps) > 0 and not np.allclose(gaps, gaps[0])
-
-
 def _losses_of_summary(own: Any, study: Any, layout: str) -> Iterator[str]:
     """What the summary table cannot hold of what the data say."""
     zoned = isinstance(own, ZoneTable) or (isinstance(own, Histories) and len(own.state_names) > 1)
@@ -149,7 +143,7 @@ def _losses_of_summary(own: Any, study: Any, layout: str) -> Iterator[str]:
         yield _("It would lose which animals moved and came back.")
     if layout == "mig" and data_files.has_losses(study):
         yield _("It would lose the animals that were not released.")
-    if isinstance(own, Histories) and layout != "jackson" and _has_uneven_intervals(own):
+    if isinstance(own, Histories) and layout != "jackson" and own.has_uneven_intervals():
         yield _("It would lose the uneven time between occasions.")
     if isinstance(own, Catches) and own.mean_mass is not None:
         yield _("It would lose the masses.")
@@ -278,7 +272,7 @@ def _as_declared(
         raise reading.faults[min(reading.faults)]
     losses += presentation.losses(study, target)
     if isinstance(study, Histories):
-        if _has_uneven_intervals(study) and not (target == "own" and presentation.keeps_times):
+        if study.has_uneven_intervals() and not (target == "own" and presentation.keeps_times):
             losses.append(_("It would lose the uneven time between occasions."))
         study = _with_columns_of_animals(reading, study, losses)
     elif presentation.lines and presentation.line_a_step and _has_one_row_a_step(reading):

@@ -37,12 +37,6 @@ from recapture.studies.histories import Histories
 from recapture.studies.live_dead import DEAD, written_pairs
 
 
-def _has_uneven_intervals(study: Histories) -> bool:
-    intervals = np.diff(study.session_times[0])
-    intervals = intervals[np.isfinite(intervals)]
-    return not np.allclose(intervals, intervals[:1], rtol=0.01, atol=0)
-
-
 def _history_text(study: Histories, history: int) -> str:
     """As in a file: 0110 or A0BB. Longer names of states are set apart by spaces."""
     if DEAD in study.other_events:
@@ -240,7 +234,7 @@ class _Group:
         if self.family.follows_releases and not _any_released(study):
             raise table.error(_("no animal was released before the last occasion. Check the histories."))
         built_in_trend = "trend" in self.models.names() and "trend" not in self.traits | self.conditions
-        if built_in_trend and _has_uneven_intervals(study):
+        if built_in_trend and study.has_uneven_intervals(tolerance=0.01):
             self._remark("uneven_trend")
         try:
             return self.models.fit_all(self._family_for, self.quiet)

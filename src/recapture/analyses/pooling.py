@@ -26,6 +26,7 @@ from recapture.models.pooled import PooledRemoval
 from recapture.models.pooled_estimates import series_rows, shared_capture_check
 from recapture.models.variables import Variable
 from recapture.readers.layouts import covariate_cells, covariates
+from recapture.reports.labels import common_label, group_namer
 from recapture.studies.catches import Catches
 
 _BUILT_IN = ("pass", "trend")
@@ -75,7 +76,8 @@ class Pooling:
 
     def _series(self, study: Catches, group: int) -> str:
         catches = ", ".join(f"{catch:.0f}" for catch in study.catch[group, study.made[group]])
-        label = self.run.reading.groups.label(group)
+        groups = self.run.reading.groups
+        label = group_namer(groups)(group) if groups.size > 1 else common_label(groups)
         return f"{catches} ({label})" if label else catches
 
     def findings(self, study: Catches) -> list[Findings]:

@@ -1,6 +1,7 @@
 """The removal analysis."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -122,7 +123,7 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         pooling = Pooling(run)
     groups = run.sound_groups()
     sound = study.take(groups)
-    findings = []
+    findings, check_of_all = [], cache(lambda: constant_capture_check(sound))
     for method in run.asked or run.analysis.methods:
         if method.family:
             findings += pooling.findings(study) if pooling else []
@@ -131,7 +132,8 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         if not len(chosen):
             continue
         catches = sound if len(chosen) == len(groups) else sound.take(chosen)
-        rows, check = implementation(method)(catches, run.settings), constant_capture_check(catches)
+        rows = implementation(method)(catches, run.settings)
+        check = check_of_all() if catches is sound else constant_capture_check(catches)
         if method.name != "schnute":
             warn_of_changing_capture(check, rows, catches)
         findings.append(Findings(method.name, groups[chosen], [*rows, *survey_rows(catches, rows[0])], [check]))

@@ -102,15 +102,16 @@ class Run:
         return np.flatnonzero(sound)
 
     def estimate(self, study: Any, check: Callable[[Any], Any] | None = None) -> Result:
-        """Run each method on the sound groups."""
+        """Run each method on the sound groups. A `check` of fit is made once, and handed to each of them."""
         groups = self.sound_groups()
         sound = study.take(groups)
         with np.errstate(all="ignore"):
+            checks = [check(sound)] if check else []
             findings = [
-                Findings(method.name, groups, implementation(method)(sound, self.settings)) for method in self.methods
+                Findings(method.name, groups, implementation(method)(sound, self.settings, *checks))
+                for method in self.methods
             ]
-            if check:
-                findings[0].checks = [check(sound)]
+        findings[0].checks = checks
         return self.result(findings, study)
 
     def _blanks(self, methods: Sequence[str]) -> list[Findings]:

@@ -67,8 +67,11 @@ def line_check(study: SingleRelease) -> Check:
     return _BinomialModel(study).check()
 
 
-def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
-    """The line log(recaptured / caught) = a + bt gives the marked share at release, and N = released / exp(a)."""
+def positive(study: SingleRelease, settings: Settings, check: Check | None = None) -> list[Rows]:
+    """The line log(recaptured / caught) = a + bt gives the marked share at release, and N = released / exp(a).
+
+    `check` is the study's `line_check`, where that has been made already.
+    """
     line, model = marked_share_line(study), _BinomialModel(study)
     fraction = np.exp(line.intercept)
     log_standard_error = np.sqrt(line.intercept_variance)
@@ -77,7 +80,7 @@ def positive(study: SingleRelease, settings: Settings) -> list[Rows]:
     slope = Rows("slope", line.slope, np.sqrt(line.slope_variance))
     blocks = [size, share, slope, Rows("r_squared", line.r_squared)]
 
-    check = model.check()
+    check = check or model.check()
     # Where the line fails its test, the scatter about it widens the interval, as in quasi-likelihood.
     drop = intervals.likelihood_drop(settings) * np.where(check.failed, check.statistic / check.df, 1)
     low, high = intervals.likelihood_limits(model.intercept_profile, model.low, model.zero, drop)

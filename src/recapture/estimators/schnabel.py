@@ -1,6 +1,7 @@
 """Repeated samples of a closed population: Schnabel (1938), and Schumacher and Eschmeyer (1943).
 
-C animals are caught in a sample, R of them marked, when M marked animals are at large.
+C animals are caught in a sample, R of them marked, when M marked animals are at large. Each estimator may be
+given the study's `proportionality_check`, where that has been made already.
 """
 
 import numpy as np
@@ -69,13 +70,18 @@ def proportionality_check(study: Samples) -> Check:
 
 
 def _finish(
-    study: Samples, settings: Settings, inverse: Array, standard_error: Array, quantile: Array | float
+    study: Samples,
+    settings: Settings,
+    check: Check | None,
+    inverse: Array,
+    standard_error: Array,
+    quantile: Array | float,
 ) -> list[Rows]:
     """`inverse` and `standard_error` are the estimate of 1/N and its standard error."""
     size = only(np.isfinite(inverse), 1 / inverse)
     rows = Rows("abundance", size, only(standard_error > 0, standard_error / inverse**2))
     warn_of_few(rows, study.recaptured.sum(axis=1))
-    check = proportionality_check(study)
+    check = check or proportionality_check(study)
     rows.warn("not_proportional", check.failed, p=intervals.p_phrases(check.p_value))
     limits = _likelihood_limits(study, settings)
     if settings.recommended:
@@ -88,24 +94,24 @@ def _finish(
     return [intervals.judge_size(rows, study.seen, limits)]
 
 
-def _schnabel(study: Samples, settings: Settings, correction: int) -> list[Rows]:
+def _schnabel(study: Samples, settings: Settings, check: Check | None, correction: int) -> list[Rows]:
     exposure, recaptured = (study.caught * study.marked).sum(axis=1), study.recaptured.sum(axis=1)
     inverse = (recaptured + correction) / exposure
     standard_error = np.sqrt(recaptured) / exposure
-    return _finish(study, settings, inverse, standard_error, intervals.normal_quantile(settings))
+    return _finish(study, settings, check, inverse, standard_error, intervals.normal_quantile(settings))
 
 
-def schnabel(study: Samples, settings: Settings) -> list[Rows]:
+def schnabel(study: Samples, settings: Settings, check: Check | None = None) -> list[Rows]:
     """N = sum(CM) / sum(R). The variance of 1/N is sum(R) / sum(CM)²."""
-    return _schnabel(study, settings, 0)
+    return _schnabel(study, settings, check, 0)
 
 
-def schnabel_chapman(study: Samples, settings: Settings) -> list[Rows]:
+def schnabel_chapman(study: Samples, settings: Settings, check: Check | None = None) -> list[Rows]:
     """N = sum(CM) / (sum(R) + 1). The variance of 1/N is Schnabel's."""
-    return _schnabel(study, settings, 1)
+    return _schnabel(study, settings, check, 1)
 
 
-def schumacher_eschmeyer(study: Samples, settings: Settings) -> list[Rows]:
+def schumacher_eschmeyer(study: Samples, settings: Settings, check: Check | None = None) -> list[Rows]:
     """1/N is the slope of R/C on M, through the origin and weighted by C. With k samples:
 
     N = sum(CM²) / sum(RM)
@@ -116,4 +122,4 @@ def schumacher_eschmeyer(study: Samples, settings: Settings) -> list[Rows]:
     df = (c > 0).sum(axis=1) - 2
     residual = np.maximum((r**2 / np.maximum(c, 1)).sum(axis=1) - cross**2 / weight, 0)
     standard_error = only(df > 0, np.sqrt(residual / df / weight))
-    return _finish(study, settings, cross / weight, standard_error, intervals.student_quantile(df, settings))
+    return _finish(study, settings, check, cross / weight, standard_error, intervals.student_quantile(df, settings))

@@ -8,7 +8,7 @@ from scipy import special
 from recapture.arrays import Array, distinct, only, tally
 from recapture.estimators import intervals
 from recapture.estimators.intervals import DRAWS
-from recapture.estimators.removal.likelihood import abundance_limits
+from recapture.estimators.removal.likelihood import abundance_limits, pearson_sums
 from recapture.findings import Rows, Settings
 from recapture.models.fitting import Fit
 from recapture.models.inference import warn_of_the_fit
@@ -154,9 +154,6 @@ def shared_capture_check(fit: Fit) -> tuple[Array, Array]:
     family = fit.model.family
     assert isinstance(family, PooledRemoval)
     catches, eta = family.catches, _Capture.of(fit, family).fixed.T[family.kind]
-    made, catch = catches.made[:, : eta.shape[1]], catches.catch[:, : eta.shape[1]]
-    shares = np.exp(special.log_expit(-eta).cumsum(axis=1) + eta) * made
-    expected = shares * (catches.total / shares.sum(axis=1))[:, None]
-    used = ((expected >= 1) | ~made).all(axis=1)
-    statistic = np.where(made, (catch - expected) ** 2 / expected, 0)[used].sum()
-    return np.array([statistic]), np.array([(catches.passes[used] - 1).sum() - fit.parameters])
+    sums = pearson_sums(catches, np.exp(special.log_expit(-eta).cumsum(axis=1) + eta))
+    used = ~np.isnan(sums)
+    return np.array([sums[used].sum()]), np.array([(catches.passes[used] - 1).sum() - fit.parameters])

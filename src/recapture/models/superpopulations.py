@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, greatest
 from recapture.catalogue.entries.popan import SIZE
 from recapture.errors import InputError
 from recapture.messages import _
@@ -40,6 +40,4 @@ def grid(animals: Animals, seen: Array) -> Grid:
 def most_seen(seen: Array, index: Array) -> Array:
     """For each class, the most seen of any class that has the same row of the design. No shared size can be less."""
     row = np.broadcast_to(index, len(seen))
-    most = np.zeros((row.max() + 1, *seen.shape[1:]))
-    np.maximum.at(most, row, seen)
-    return np.asarray(most[row])
+    return np.asarray(greatest(row, (row.max() + 1, *seen.shape[1:]), seen, empty=0.0)[row])

@@ -1,10 +1,10 @@
 """Which of the groups' columns readers see beside a result."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from recapture.arrays import Array, distinct
 from recapture.groups import Groups, label_text
-from recapture.messages import ngettext
+from recapture.messages import _, ngettext
 from recapture.readers.cells import vocabulary
 
 # Columns that say where and when a result belongs, and to what, in the order in which they are shown.
@@ -38,6 +38,12 @@ def label_columns(groups: Groups, fill: bool = True) -> dict[str, Array]:
         room = max(_USUAL_COLUMNS - len(groups.by) - len(chosen), 0)
         chosen += [name for name in groups.varied if name not in chosen][:room]
     return {**keys, **{name: groups.details[name] for name in chosen}}
+
+
+def group_namer(groups: Groups) -> Callable[[int], str]:
+    """What each of several groups is called in headings, lists and messages."""
+    columns = label_columns(groups, fill=False)
+    return lambda group: label_text(columns, group) or _("(blank)")
 
 
 def common_label(groups: Groups) -> str:

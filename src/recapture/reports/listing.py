@@ -16,7 +16,7 @@ from recapture.readers.layouts.presentation import Presentation, Tally
 from recapture.readers.layouts.record import Record
 from recapture.reports import data_files
 from recapture.reports.grids import Grid, Heading
-from recapture.reports.labels import first_groups_shown
+from recapture.reports.labels import first_groups_shown, group_namer
 from recapture.reports.terms import term
 from recapture.studies.detections import Detections
 from recapture.studies.histories import Histories
@@ -127,7 +127,7 @@ def _declared_counts(
 ) -> Iterator[str | Grid]:
     for group in range(min(groups.size, most_groups)):
         if groups.size > 1:
-            yield Heading(groups.label(group))
+            yield Heading(group_namer(groups)(group))
         for part in presentation.summary(study.take(np.array([group]))):
             if isinstance(part, Tally):
                 yield from _tally(part, most_rows)
@@ -155,7 +155,7 @@ def count_blocks(
         return
     for group in range(min(groups.size, most_groups)):
         if groups.size > 1:
-            yield Heading(groups.label(group))
+            yield Heading(group_namer(groups)(group))
         if isinstance(study, RecaptureTable):
             yield from _recaptures(study, group)
         else:

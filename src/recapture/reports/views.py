@@ -8,7 +8,6 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import load
 from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import listed
-from recapture.groups import label_text
 from recapture.messages import _, ngettext
 from recapture.notes import wordings
 from recapture.outcome import Outcome, facts_of
@@ -16,7 +15,7 @@ from recapture.reports.answers import answer
 from recapture.reports.estimate_grids import is_one_number, one_line_each, quantities
 from recapture.reports.gathered_notes import each_named, gathered_notes
 from recapture.reports.grids import Grid
-from recapture.reports.labels import common_label, first_groups_shown, label_columns
+from recapture.reports.labels import common_label, first_groups_shown, group_namer
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
 from recapture.reports.phrases import Phrases, Row
 from recapture.reports.presenter import presenter
@@ -191,11 +190,7 @@ def view(outcome: Outcome, everything: bool = False, notes_once: bool = False) -
     most, first = (MOST_ROWS // len(outcome.methods), FIRST_ROWS) if compact else (MOST_SECTIONS, FIRST_SECTIONS)
     shown = range(size if everything or size <= most else first)
     rows = say.records(say.readable_table[say.readable_table["group"].isin(shown)])
-    columns = label_columns(outcome.groups, fill=False)
-
-    def label(group: int) -> str:
-        return label_text(columns, group) or _("(blank)")
-
+    label = group_namer(outcome.groups)
     sections = [Section(answer=_tally(say))] if size > 1 else []
     own: dict[int, list[Row]] = {group: [] for group in shown}
     for row in rows:

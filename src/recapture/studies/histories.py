@@ -87,6 +87,12 @@ class Histories:
         starts[study, session] = self.times[study, occasion]
         return starts
 
+    def has_uneven_intervals(self, tolerance: float = 1e-5) -> bool:
+        """Whether some interval between sessions, of any study, differs from the first by more than this share."""
+        intervals = np.diff(self.session_times, axis=1)
+        intervals = intervals[np.isfinite(intervals)]
+        return not np.allclose(intervals, intervals[:1], rtol=tolerance, atol=0)
+
     def _risks_of_loss(self, first: Array) -> Array:
         """As (animal, occasion), for animals first caught on these occasions: the share of like captures lost."""
         occasions = np.arange(self.states.shape[1])

@@ -20,6 +20,7 @@ from recapture.reports import recipe
 from recapture.reports.figures.style import Chart
 from recapture.reports.gathered_notes import each_named, gathered_notes
 from recapture.reports.grids import Grid
+from recapture.reports.labels import group_namer
 from recapture.reports.model_grids import model_grids, test_grids
 from recapture.reports.page import image_address
 from recapture.reports.views import View
@@ -148,7 +149,7 @@ def _recipes(study: Study, found: Analysed) -> dict[str, Any]:
 def _ranking(outcome: Outcome) -> str:
     groups = [group for group in outcome.findings_by_group if group is None or group < 1]
     grids = [grid for group in groups for grid in model_grids(outcome, group)[:1]]
-    about = outcome.groups.label(0) if outcome.groups.size > 1 and 0 in groups else ""
+    about = group_namer(outcome.groups)(0) if outcome.groups.size > 1 and 0 in groups else ""
     return render("ranking.html", grids=grids, about=about)
 
 
@@ -178,14 +179,14 @@ def figure(curve: str, chart: Chart) -> tuple[str, str]:
 
 def figures(found: Analysed, drawn: Sequence[tuple[str, str]], group: int | None) -> str:
     groups = found.outcome.groups
-    labels = [groups.label(own) for own in range(min(groups.size, _MOST_LISTED_GROUPS))] if groups.size > 1 else []
+    labels = list(map(group_namer(groups), range(min(groups.size, _MOST_LISTED_GROUPS)))) if groups.size > 1 else []
     return render("figures.html", drawn=drawn, groups=labels, group=group, forms=downloads.FIGURES)
 
 
 def of_fit(found: Analysed, checked: Outcome, how: str) -> str:
     """The tests, their notes, and ĉ. Once it is used, quick tests rerun as the data change; a simulation does not."""
     size, usual = checked.groups.size, set(found.outcome.noted_groups())
-    notes = gathered_notes(checked, each_named(checked.groups.label), without=[*usual, "c_hat"])
+    notes = gathered_notes(checked, each_named(group_namer(checked.groups)), without=[*usual, "c_hat"])
     c_hats = sorted({model["c_hat"] for model in checked.records("models")})
     each_alone = size > 1 and ANALYSES[found.command].marking
     return render(

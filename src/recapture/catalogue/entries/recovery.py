@@ -42,7 +42,7 @@ ANALYSIS = Analysis(
     title=N_("Dead recoveries"),
     fieldwork=N_("I ringed or tagged animals, and some were reported dead"),
     answers=N_("How many survive, wherever they go"),
-    home="families.recovery",
+    home="analyses.recovery",
     methods=(
         Method(
             "seber",

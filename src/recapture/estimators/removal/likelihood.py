@@ -145,6 +145,18 @@ def zippin_capture(catches: Catches) -> Array:
     return only(data.falling, np.where(data.S == 0, 1.0, root))[data.index]
 
 
+def pearson_sums(catches: Catches, shares: Array) -> Array:
+    """Each series' chi-square, where its total is expected in proportion to the `shares` of its passes.
+
+    It is NaN unless each pass expects at least one animal.
+    """
+    made, catch = catches.made[:, : shares.shape[1]], catches.catch[:, : shares.shape[1]]
+    shares = shares * made
+    expected = shares * (catches.total / shares.sum(axis=1))[:, None]
+    statistic = np.where(made, (catch - expected) ** 2 / expected, 0).sum(axis=1)
+    return only(((expected >= 1) | ~made).all(axis=1), statistic)
+
+
 def constant_capture_check(catches: Catches) -> Check:
     """Pearson's test of the catches against Zippin's fit, made only where each pass expects at least one animal.
 
@@ -153,8 +165,5 @@ def constant_capture_check(catches: Catches) -> Check:
     if catches.weights:
         return chi_square("constant_capture", np.full(len(catches.passes), np.nan), catches.passes - 2)
     capture = np.nan_to_num(zippin_capture(catches))
-    shares = (1 - capture[:, None]) ** np.arange(catches.catch.shape[1]) * catches.made
-    expected = shares * (catches.total / shares.sum(axis=1))[:, None]
-    statistic = np.where(catches.made, (catches.catch - expected) ** 2 / expected, 0).sum(axis=1)
-    testable = ((expected >= 1) | ~catches.made).all(axis=1) & ~catches.uneven
-    return chi_square("constant_capture", only(testable, statistic), catches.passes - 2)
+    statistic = pearson_sums(catches, (1 - capture[:, None]) ** np.arange(catches.catch.shape[1]))
+    return chi_square("constant_capture", only(~catches.uneven, statistic), catches.passes - 2)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, greatest
 from recapture.errors import quoted
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.evidence import log_animals, names_a_loss, names_a_mark
@@ -109,9 +109,7 @@ def deaths_in_notes(reading: Reading, column: Column) -> Concern | None:
 
 
 def _seen_later(animal: Array, step: Array) -> Array:
-    last = np.zeros(animal.max() + 1, np.intp)
-    np.maximum.at(last, animal, step)
-    return np.asarray(step < last[animal])
+    return np.asarray(step < greatest(animal, animal.max() + 1, step)[animal])
 
 
 def _chance_that_none_return(own: Array, sample: Array, again: Array) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recapture.arrays import Array
+from recapture.arrays import Array, greatest
 from recapture.errors import listed
 from recapture.messages import number
 from recapture.readers.accounting import evidence
@@ -25,9 +25,7 @@ class _Counts:
         assert meaning.recaptured is not None
         self.found, self.caught, self.recaptured = np.nan_to_num(found), meaning.caught, meaning.recaptured
         self.new = self.caught - self.recaptured
-        last = np.zeros(reading.groups.size, np.intp)
-        np.maximum.at(last, group, meaning.step)
-        self.earlier = meaning.step < last[group]
+        self.earlier = meaning.step < greatest(group, reading.groups.size, meaning.step)[group]
         self.complete = bool(np.isfinite(found[self.earlier]).all())
         # The note gives the figures of the first group that has a count.
         shown = np.flatnonzero(group == group[np.argmax(self.found > 0)])

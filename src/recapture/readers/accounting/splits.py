@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, distinct, greatest, tally
 from recapture.errors import listed, quoted
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.evidence import group_also_by, is_constant_in_groups, kinds, log_animals
@@ -65,8 +65,7 @@ class _Parts:
 
     def end_early(self) -> Array:
         """The groups with a part that has too many animals for its lack of later passes to be chance."""
-        animals, last = np.bincount(self.part, self.caught), np.zeros(len(self.group), np.intp)
-        np.maximum.at(last, self.part, self.step)
+        animals, last = np.bincount(self.part, self.caught), greatest(self.part, len(self.group), self.step)
         catch = tally((self.row_group, self.step), (self.groups, self.step.max() + 1), self.caught)
         share_so_far = catch.cumsum(axis=1)[self.group, last] / np.maximum(catch.sum(axis=1)[self.group], 1)
         early = self.from_the_start & (share_so_far**animals < _UNLIKELY / len(animals))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recapture.arrays import Array, before, first_rows, tally
+from recapture.arrays import Array, before, first_rows, greatest, tally
 from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.cells.table import Column
@@ -119,8 +119,7 @@ def _read_two_samples(roles: Roles, collector: Collector) -> tuple[TwoSamples, R
 
 def _read_samples(roles: Roles, collector: Collector) -> tuple[Samples, RowMeaning]:
     found, meaning = _read(roles, collector)
-    runs = np.zeros(collector.groups.size, np.intp)
-    np.maximum.at(runs, collector.group, meaning.step + 1)
+    runs = greatest(collector.group, collector.groups.size, meaning.step + 1)
     marked = before(found.marks_added) * (np.arange(found.caught.shape[1]) < runs[:, None])
     cells = collector.group, meaning.step
     excess.flag(collector, roles["recaptured"], found.recaptured[cells], marked[cells], excess.RECAPTURED_OVER_AT_LARGE)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, greatest
 from recapture.errors import quoted
 from recapture.messages import N_, _, ngettext
 from recapture.readers.cells import dates, fate_words, numbers, vocabulary
@@ -236,8 +236,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
         followed[animal[row], found.first[row] : found.last[row] + 1] = True
         row_in_force[animal[row], found.first[row] :] = row
     dead[animal[died], found.last[died]] = True
-    occasions = np.zeros(collector.groups.size, np.intp)
-    np.maximum.at(occasions, collector.group, found.last + 2)
+    occasions = greatest(collector.group, collector.groups.size, found.last + 2)
     kept = count[leaders] > 0
     rows = leaders[kept]
     study = replace(

@@ -7,7 +7,7 @@ import numpy as np
 
 from recapture.arrays import Array, distinct, first_rows, rank_within
 from recapture.errors import InputError, listed, quoted
-from recapture.groups import Groups
+from recapture.groups import Groups, label_text
 from recapture.messages import _
 from recapture.notes import Remark
 from recapture.readers.cells.table import Column
@@ -98,7 +98,7 @@ def _shared_group(roles: Roles, groups: Groups, group: Array) -> InputError:
     problem = _(
         "this row and row {other} are both {group}, and each row is a whole study.",
         other=table.lines[first[row]],
-        group=quoted(groups.label(group[row])),
+        group=quoted(label_text(groups.keys, group[row]) or _("(blank)")),
     )
     if names:
         remedy = _(

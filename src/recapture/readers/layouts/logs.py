@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, greatest, least
 from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.cells import numbers, vocabulary
@@ -109,9 +109,7 @@ def occasions_of_groups(
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
         return number_occasions(roles, collector, column, found, group)
     occasion, _in_file, times = number_occasions(roles, collector, column, found, np.zeros_like(group))
-    occasions = np.zeros(size, np.intp)
-    np.maximum.at(occasions, group, occasion + 1)
-    return occasion, occasions, np.broadcast_to(times, (size, times.shape[1]))
+    return occasion, greatest(group, size, occasion + 1), np.broadcast_to(times, (size, times.shape[1]))
 
 
 def _zones(roles: Roles, collector: Collector, tagged: Array) -> tuple[Array, tuple[str, ...]]:
@@ -191,8 +189,8 @@ def histories_of_rows(
     size, width = len(first), times.shape[1]
     what = _("{source}, animals x occasions", source=table.source)
     limits.require(size * width, limits.HISTORY_CELLS, what, sizes.advice_to_pool())
-    death, died = np.full(size, width), dead[rows]
-    np.minimum.at(death, animal[died], captures.occasion[died])
+    died = dead[rows]
+    death = least(animal[died], size, captures.occasion[died], empty=width)
     _flag_captures_after_death(roles, collector, captures, died, death)
 
     states = np.zeros((size, width), np.uint8)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, distinct, greatest, tally
 from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.layouts import fates, fields, live_dead, sizes
@@ -62,8 +62,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     width = period.max() + 1
     limits.require(len(rows) * width, limits.ARRAY_CELLS, _("Rows x periods"), _("Use longer periods."))
     followed = np.arange(width) == period[rows, None]
-    occasions = np.zeros(collector.groups.size, np.intp)
-    np.maximum.at(occasions, collector.group, period + 2)
+    occasions = greatest(collector.group, collector.groups.size, period + 2)
     dead = followed & (died[:, None] == 1)
     study = live_dead.study_of(roles, collector, followed, dead, counts[rows, died], rows, occasions)
     return study, RowMeaning("tally", period, at_risk)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, tally
+from recapture.arrays import Array, distinct, least, tally
 from recapture.errors import listed, quoted
 from recapture.messages import _, ngettext
 from recapture.readers.cells import date_codes, dates, numbers
@@ -60,8 +60,7 @@ def _order_by_dates(roles: Roles, collector: Collector, column: Column, blank: A
     """Each row's occasion as its first day, if every occasion has a day of its own."""
     if (date := roles.get("date")) is None:
         return None
-    first_day = np.full(len(blank), np.inf)
-    np.minimum.at(first_day, column.codes, np.nan_to_num(fields.days(roles, collector, date), nan=np.inf))
+    first_day = least(column.codes, len(blank), np.nan_to_num(fields.days(roles, collector, date), nan=np.inf))
     days = first_day[~blank]
     if not np.isfinite(days).all() or len(set(days)) < len(days):
         return None

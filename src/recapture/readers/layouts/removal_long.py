@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, distinct, only, tally
+from recapture.arrays import Array, distinct, greatest, only, tally
 from recapture.errors import quoted
 from recapture.messages import N_, _, setting
 from recapture.readers.cells import numbers
@@ -105,8 +105,7 @@ def _within_the_passes_made(roles: Roles, collector: Collector, rows: PlacedRows
 
 def _passes_of_visits(roles: Roles, collector: Collector, rows: PlacedRows, stated: Array | None) -> Array:
     visit, placed = rows.series.row_visit, rows.placed
-    made = np.ones(visit.max() + 1, np.intp)
-    np.maximum.at(made, visit[placed], rows.position[placed] + 1)
+    made = greatest(visit[placed], visit.max() + 1, rows.position[placed] + 1, empty=1)
     if stated is None:
         if roles.needs.removal.visit is None:
             _note_uneven_visits(roles, collector, rows.series.visit_columns, made[visit])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from recapture import limits
-from recapture.arrays import Array, before, distinct, tally
+from recapture.arrays import Array, before, distinct, greatest, least, tally
 from recapture.errors import quoted
 from recapture.messages import _, setting
 from recapture.readers.cells import vocabulary
@@ -56,8 +56,7 @@ def _samples_in_sessions(
     """
     order = np.nan_to_num(found.order, nan=1)
     cell, leaders = distinct(collector.group, session)
-    lowest = np.full(len(leaders), np.inf)
-    np.minimum.at(lowest, cell, order)
+    lowest = least(cell, len(leaders), order)
     numbered = found.unit == "column" and not (order % 1).any() and 1 <= order.min() <= order.max() <= limits.OCCASIONS
     if numbered and (lowest == 1).mean() > 0.5:
         strays.note_skipped_samples(roles, collector, of_sessions.order, order.astype(np.intp))
@@ -70,8 +69,7 @@ def _samples_in_sessions(
 
 def _session_sizes(roles: Roles, collector: Collector, session: Array, sample: Array, sessions: Array) -> Array:
     """As (group, session). The user may say that a session's last samples caught nothing."""
-    found = np.zeros((len(sessions), sessions.max()), np.intp)
-    np.maximum.at(found, (collector.group, session), sample + 1)
+    found = greatest((collector.group, session), (len(sessions), sessions.max()), sample + 1)
     # A group that caught nothing in a session had the others' samples.
     found = np.where(found > 0, found, found.max(axis=0)) * (np.arange(found.shape[1]) < sessions[:, None])
     given = np.array(roles.options.sessions, np.intp)
@@ -86,8 +84,7 @@ def _check_dates(roles: Roles, collector: Collector, session: Array, times: Arra
     """Sessions must follow one another. Their own numbers give the intervals, which the dates may belie."""
     days = fields.days(roles, collector, roles["date"])
     group, dated = collector.group, np.isfinite(days)
-    last = np.full((len(times), times.shape[1] + 1), -np.inf)
-    np.maximum.at(last, (group[dated], session[dated] + 1), days[dated])
+    last = greatest((group[dated], session[dated] + 1), (len(times), times.shape[1] + 1), days[dated], -np.inf)
     problem = _("this date is no later than one of an earlier session. Check the date and the session.")
     collector.flag(days <= np.maximum.accumulate(last, axis=1)[group, session], roles["date"], problem)
     own = dated & (group == 0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from recapture.arrays import Array, commonest, distinct, first_rows
+from recapture.arrays import Array, commonest, distinct, first_rows, greatest
 from recapture.errors import listed, listed_with_more, quoted
 from recapture.messages import _
 from recapture.readers.layouts.collector import Collector
@@ -115,8 +115,7 @@ def _short_series(visits: WrittenVisits, collector: Collector) -> Iterator[Slip]
     """A blank is a pass not made, but a pass is made for all the species at once."""
     passes, usable = visits.catches.passes, np.ones(visits.labels.size, bool)
     usable[[*collector.faults, *collector.absences]] = False
-    made = np.zeros(visits.size, int)
-    np.maximum.at(made, visits.of_series[usable], passes[usable])
+    made = greatest(visits.of_series[usable], visits.size, passes[usable])
     short = usable & (passes < made[visits.of_series])
     if short.any() and not visits.reading.roles.get("passes"):
         rows = short[visits.series]

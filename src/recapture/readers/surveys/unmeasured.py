@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, greatest
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
@@ -110,8 +110,7 @@ def shared_out(
     cell, source_cell = cells[: len(whole.own)], cells[len(whole.own) :]
     to_share = _of_cells(as_read.catch[source], source_cell, cells.max() + 1)
     added = _whole_animals(np.nan_to_num(_mix(catches.catch, cell, whole.of_kind)) * to_share[cell], cell)
-    passes = np.zeros(len(to_share), int)
-    np.maximum.at(passes, source_cell, as_read.passes[source])
+    passes = greatest(source_cell, len(to_share), as_read.passes[source])
     shared = to_share.sum(axis=1)[cell]
     collector.remark("unmeasured_shared", animals=int(as_read.total[source].sum()))
     if (weak := shared > _WEAK_SHARE * (shared + np.bincount(cell, catches.total)[cell])).any():

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from recapture.arrays import Array
 from recapture.groups import label_text
 from recapture.messages import N_, _, date, number
-from recapture.reports.labels import label_columns
+from recapture.reports.labels import group_namer, label_columns
 from recapture.reports.phrases import Phrases, Row, has_counts, level_words
 from recapture.studies.catches import Catches
 from recapture.studies.histories import Histories
@@ -47,13 +47,11 @@ def _by_counts(say: Phrases, group: int) -> str:
 def group_name(say: Phrases, group: int) -> str:
     """A row with no name of its own is known by its counts."""
     groups = say.outcome.groups
-    if "row" not in groups.keys:
-        return groups.label(group)
     columns = label_columns(groups, fill=False)
+    if "row" not in columns:
+        return group_namer(groups)(group)
     name = label_text({key: values for key, values in columns.items() if key != "row"}, group)
-    if name and "row" not in columns:
-        return name
-    return ", ".join(filter(None, [name, _by_counts(say, group)])) or groups.label(group)
+    return ", ".join(filter(None, [name, _by_counts(say, group)])) or group_namer(groups)(group)
 
 
 def levels_name(row: Row) -> str:
