@@ -3,6 +3,7 @@ site_description: Abundance, survival and movement from mark-recapture and remov
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [manual.css]
 strict: true
 validation:
   anchors: warn
