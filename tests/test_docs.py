@@ -215,3 +215,5 @@ def test_the_readme_repeats_the_measured_coverage():
     assert (
         f"at least 90% in their worst settings, except for `{parameter}` in the robust design ({figure:.0f}%)" in readme
     )
+    spatial = min(lowest_and_median(row["Density"])[0] for row in coverage("Spatial models"))
+    assert f"spatial studies ({spatial}%)" in readme
