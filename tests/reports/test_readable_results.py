@@ -200,3 +200,14 @@ def test_animals_that_were_left_out_are_not_called_nothing_caught():
     assert "unknown_passes" in codes(result)
     assert not re.search("nothing (was )?caught", flowing(result) + result._repr_html_(), re.IGNORECASE)
     assert "left out" in dict(view(result._outcome).answers)["Elm"]
+
+
+def test_a_wide_table_is_set_in_two_and_breaks_no_date():
+    shown = repr(rc.removal(rc.example("river-survey"), method="pooled", capture="~species", random="site"))
+    assert max(map(len, shown.splitlines())) <= 100
+    assert shown.count("2024-08-19") == shown.count("2024-08-1") > 0 and "Biomass" in shown
+
+
+def test_equal_numbers_in_each_level_are_not_told_as_a_total():
+    result = rc.popan(rc.example("birds"), survival="~sex", superpopulation="~1", interval="classic")
+    assert "about 202 for each of sex female and sex male" in " ".join(repr(result).split())

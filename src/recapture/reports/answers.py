@@ -10,7 +10,7 @@ from recapture.messages import N_, _, ngettext
 from recapture.readers.cells import vocabulary
 from recapture.reports import spans
 from recapture.reports.digits import plural_count
-from recapture.reports.phrases import Phrases, Row
+from recapture.reports.phrases import Phrases, Row, covariate_words
 
 # What can be said of a parameter. One that has a noun is named by it, and any other by its title.
 _BY_TITLE = {
@@ -18,6 +18,7 @@ _BY_TITLE = {
     "interval": N_("{name} was about {value} ({level} interval {interval})."),
     "fixed": N_("{name} was fixed at {value}."),
     "outside": N_("{name}: the {level} interval is {interval}, and the estimate lies outside it."),
+    "each": N_("{name} was about {value} for each of {levels}."),
     "range": N_("{name}: the estimates range from {value} to {highest}."),
 }
 _BY_NOUN = {
@@ -25,6 +26,7 @@ _BY_NOUN = {
     "interval": N_("The estimate of {name} is about {value} ({level} interval {interval})."),
     "fixed": N_("The value of {name} was fixed at {value}."),
     "outside": N_("The {level} interval of {name} is {interval}, and the estimate lies outside it."),
+    "each": N_("The estimate of {name} is about {value} for each of {levels}."),
     "range": N_("Estimates of {name} range from {value} to {highest}."),
 }
 
@@ -131,8 +133,11 @@ def sentences_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
         return []
     least, most = (pick(found, key=lambda row: row["estimate"]) for pick in (min, max))
     value, highest, interval = say.value(least), say.value(most), say.interval(least)
+    levels = list(dict.fromkeys(map(covariate_words, found)))
     if len(found) > 1:
         case = "alone" if value == highest else "range"
+        # Equal numbers of each sex are no total.
+        case = "each" if case == "alone" and len(levels) > 1 and say.is_count(parameter) else case
     elif least["interval"] == "fixed":
         case = "fixed"
     elif _is_outside(least):
@@ -144,7 +149,9 @@ def sentences_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
         sentence, name = _BY_NOUN[case], _(declared.noun)
     else:
         sentence, name = _BY_TITLE[case], say.title(parameter)
-    return [_(sentence, name=name, value=value, highest=highest, level=say.level, interval=interval)]
+    return [
+        _(sentence, name=name, value=value, highest=highest, level=say.level, interval=interval, levels=listed(levels))
+    ]
 
 
 def _sizes_at_the_start(say: Phrases, sizes: list[Row]) -> list[str]:

@@ -18,6 +18,7 @@ from recapture.reports.text import printable
 from recapture.reports.views import View
 
 WIDTH = 100
+_LONGEST_KEPT_WHOLE = 20
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -25,21 +26,51 @@ def paragraph(text: str, indent: str = "") -> str:
     return textwrap.fill(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
+def _longest_word(texts: Iterable[str]) -> int:
+    return min(max((len(word) for text in texts for word in text.split()), default=0), _LONGEST_KEPT_WHOLE)
+
+
+def _stages(grid: Grid) -> list[list[int]]:
+    """The columns' widths as they stand; with their headers wrapped; and with their words wrapped too."""
+    columns = [[row[place] for row in grid.rows] for place in range(len(grid.headers))]
+    cells = [max(map(len, own), default=0) for own in columns]
+    words = [cell if numeric else _longest_word(own) for cell, numeric, own in zip(cells, grid.numeric, columns)]
+    headers = [_longest_word([header]) for header in grid.headers]
+    return [
+        list(map(max, cells, map(len, grid.headers))),
+        list(map(max, cells, headers)),
+        list(map(max, words, headers)),
+    ]
+
+
+def _overflows(widths: list[int]) -> bool:
+    return sum(widths) + 2 * (len(widths) - 1) > WIDTH
+
+
 def _widths(grid: Grid) -> list[int]:
-    """Headers wrap first, then the widest columns of words. Numbers are never broken."""
-    cells = [max((len(row[i]) for row in grid.rows), default=0) for i in range(len(grid.headers))]
-    least = [max(cell, *map(len, header.split() or [""])) for cell, header in zip(cells, grid.headers)]
-    widths = [max(cell, len(header)) for cell, header in zip(cells, grid.headers)]
-    room = WIDTH - 2 * (len(widths) - 1)
-    while sum(widths) > room:
-        loose = [i for i, width in enumerate(widths) if width > least[i]]
-        loose = (
-            loose
-            or [i for i, width in enumerate(widths) if not grid.numeric[i] and width > 6]
-            or list(range(len(widths)))
-        )
-        widths[max(loose, key=widths.__getitem__)] -= 1
+    """Headers wrap first, then the widest columns of words. A word is broken only if nothing else helps."""
+    widths, *stages = _stages(grid)
+    broken = [width if numeric else min(width, 6) for width, numeric in zip(stages[-1], grid.numeric)]
+    for least in (*stages, broken, [1] * len(widths)):
+        while _overflows(widths) and (loose := [place for place, width in enumerate(widths) if width > least[place]]):
+            widths[max(loose, key=widths.__getitem__)] -= 1
     return widths
+
+
+def _in_parts(grid: Grid) -> list[Grid]:
+    """A table that would have to break its words is set in two, one under the other, each with the rows' labels."""
+    size = len(grid.headers)
+    labels = max(next((place for place, numeric in enumerate(grid.numeric) if numeric), size), 1)
+    least = _stages(grid)[-1]
+    if not _overflows(least) or size - labels < 2 or _overflows(least[: labels + 1]):
+        return [grid]
+    middle = (labels + size + 1) // 2
+    parts = []
+    for title, places in ((grid.title, range(middle)), ("", [*range(labels), *range(middle, size)])):
+        headers, *rows = ([own[place] for place in places] for own in (grid.headers, *grid.rows))
+        numeric = [grid.numeric[place] for place in places]
+        parts += _in_parts(replace(grid, title=title, headers=headers, rows=rows, numeric=numeric))
+    return parts
 
 
 def _with_footnotes(grid: Grid) -> tuple[Grid, str]:
@@ -52,8 +83,7 @@ def _with_footnotes(grid: Grid) -> tuple[Grid, str]:
     return replace(grid, rows=rows), "; ".join(f"({letter}) {note}" for note, letter in letters.items())
 
 
-def grid_text(grid: Grid) -> str:
-    grid, footnotes = _with_footnotes(grid)
+def _table_text(grid: Grid) -> str:
     table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="")
     for header, numeric, width in zip(grid.headers, grid.numeric, _widths(grid)):
         table.add_column(
@@ -66,9 +96,13 @@ def grid_text(grid: Grid) -> str:
     lines = [line.rstrip() for line in page.getvalue().splitlines()]
     if grid.title:
         lines.insert(0, paragraph(grid.title))
-    if footnotes:
-        lines.append(paragraph(footnotes))
     return "\n".join(lines)
+
+
+def grid_text(grid: Grid) -> str:
+    grid, footnotes = _with_footnotes(grid)
+    tables = "\n\n".join(map(_table_text, _in_parts(grid)))
+    return f"{tables}\n{paragraph(footnotes)}" if footnotes else tables
 
 
 def _block_text(block: str | Grid) -> str:
