@@ -311,6 +311,7 @@ def test_cells_marked_as_no_habitat_are_left_out():
 def test_show_suggests_it_for_captures_at_traps():
     assert rc.show(rc.example("wood-mice")).commands[0] == "spatial"
     assert "spatial" in rc.show(MICE).commands and "spatial" not in rc.show(MICE.drop(columns="trap")).commands
+    assert "spatial" in rc.show(PHOTOS).commands and "spatial" not in rc.show(PHOTOS.assign(Station="A")).commands
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -101,3 +101,21 @@ def test_a_mistyped_year_in_a_traps_dates_is_pointed_out():
     assert is_sound(fit(captures, traps))
     traps.loc[7, "end"] = "2025-05-06"
     assert "'B2'" in note(fit(captures, traps), "long_spell")
+
+
+def test_a_list_of_only_the_traps_that_caught_something_is_pointed_out():
+    traps = trapping.grid(12, 15)
+    captures = trapping.study(traps, capture=0.05)
+    assert is_sound(fit(captures, traps))
+    assert doubts(fit(captures, traps[traps["trap"].isin(captures["trap"])])) == "no_empty_traps"
+    busy = trapping.study(TRAPS, density=60)
+    assert busy["trap"].nunique() == len(TRAPS) and not doubts(fit(busy))
+
+
+def test_a_sex_that_is_unknown_for_want_of_recaptures_is_no_class():
+    captures = GRIDS["north"]
+    number, once = captures["tag"].factorize()[0], ~captures.duplicated("tag", keep=False)
+    sex = pd.Series(np.where(number % 2, "F", "M"))
+    assert "'U'" in note(fit(captures.assign(sex=sex.mask(once, "U")), scale="~sex"), "unknown_level")
+    assert "unknown_level" not in codes(fit(captures.assign(sex=sex.mask(once, "U")), density="~sex"))
+    assert "unknown_level" not in codes(fit(captures.assign(sex=sex.mask(number % 3 == 0, "U")), scale="~sex"))

@@ -13,6 +13,7 @@ from recapture.errors import InputError, listed, nearest, quoted
 from recapture.messages import _, setting
 from recapture.models.spatial.conditions import BUILT_IN, Term, built_in_terms
 from recapture.models.variables import Variable
+from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column, Table
 from recapture.readers.layouts import covariates
 from recapture.readers.layouts.collector import Collector
@@ -26,6 +27,8 @@ Place = Literal["habitat", "traps", "captures"]
 # A column that differs between the captures of more than this share of the recaptured does not describe the animal.
 _CHANGEABLE = 0.25
 _MOST_KINDS = 40
+# Animals of unknown class are doubted if they have less than this share of the others' recaptures.
+_SELDOM = 0.5
 
 
 @dataclass(frozen=True)
@@ -187,6 +190,14 @@ class Terms:
             self._run.collector.remark(remark[0], **remark[1])
         return found if found.dtype == object else Variable(found).labels
 
+    def _doubt_unknowns(self, source: _Source, levels: Array, sessions: Sequence[Session]) -> None:
+        """Sex is most often unknown for animals that were seen just once."""
+        unknown = np.array([vocabulary.key(str(level)) in vocabulary.words("unknown_class") for level in levels])
+        again = np.concatenate([session.detections - 1 for session in sessions])
+        if unknown.any() and not unknown.all() and again[unknown].mean() < _SELDOM * again[~unknown].mean():
+            facts = {"level": quoted(str(levels[unknown][0])), "column": quoted(source.column.name)}
+            self._run.collector.doubt("unknown_level", np.concatenate([own.rows for own in sessions]), **facts)
+
     def _term(
         self, source: _Source, parameter: str, sessions: Sequence[Session], habitat: Habitat | None
     ) -> Term | None:
@@ -221,6 +232,9 @@ class Terms:
                 else:
                     factors[name] = source
         levels = {name: self._of_animals(source, name, sessions) for name, source in factors.items()}
+        for name, source in factors.items():
+            if name in self._sources["capture"] or name in self._sources["scale"]:
+                self._doubt_unknowns(source, levels[name], sessions)
         kind, of_kinds = _kinds(factors, levels, sum(session.animals for session in sessions))
         parts = np.split(kind, np.cumsum([session.animals for session in sessions])[:-1])
         return StudyTerms(

@@ -21,6 +21,8 @@ from recapture.readers.spatial import columns
 from recapture.readers.spatial.traps import label_key
 from recapture.readers.tables.source import load_again, load_beside, rereadable
 
+_FEWEST_STATIONS = 10
+
 
 def _has_coordinates(table: Table) -> bool:
     try:
@@ -161,6 +163,12 @@ class _Sources:
         return replace(table, source=title) if unnamed and not in_one_file else table
 
 
+def _names_traps(column: Column) -> bool:
+    """A few stations are more likely the sites of separate studies."""
+    is_array = columns.headed("stations")(column) and len(column.labels) >= _FEWEST_STATIONS
+    return is_array or columns.headed("traps")(column)
+
+
 def glance(table: Table, options: ReadOptions) -> tuple[Table, bool]:
     """With no analysis in mind: the table less any rows that list traps, and whether its captures are at traps."""
     if not any(vocabulary.fit(name, "tag") for name in table.names):
@@ -169,7 +177,7 @@ def glance(table: Table, options: ReadOptions) -> tuple[Table, bool]:
         if (listing := _rows_that_list_traps(table, options)).any():
             remark = Remark("rows_of_traps", {"rows": table.rows_phrase(np.flatnonzero(listing))})
             return _part(table, ~listing).noting(remark), True
-    return table, any(map(columns.headed("traps"), table.columns)) or _has_coordinates(table)
+    return table, any(map(_names_traps, table.columns)) or _has_coordinates(table)
 
 
 def _no_traps(captures: Table) -> InputError:

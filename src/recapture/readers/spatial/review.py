@@ -101,6 +101,10 @@ class Review:
             facts = {"idle": len(idle), "traps": len(session.places), **self._trap(session, idle[0])}
             self.collector.doubt("idle_traps", session.rows, **facts)
 
+    def _doubt_list_of_traps(self, sessions: Sequence[Session]) -> None:
+        if signs.lacks_empty_traps(sessions):
+            self.collector.doubt("no_empty_traps", sessions[0].rows, source=self.traps.table.source)
+
     def _doubt_mixture(self, key: str, column: Column, session: Session, within: Array) -> bool:
         """If the column differs between captures that are alike `within`."""
         known = values.known(self.roles, column)[session.rows]
@@ -153,6 +157,9 @@ class Review:
             for session in with_animals:
                 self._doubt_closure(session)
                 self._doubt_traps(session)
+            for sessions in studies:
+                if caught := [session for session in sessions if session.animals]:
+                    self._doubt_list_of_traps(caught)
         if detector != COUNT:
             self._note_repeats(every)
         elif Coincidences.at_one_trap(every).too_many:

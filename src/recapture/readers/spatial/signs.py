@@ -1,5 +1,7 @@
 """Signs in a session's captures that its tables do not describe one closed population at one set of working traps."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
@@ -33,6 +35,17 @@ def idle_traps(session: Session) -> Array:
         if share[idle].sum() >= _IDLE_SHARE and tries * (1 - share[idle].sum()) ** session.animals < UNLIKELY:
             found = idle
     return np.flatnonzero(found)
+
+
+def lacks_empty_traps(sessions: Sequence[Session]) -> bool:
+    """Whether every trap caught something, where some should not have."""
+    trap, _first = distinct(np.concatenate([own.trap_rows for own in sessions]))
+    worked = np.bincount(trap, np.concatenate([np.count_nonzero(own.effort, axis=0) for own in sessions]))
+    of_sessions = [
+        np.bincount(own.trap[distinct(own.trap, own.occasion)[1]], None, len(own.places)) for own in sessions
+    ]
+    filled = np.bincount(trap, np.concatenate(of_sessions))
+    return bool(filled.all() and np.prod(1 - (1 - filled.sum() / worked.sum()) ** worked) < UNLIKELY)
 
 
 def _spanning(animal: Array, chances: Array) -> float:
