@@ -7,7 +7,7 @@ from support import assert_honest, central_differences, codes, flowing, note, re
 import recapture as rc
 from recapture import limits
 from recapture.analyses import modelling
-from recapture.models.spatial import ground
+from recapture.models.spatial import ground, sums
 from recapture.studies.places import Nearby
 
 TRAPS = trapping.grid()
@@ -287,6 +287,19 @@ def test_formulas_that_cannot_be_fitted_are_refused(options, words):
 
 def test_a_study_past_the_limit_is_refused_before_it_is_fitted(models):
     assert f"past the limit of {limits.SPATIAL_POINTS:,}" in refusal(fit, buffer=50_000) and not models
+
+
+def test_a_search_that_the_limit_stops_says_so(monkeypatch):
+    asked = []
+
+    def only_room_for_the_first(terms):
+        asked.append(terms)
+        ground.require_room(terms, int(1.2 * asked[0]))
+
+    monkeypatch.setattr(sums, "require_room", only_room_for_the_first)
+    traps = trapping.grid(8, 12)
+    result = fit(trapping.study(traps, density=30, capture=0.1, scale=25), traps)
+    assert result.get("density").status == "not_estimable" and "size_limit" in codes(result)
 
 
 def test_the_report_has_the_maps_the_curve_and_the_counts(tmp_path):

@@ -38,6 +38,8 @@ _TOLERATED, _TOLD, _HARMFUL = 0.004, 0.01, 0.2
 _CUT_OFF = 0.02
 # A model this far behind the best in AICc has no say in the ground.
 _FAR_BEHIND = 20
+# A search needs room for sums with a σ this many times its last.
+_ROOM_TO_SEARCH = 1.5
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,8 @@ class Group:
                 if (wanted.buffer, wanted.side) == (extent.buffer, extent.side):
                     break
         self._judge_ground(best, extent, wider, finer)
+        if not best.converged:
+            self._judge_room(best)
         return fits, extent
 
     # What may be amiss
@@ -164,6 +168,14 @@ class Group:
             self._doubts.append(Remark("habitat_edge-rectangle", {"share": share, "advised": needed.buffer}))
         else:
             self._remark("habitat_edge", share=share)
+
+    def _judge_room(self, fit: Fit) -> None:
+        """A search turns back from a σ whose sums would pass the limit, and so may stop short of the estimate."""
+        family = extents.family_of(fit)
+        try:
+            family.on(family.grounds, _ROOM_TO_SEARCH * float(extents.scales(fit).max()))
+        except InputError:
+            self._doubts.append(Remark("size_limit"))
 
     def _long_moves(self, fit: Fit) -> Iterator[Remark]:
         roles = self._call.run.reading.roles
