@@ -18,6 +18,7 @@ from recapture.messages import _
 from recapture.models.design import Design, UndefinedTermError
 from recapture.models.efficiency import SPREADS, Efficiency
 from recapture.models.formulas import Formula, parse
+from recapture.models.inference import coefficient_records
 from recapture.models.modelled_run import modelled
 from recapture.models.variables import Variable
 from recapture.notes import Remark
@@ -101,18 +102,7 @@ class _Candidate:
         if not names or self.model.rank[own] < len(names):
             return []
         values, covariance = back @ self.model.coefficients[own], back @ self.model.covariance[own] @ back.T
-        return [
-            {
-                "parameter": "capture",
-                "term": term,
-                "estimate": value,
-                "se": se,
-                "lower": value - quantile * se,
-                "upper": value + quantile * se,
-                "covariance": row,
-            }
-            for term, value, se, row in zip(names, values.tolist(), np.sqrt(np.diag(covariance)).tolist(), covariance)
-        ]
+        return coefficient_records([("capture", term) for term in names], values, covariance, quantile)
 
 
 def _model_table(candidates: Sequence[_Candidate], own: int, scores: Array) -> list[dict[str, Any]]:

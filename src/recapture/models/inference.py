@@ -1,6 +1,7 @@
 """From limits on the link scale to rows of estimates, with their rounding, labels and cautions."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -128,16 +129,24 @@ def coefficients(fit: Fit, settings: Settings, c_hat: float) -> list[dict[str, o
     values = back @ (fit.theta + np.concatenate([part.origin for part in model.parts.values()]))
     known = ~fit.is_flat(back) & ~fit.is_redundant(back)
     covariance = only(known[:, None] & known, c_hat * back @ fit.covariance @ back.T)
-    errors, z = np.sqrt(np.diag(covariance)), intervals.normal_quantile(settings)
+    return coefficient_records(terms, only(known, values), covariance, intervals.normal_quantile(settings))
+
+
+def coefficient_records(
+    terms: Sequence[tuple[str, str]], values: Array, covariance: Array, quantile: float
+) -> list[dict[str, Any]]:
+    """A row for each coefficient, which `terms` name by parameter and term, with its Wald interval."""
     return [
         {
             "parameter": name,
             "term": term,
             "estimate": value,
             "se": se,
-            "lower": value - z * se,
-            "upper": value + z * se,
+            "lower": value - quantile * se,
+            "upper": value + quantile * se,
             "covariance": row,
         }
-        for (name, term), value, se, row in zip(terms, only(known, values).tolist(), errors.tolist(), covariance)
+        for (name, term), value, se, row in zip(
+            terms, values.tolist(), np.sqrt(np.diag(covariance)).tolist(), covariance
+        )
     ]
