@@ -39,7 +39,7 @@ def varies_within_animals(reading: Reading, study: Histories, column: Column) ->
     if (animal := reading.meaning.animal) is None:
         return False
     known = values.known(reading.roles, column) & (animal >= 0)
-    return bool((column.codes != column.codes[animal_rows(reading, study, column)][animal])[known].any())
+    return bool((column.codes[known] != column.codes[animal_rows(reading, study, column)][animal[known]]).any())
 
 
 def column_values(roles: Roles, collector: Collector, column: Column) -> Array:

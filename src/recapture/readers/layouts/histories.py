@@ -16,6 +16,7 @@ from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.occasions import even_times, given_times, periods
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles import animals, signs
+from recapture.readers.roles.capture_runs import refuse_lost_occasion
 from recapture.readers.roles.history_order import claim_histories
 from recapture.readers.roles.search import Search
 from recapture.readers.roles.settled import HeaderTimes, Roles
@@ -57,6 +58,7 @@ def claim_frequencies_and_fates(search: Search) -> None:
         else:
             search.take("frequency", column)
     animals.claim_fates(search)
+    refuse_lost_occasion(search.roles)
 
 
 def frequencies(roles: Roles, collector: Collector) -> Array:

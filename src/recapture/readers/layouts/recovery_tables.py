@@ -21,7 +21,8 @@ from recapture.readers.roles.settled import NAMES, Roles
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import MORE_RECOVERED_THAN_MARKED
 
-_HEADER = re.compile(r"(\D*)(\d.*)")
+# A word, the period, and perhaps the sign of a footnote.
+_HEADER = re.compile(r"(\D*)(\d.*?) ?[*\N{DAGGER}]*")
 
 
 def _stem_and_period(column: Column) -> tuple[str, float]:

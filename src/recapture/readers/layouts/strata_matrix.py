@@ -21,10 +21,17 @@ def _counts_from_one(roles: Roles) -> bool:
     return _numbers(roles) == list(range(1, len(_numbers(roles)) + 1))
 
 
+def _are_shuffled(roles: Roles, places: Places, numbers: Array) -> bool:
+    """Whether strata that are numbered 1, 2, 3 as the columns are stand in another order, as after sorting the rows."""
+    names = places.names[:, : len(numbers)]
+    all_there = (places.names[:, :, None] == numbers).any(axis=1).all()
+    return bool("recaptured" not in roles.given and places.order != "time" and all_there and (names != numbers).any())
+
+
 def _by_name(roles: Roles, collector: Collector, places: Places) -> Array | None:
     """Each column's stratum, as (group, column), if the columns bear the strata's own numbers. -1 is for no row."""
     wanted = np.array(list(map(str, _numbers(roles))), object)
-    if _counts_from_one(roles) or len(set(wanted)) < len(wanted):
+    if len(set(wanted)) < len(wanted) or (_counts_from_one(roles) and not _are_shuffled(roles, places, wanted)):
         return None
     same = places.names[:, :, None] == wanted
     has_rows = np.zeros(places.names.shape, bool)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from recapture.errors import listed, quoted
+from recapture.errors import InputError, listed, quoted
 from recapture.messages import _
 from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
@@ -70,16 +70,21 @@ def _continues(roles: Roles, run: Columns, column: Column) -> bool:
     return adjacent or SequenceMatcher(None, stem, run_stem).ratio() > _ALIKE
 
 
+def may_belong(roles: Roles, role: str, run: Columns, column: Column, longer: Sequence[Column]) -> InputError:
+    """The question whether a column is one of a run, which would then be the `longer` one."""
+    return roles.table.error(
+        _(
+            "the column {column} may belong with {run}. If so, give {longer}; if not, {shorter}.",
+            column=quoted(column.name),
+            run=_as_typed(run),
+            longer=advice.give_role_to_run(role, longer, roles.table),
+            shorter=advice.give_role_to_run(role, run, roles.table),
+        )
+    )
+
+
 def refuse_straggler(roles: Roles, role: str, run: Columns) -> None:
     """A column that continues the run under another spelling would otherwise be dropped unseen."""
     for column in roles.free:
         if column not in run and _continues(roles, run, column):
-            raise roles.table.error(
-                _(
-                    "the column {column} may belong with {run}. If so, give {longer}; if not, {shorter}.",
-                    column=quoted(column.name),
-                    run=_as_typed(run),
-                    longer=advice.give_role_to_run(role, [*run, column], roles.table),
-                    shorter=advice.give_role_to_run(role, run, roles.table),
-                )
-            )
+            raise may_belong(roles, role, run, column, [*run, column])

@@ -18,14 +18,16 @@ _SESSION_AND_SAMPLE = re.compile(r"(\D{0,20})([0-9]{1,4})(\D{1,20})([0-9]{1,3})"
 def session_numbers(columns: Sequence[Column]) -> Array | None:
     """Each column's session and sample, as (column, 2), if the headers all give them alike.
 
-    The columns must stand in the order of their numbers or their names, since the sample might otherwise be the first
-    number. Without a word to show that they are no dates, each session's samples must be numbered from 1.
+    The columns must stand in the order of their numbers or their names, or in its reverse, since the sample might
+    otherwise be the first number.
+    Without a word to show that they are no dates, each session's samples must be numbered from 1.
     """
     found = [match for column in columns if (match := _SESSION_AND_SAMPLE.fullmatch(column.name))]
     if len(found) < len(columns) or len({(match[1].casefold(), match[3].casefold()) for match in found}) != 1:
         return None
     pairs, names = [(int(match[2]), int(match[4])) for match in found], [match[0] for match in found]
-    if len(set(pairs)) < len(pairs) or (pairs != sorted(pairs) and names != sorted(names)):
+    in_order = sorted(pairs) in (pairs, pairs[::-1]) or sorted(names) in (names, names[::-1])
+    if len(set(pairs)) < len(pairs) or not in_order:
         return None
     sessions, samples = np.array(sorted(pairs)).T
     from_one = samples == rank_within(sessions) + 1
