@@ -147,9 +147,9 @@ def week_name(day: int) -> str:
     return "{}-W{:02}".format(*dt.date.fromordinal(day).isocalendar()[:2])
 
 
-def looks_like_dates(column: Column) -> bool:
+def looks_like_dates(column: Column, bare_numbers: bool = False) -> bool:
     labels = [label for label in column.labels[:20].tolist() if label not in vocabulary.missing_marks()]
-    found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), False)).any()) for label in labels]
+    found = [bool(np.isfinite(_readings(_CLOCK.sub("", label[:80]), bare_numbers)).any()) for label in labels]
     return bool(labels) and sum(found) > len(found) / 2
 
 

@@ -14,7 +14,7 @@ from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.individuals import not_released, note_pooling, says_no_animal
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.layouts.logs import is_log
-from recapture.readers.layouts.occasions import number_occasions, row_moments
+from recapture.readers.layouts.occasions import doubt_slips, number_occasions, row_moments
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.layouts.sample_tables import check_recaptures
 from recapture.readers.roles import animals, signs, timing, values
@@ -73,6 +73,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[_Runs, RowMeaning]:
     group_rows(roles, collector)
     group = collector.group
     column, found = row_moments(roles, collector)
+    doubt_slips(roles, collector, column, found)
     run, runs, _times = number_occasions(roles, collector, column, found, group)
     if (runs == 1).any() and len(np.unique(found.order)) == 2:
         # All groups share two samples, so a group with one has the other empty.

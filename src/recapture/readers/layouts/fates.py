@@ -12,7 +12,7 @@ from recapture.errors import quoted
 from recapture.messages import N_, _, ngettext
 from recapture.readers.cells import dates, fate_words, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import covariates, fields, live_dead, sizes
+from recapture.readers.layouts import covariates, fields, live_dead, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
@@ -110,6 +110,7 @@ def _spells(roles: Roles, collector: Collector) -> _Spells:
     sound = ~np.isin(collector.group, list(collector.faults))
     if not sound.any():
         raise collector.faults[min(collector.faults)]
+    strays.doubt_far_spells(roles, collector, (first, last), np.where(sound, given, np.nan), dated)
     earliest = given[0, sound].min()
     given = np.where(sound, given, earliest)
     order, unit = given, None

@@ -16,7 +16,7 @@ from recapture.readers.layouts.grouping import folded, group_rows
 from recapture.readers.layouts.histories import unlike_catches
 from recapture.readers.layouts.individuals import name_states, not_released
 from recapture.readers.layouts.layout import Layout
-from recapture.readers.layouts.occasions import Moments, given_times, number_occasions, row_moments
+from recapture.readers.layouts.occasions import Moments, doubt_slips, given_times, number_occasions, row_moments
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles import advice, animals, by_values, signs, timing, values
 from recapture.readers.roles.search import Search
@@ -106,6 +106,7 @@ def occasions_of_groups(
     group, size = collector.group, collector.groups.size
     if found.unit and column is not roles.get("date"):
         strays.doubt_far_numbers(roles, collector, column, found.order)
+    doubt_slips(roles, collector, column, found)
     if size == 1 or found.unit is None or np.nanmin(found.order, initial=np.inf) != 1:
         return number_occasions(roles, collector, column, found, group)
     occasion, _in_file, times = number_occasions(roles, collector, column, found, np.zeros_like(group))

@@ -10,6 +10,7 @@ from recapture.readers.layouts import fates, fields, live_dead, sizes
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.layout import Layout
+from recapture.readers.layouts.occasions import coded_moments
 from recapture.readers.layouts.presentation import Lines, Presentation
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles.search import Search
@@ -33,7 +34,9 @@ def _periods(roles: Roles, collector: Collector) -> Array:
         raise collector.faults[min(collector.faults)]
     if (earliest := given[~faulty].min()) != 1:
         collector.remark("periods_of_fates-renumbered", first=f"{earliest:.0f}")
-    period = np.where(faulty, 0, given - earliest)
+    if coded := coded_moments(roles, collector, column):
+        given, faulty = coded.order, faulty | np.isnan(coded.order)
+    period = np.where(faulty, 0, given - np.nanmin(given[~faulty], initial=np.inf)).round()
     sizes.limit_occasions(roles.table, int(period.max()) + 2, _("Check the periods."))
     same, first = distinct(collector.group, period, *(other.codes for other in roles.free))
     problem = _("this period has a row already. Remove one, or add a column that tells the two apart.")

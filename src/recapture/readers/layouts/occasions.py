@@ -11,7 +11,7 @@ from recapture.errors import listed, quoted
 from recapture.messages import _, ngettext
 from recapture.readers.cells import date_codes, dates, numbers
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import fields, sizes
+from recapture.readers.layouts import fields, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, places_in_groups
 from recapture.readers.roles import advice, label_order, timing
@@ -19,6 +19,8 @@ from recapture.readers.roles.settled import Roles
 
 # For each period of pooling, its key as a unit of time and its length in days.
 _PERIODS = {"day": ("days", 1), "week": ("weeks", 7), "month": ("months", 365.25 / 12), "year": ("years", 365.25)}
+# Named weeks or months count as even steps, unless one interval is more than this many times another.
+_EVEN_ENOUGH = 1.25
 
 
 @dataclass(frozen=True)
@@ -105,25 +107,39 @@ def _order_of_labels(roles: Roles, collector: Collector, column: Column) -> Arra
     return order
 
 
-def _coded_moments(roles: Roles, collector: Collector, column: Column) -> Moments | None:
-    """Where the numbers are months or days, as 201510 and 20151031 are."""
+def coded_moments(roles: Roles, collector: Collector, column: Column) -> Moments | None:
+    """Where the numbers are weeks, months or days, as 201541, 201510 and 20151031 are."""
     codes = numbers.parse(column, roles.table, roles.options)[0][column.codes]
-    if (found := date_codes.decoded(codes)) is None:
+    if (found := date_codes.decoded(codes, column.name)) is None:
         return None
     unit, times = found
-    if unit == "months" and roles.options.pool:
+    are_days = unit not in ("weeks", "months")
+    if roles.options.pool and not are_days:
         return None
     example = quoted(column.cell(int(np.isfinite(times).argmax())))
     problem = _("this is no month or day, as the others in its column are, such as {cell}. Correct it.", cell=example)
+    if unit == "weeks":
+        problem = _("this is no week, as the others in its column are, such as {cell}. Correct it.", cell=example)
     collector.flag(np.isfinite(fields.numbers(roles, collector, column)) & np.isnan(times), column, problem)
     collector.remark(f"date_codes-{unit}", column=quoted(column.name), cell=example)
-    return periods(roles, collector, times) if unit == "days" else Moments(times, times, unit)
+    return periods(roles, collector, times) if are_days else Moments(times, times, unit)
+
+
+def _uneven_labels(column: Column, blank: Array) -> Moments | None:
+    """Where the labels are weeks or months of stated years, and some were skipped."""
+    if column.order or (found := date_codes.of_labels(column.labels[~blank].tolist(), column.name)) is None:
+        return None
+    gaps = np.diff(np.unique(found[1]))
+    if len(gaps) < 2 or gaps.max() <= _EVEN_ENOUGH * gaps.min():
+        return None
+    times = _of_rows(column, blank, found[1].tolist())
+    return Moments(times, times, found[0])
 
 
 def moments(roles: Roles, collector: Collector, column: Column, dated: bool = False) -> Moments:
     if dated or timing.holds_dates(roles, column):
         return periods(roles, collector, fields.days(roles, collector, column))
-    if coded := _coded_moments(roles, collector, column):
+    if coded := coded_moments(roles, collector, column):
         return coded
     if roles.options.pool:
         problem = _(
@@ -137,8 +153,19 @@ def moments(roles: Roles, collector: Collector, column: Column, dated: bool = Fa
     if not column.order and (figures := label_order.numbers_after_a_word(column.labels[~blank].tolist())):
         times = _of_rows(column, blank, figures)
         return Moments(times, times, "column")
+    if uneven := _uneven_labels(column, blank):
+        return uneven
     order = _order_of_labels(roles, collector, column)
     return Moments(order, order, None)
+
+
+def doubt_slips(roles: Roles, collector: Collector, column: Column, found: Moments) -> None:
+    """A mistyped year among dates, or numbers of weeks or months that start again at the new year."""
+    days_in_a_unit = dict(_PERIODS.values()).get(found.unit or "")
+    if found.unit == "column":
+        strays.doubt_new_year(roles, collector, column, found.time)
+    elif days_in_a_unit and (column is roles.get("date") or found.unit == "days" or dates.looks_like_dates(column)):
+        strays.doubt_mistyped_years(roles, collector, column, (found.time * days_in_a_unit).round())
 
 
 def _refuse_other_occasions(roles: Roles, group: Array, rival: Column, found: Moments) -> None:

@@ -10,9 +10,9 @@ import numpy as np
 from recapture.arrays import Array
 from recapture.errors import quoted
 from recapture.messages import _, setting
-from recapture.readers.cells import dates, numbers
+from recapture.readers.cells import dates, numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import fields, occasions, sizes
+from recapture.readers.layouts import fields, occasions, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.roles.settled import Roles
 
@@ -42,9 +42,16 @@ def _label_numbers(column: Column) -> Array:
     return np.array([period_number(label) for label in column.labels.tolist()])
 
 
+def _holds_day_numbers(column: Column) -> bool:
+    """As a spreadsheet counts days, or as 20240531. Only the header tells these from the numbers of rings."""
+    return vocabulary.mentions(column.name, "of_dates") and dates.looks_like_dates(column, bare_numbers=True)
+
+
 def holds_dates(column: Column) -> bool:
     is_number = np.isfinite(_label_numbers(column))
-    return is_number.sum() <= (column.labels != "").sum() / 2 and dates.looks_like_dates(column)
+    return is_number.sum() <= (column.labels != "").sum() / 2 and (
+        dates.looks_like_dates(column) or _holds_day_numbers(column)
+    )
 
 
 def holds_years_or_dates(column: Column) -> bool:
@@ -131,4 +138,8 @@ def timing_of(roles: Roles, collector: Collector, columns: Sequence[Column], ali
         beyond = period > used[gaps[0]]
         apart = beyond if beyond.sum() < (period <= used[gaps[0]]).sum() else period <= used[gaps[0]]
         collector.doubt("recovery_years-gap", rows=roles.table.rows_phrase(np.flatnonzero(apart.any(axis=0))))
+    else:
+        # A ring may be found many years after the others, so only the times of marking are judged.
+        doubt = strays.doubt_mistyped_years if dated else strays.doubt_far_numbers
+        doubt(roles, collector, columns[0], np.where(alive, moment[0], np.nan))
     return Timing(period, moment, int(used[-1]) + 1)

@@ -10,7 +10,7 @@ from recapture.messages import _
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import places_in_groups
-from recapture.readers.layouts.occasions import number_occasions, row_moments
+from recapture.readers.layouts.occasions import doubt_slips, number_occasions, row_moments
 from recapture.readers.roles import timing
 from recapture.readers.roles.settled import Roles
 
@@ -76,6 +76,7 @@ def in_sequence(roles: Roles, collector: Collector, zone: Array | None = None) -
     if timing.timing_role(roles) is None:
         return Sequenced(group, places_in_groups(group), np.bincount(group))
     column, found = row_moments(roles, collector)
+    doubt_slips(roles, collector, column, found)
     position, occasions, times = number_occasions(roles, collector, column, found, group)
     _flag_repeats(roles, collector, column, position, np.zeros(len(group)) if zone is None else zone)
     return Sequenced(group, position, occasions, times if found.unit else None, column)

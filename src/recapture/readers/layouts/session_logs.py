@@ -13,7 +13,7 @@ from recapture.readers.layouts import fields, logs, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.dividing import as_typed, divided, note_key
 from recapture.readers.layouts.grouping import group_rows, places_in_groups
-from recapture.readers.layouts.occasions import Moments, moments
+from recapture.readers.layouts.occasions import Moments, doubt_slips, moments
 from recapture.readers.layouts.record import RowMeaning
 from recapture.readers.roles import animals
 from recapture.readers.roles.search import Search
@@ -101,6 +101,7 @@ def _sample_moments(roles: Roles, collector: Collector) -> Moments:
     column = roles.get("occasion") or roles["date"]
     found = moments(roles, collector, column, dated=column is roles.get("date"))
     collector.flag(np.isnan(found.order), column, _("the occasion is missing. Fill it in, or remove the row."))
+    doubt_slips(roles, collector, column, found)
     return found
 
 

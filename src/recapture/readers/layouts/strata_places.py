@@ -13,7 +13,7 @@ from recapture import limits
 from recapture.arrays import Array
 from recapture.errors import listed, quoted
 from recapture.messages import _
-from recapture.readers.cells import date_ranges, dates, numbers, vocabulary
+from recapture.readers.cells import date_codes, date_ranges, dates, numbers, vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts import fields, seasons, sizes
 from recapture.readers.layouts.collector import Collector
@@ -94,6 +94,7 @@ class _Placer:
         self.has_years, self.rows_are_days = True, self.date is not None
         self.order: Order = "time"
         self.lengths: list[int] | None = None
+        self.in_weeks_of_years = False
         self.season: Callable[[list[int]], Season] = self._in_turn
         for column in self.columns:
             blank = ~values.known(roles, column)
@@ -142,9 +143,15 @@ class _Placer:
         elif numbers.is_numeric(column, roles.options):
             parsed = np.nan_to_num(numbers.parse(column, roles.table, roles.options)[0])
             found = None if (parsed % 1).any() else parsed.astype(int).tolist()
+            if (
+                (coded := date_codes.decoded(parsed, column.name))
+                and coded[0] == "weeks"
+                and np.isfinite(coded[1]).all()
+            ):
+                found, of_time, self.in_weeks_of_years = coded[1].astype(int).tolist(), True, True
         elif all(weeks := list(map(_WEEK_OF_A_YEAR.fullmatch, texts))):
             starts = [dates.first_day_of_week(int(week[1]), int(week[2])) for week in weeks if week]
-            found, of_time = [start // 7 for start in starts], True
+            found, of_time, self.in_weeks_of_years = [start // 7 for start in starts], True, True
         elif of_time and (stretches := _stretches(texts)):
             found, self.lengths = stretches[0], np.array(stretches[1])[column.codes].tolist()
         if of_time and found:
@@ -268,7 +275,7 @@ class _Placer:
         def name(period: Period) -> str:
             if period.rows:
                 return self.labels[period.rows[0][0]].removesuffix(".0")
-            if _WEEK_OF_A_YEAR.fullmatch(self.labels[rows[0]]):
+            if self.in_weeks_of_years:
                 return dates.week_name(7 * period.start + 1)
             number = period.start - year if period.start > year else period.start
             return str(number) if self.lengths else re.sub(r"\d+(\.0)?$", str(number), self.labels[rows[0]])
