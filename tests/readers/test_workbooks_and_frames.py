@@ -77,6 +77,13 @@ def test_the_decimal_comma_applies_to_text_and_never_to_a_stored_number(tmp_path
     assert values(found, "density") == pytest.approx([69 / area for area in areas])
 
 
+def test_a_workbooks_text_has_thousands_beside_decimal_commas_and_among_counts(tmp_path):
+    rows = [["area", "p1", "p2"], ["150,5", "1.200", 0], ["1.240", 700, 0], [2.125, 50, 0]]
+    found = rc.removal(workbook(tmp_path / "a.xlsx", Data=rows))
+    assert values(found, "density") == pytest.approx([1200 / 150.5, 700 / 1240, 50 / 2.125])
+    assert values(rc.removal({"area": ["1.240"], "p1": [62], "p2": [0]}), "density") == pytest.approx([50])
+
+
 def test_the_decimal_comma_leaves_a_mark_files_points_alone():
     birds = rc.example("birds")[::5]
     lines = "".join(f"{ch} 1 {mass / 10 + 0.001:.3f};\n" for ch, mass in zip(birds.ch, birds.mass))

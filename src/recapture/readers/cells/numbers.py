@@ -76,17 +76,19 @@ def mark_of_file(table: Table) -> str:
     return shown.pop() if len(shown) == 1 else ""
 
 
-def _sure_marks(labels: list[str], column: Column, table: Table, options: ReadOptions) -> list[str]:
+def _sure_marks(labels: list[str], column: Column, table: Table, options: ReadOptions, whole: bool) -> list[str]:
     """For each label, its mark if that is known to be decimal, whatever the other one is; or "".
 
-    The option overrules what a file shows of its text, and never the point of a stored number.
+    The option overrules what a file shows of its text, and never the point of a stored number. Nor is the point of a
+    workbook's text sure among counts, or beside decimal commas.
     """
     file = column.origin.table if column.origin else table
     mark = "." if file.point else file.decimal
-    overruled = options.decimal not in (None, mark) and not column.origin
-    if not mark or (overruled and not file.point):
+    overruled = options.decimal not in (None, mark)
+    if not mark or (overruled and not file.point and not column.origin):
         return [""] * len(labels)
-    return [mark if mark in label and not (overruled and label in file.written) else "" for label in labels]
+    in_doubt = not file.written.isdisjoint(labels) and (overruled or whole or "," in _marks_shown(labels))
+    return [mark if mark in label and not (in_doubt and label in file.written) else "" for label in labels]
 
 
 def unmistakable(table: Table, options: ReadOptions) -> Table:
@@ -97,7 +99,7 @@ def unmistakable(table: Table, options: ReadOptions) -> Table:
 
     def padded(column: Column) -> Column:
         labels = column.labels.tolist()
-        marks = _sure_marks(labels, column, table, options)
+        marks = _sure_marks(labels, column, table, options, whole=False)
         at_risk = [mark and suggested != {mark} and _EITHER.fullmatch(own) for own, mark in zip(labels, marks)]
         return column.relabelled([own + "0" if risk else own for own, risk in zip(labels, at_risk)])
 
@@ -167,7 +169,7 @@ def parse(column: Column, table: Table, options: ReadOptions, whole: bool = Fals
         labels = [unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels]
     if not whole and re.search(r"[^\d.,eE+-]", joined):
         labels = _without_unit(labels)
-    sure = _sure_marks(labels, column, table, options)
+    sure = _sure_marks(labels, column, table, options, whole)
     decimal = _decimal_mark(labels, column, table, options, whole, sure)
     values = np.array([_value(label, mark or decimal) for label, mark in zip(labels, sure)], dtype=float)
     values[~np.isfinite(values)] = np.nan
