@@ -1,12 +1,18 @@
 """Small array helpers that every layer shares."""
 
+from collections.abc import Sequence
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+
+# 2^64 over the golden ratio. Multiplying by it spreads numbers evenly over the highest bits.
+_SCATTER = 0x9E3779B97F4A7C15
+# Up to so many values are told apart more quickly by a dictionary than by arrays.
+_FEW = 200
 
 
 def first_rows(codes: Array, size: int) -> Array:
@@ -16,28 +22,100 @@ def first_rows(codes: Array, size: int) -> Array:
     return first
 
 
+def is_blank(values: Array) -> Array:
+    """None or NaN."""
+    blank: Array = values != values
+    return blank | np.equal(values, np.array(None)) if values.dtype == object else blank
+
+
+def _first_equal(values: list[Any]) -> Array:
+    """For each value, the first position that has it."""
+    seen: dict[Any, int] = {}
+    return np.fromiter(map(seen.setdefault, values, count()), np.int64, len(values))
+
+
+def _as_integers(column: Array) -> Array:
+    """One for each value, equal where the values are. All blanks are alike."""
+    if column.dtype.kind in "bi":
+        return column
+    if column.dtype.kind in "umM":
+        return column.astype(np.int64, copy=False)
+    if column.dtype.kind == "f":
+        # Adding nought makes -0.0 into 0.0.
+        numbers = np.add(column, 0.0, dtype=float)
+        np.copyto(numbers, np.nan, where=np.isnan(numbers))
+        return np.asarray(numbers).view(np.int64)
+    values = column.tolist()
+    first = _first_equal(values)
+    if not set(map(type, values)) <= {str, int}:
+        first[is_blank(column)] = -1
+    return first
+
+
+def _packed(columns: Sequence[Array]) -> tuple[Array, int, list[Array]]:
+    """As many columns of integers as will fit in one, the number of values that it may have, and the other columns."""
+    packed, size, others = np.zeros(len(columns[0]), np.int64), 1, []
+    for column in columns:
+        least = int(column.min())
+        span = int(column.max()) - least + 1
+        if size * span >= 2**62:
+            others.append(column.astype(np.int64, copy=False))
+        elif span > 1:
+            packed *= span
+            packed += column
+            packed -= least
+            size *= span
+    return packed, size, others
+
+
+def _first_alike(words: Sequence[Array], turn: int = 1) -> Array:
+    """For each row, the first that equals it.
+
+    Rows are hashed to slots. Those that differ from the first row of their slot take another turn, with another hash.
+    """
+    bits = len(words[0]).bit_length()
+    hashed = np.full(len(words[0]), turn, np.uint64)
+    for word in words:
+        hashed += word.view(np.uint64)
+        hashed *= _SCATTER
+        hashed ^= hashed >> 32
+    hashed *= _SCATTER
+    hashed >>= 64 - bits
+    slot = hashed.view(np.int64)
+    first: Array = first_rows(slot, 2**bits)[slot]
+    if len(others := np.flatnonzero(np.logical_or.reduce([word[first] != word for word in words]))):
+        first[others] = others[_first_alike([word[others] for word in words], turn + 1)]
+    return first
+
+
 def distinct(*columns: Array) -> tuple[Array, Array]:
     """Number the distinct rows in order of appearance. Returns each row's number and each number's first row."""
-    codes, size = np.zeros(len(columns[0]), np.int64), 1
-    for column in columns:
-        if column.dtype.kind in "bi" and len(column) and (span := int(column.max()) - int(column.min()) + 1) < 2**31:
-            own = column.astype(np.int64) - int(column.min())
+    integers, rows = [_as_integers(column) for column in columns], len(columns[0])
+    if rows * len(columns) <= _FEW:
+        alike = _first_equal(list(zip(*(column.tolist() for column in integers))))
+    else:
+        packed, size, others = _packed(integers)
+        if others or size > 4 * rows:
+            alike = _first_alike([packed, *others] if size > 1 else others)
         else:
-            own, values = pd.factorize(column, use_na_sentinel=False)
-            span = len(values)
-        if size * span >= 2**62:
-            codes, values = pd.factorize(codes)
-            size = len(values)
-        codes, size = codes * span + own, size * span
-    codes, values = pd.factorize(codes)
-    return codes, first_rows(codes, len(values))
+            alike = first_rows(packed, size)[packed]
+    first = np.flatnonzero(alike == np.arange(rows))
+    number = np.empty(rows, np.intp)
+    number[first] = np.arange(len(first))
+    return number[alike], first
+
+
+def coded(values: Array) -> tuple[Array, Array]:
+    """Each value's number, and the distinct values in order of appearance."""
+    codes, first = distinct(values)
+    return codes, values[first]
 
 
 def commonest(groups: Array, values: Array) -> Array:
     """For each entry, the commonest value of its group, or the first of several. NaN is no value."""
     pair, first = distinct(groups, values)
     group = distinct(groups)[0]
-    order = np.argsort(-np.bincount(pair) * ~pd.isna(values[first]), kind="stable")
+    order = np.argsort(-np.bincount(pair) * ~is_blank(values[first]), kind="stable")
     return np.asarray(values[first[order][first_rows(group[first][order], group.max() + 1)]][group])
 
 

@@ -1,6 +1,8 @@
 """Findings gathered into tidy tables, with a status for every estimate and its notes."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -8,12 +10,12 @@ from string import Formatter
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, coded, distinct, is_blank
 from recapture.errors import InputError, listed
 from recapture.findings import Caution, Findings, Rows, Settings
 from recapture.groups import Groups
+from recapture.lazy import pd
 from recapture.messages import SOURCE_LANGUAGE, ngettext, speaking, voice
 from recapture.notes import Note, Remark, folded, wordings
 
@@ -43,6 +45,17 @@ class Provenance:
     layout_key: str = ""
     # The histories that were read, which know when the occasions were, even where the study is a summary of them.
     histories: Any = None
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of few values, as `names[codes]`. The code -1 stands for no value."""
+
+    codes: Array
+    names: list[Any]
+
+    def equal_to(self, name: Any) -> Array:
+        return np.asarray(np.array([*(own == name for own in self.names), False])[self.codes])
 
 
 def _cells(rows: Rows, values: Any) -> Array:
@@ -111,13 +124,13 @@ class Outcome:
     options: Mapping[str, Any]
     study: Any = None
     language: str = field(default_factory=lambda: voice().language)
-    again: "Callable[[], Outcome] | None" = None
+    again: Callable[[], Outcome] | None = None
 
     def __post_init__(self) -> None:
         for _, rows in self._blocks():
             _explain_gaps(rows)
 
-    def in_english(self) -> "Outcome":
+    def in_english(self) -> Outcome:
         """For programs. If the data have changed or gone since, it is this one, so that the numbers are right."""
         with suppress(InputError), speaking(language=SOURCE_LANGUAGE):
             if self.again and (other := self.again()).table[list(NUMBERS)].equals(self.table[list(NUMBERS)]):
@@ -136,7 +149,20 @@ class Outcome:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row an estimate, in order of group. `group` is an index, and `keys` lists the row's note keys."""
+        """The `columns` as a frame, with categories for labels."""
+        columns = dict(self.columns)
+        for name, column in columns.items():
+            if isinstance(column, Labels):
+                names = pd.Index(column.names, dtype=None if name in ("status", "keys") else object)
+                columns[name] = pd.Categorical.from_codes(column.codes, names)
+        return pd.DataFrame(columns, copy=False)
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """Arrays and `Labels`, with one row an estimate, in order of group.
+
+        `group` is an index, and `keys` lists the row's note keys.
+        """
         blocks = list(self._blocks())
         owners = [_cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks]
         sizes = [len(owner) for owner in owners]
@@ -147,21 +173,23 @@ class Outcome:
             parts = [_cells(rows, np.nan if value is None else value) for (_, rows), value in zip(blocks, values)]
             return np.concatenate([np.zeros(0), *parts])[order]
 
-        def labels(values: list[Any]) -> "pd.Categorical[Any]":
+        def labels(values: list[Any]) -> Labels:
             known: dict[Any, int] = {}
 
             def code(label: Any) -> int:
                 return -1 if label is None else known.setdefault(label, len(known))
 
-            parts = [np.zeros(0, int)]
+            parts = [np.zeros(0, np.int32)]
             for (_, rows), value, size in zip(blocks, values, sizes):
                 if isinstance(value, np.ndarray):
-                    own, names = pd.factorize(value.ravel())
-                    codes = np.array([*map(code, names.tolist()), -1])[own]
+                    own, names = coded(value.ravel())
+                    codes = np.array(
+                        list(map(code, np.where(is_blank(names), np.array(None), names).tolist())), np.int32
+                    )[own]
                     parts.append(_cells(rows, codes.reshape(value.shape)))
                 else:
-                    parts.append(np.full(size, code(value)))
-            return pd.Categorical.from_codes(np.concatenate(parts)[order], pd.Index(list(known), dtype=object))
+                    parts.append(np.full(size, code(value), np.int32))
+            return Labels(np.concatenate(parts)[order], list(known))
 
         def each(name: str) -> list[Any]:
             return [getattr(rows, name) for _, rows in blocks]
@@ -174,16 +202,17 @@ class Outcome:
         for name in dict.fromkeys(name for extras in each("extras") for name in extras):
             columns[name] = numbers([extras.get(name) for extras in each("extras")])
         missing, unbounded = ~np.isfinite(columns["estimate"]), ~np.isfinite(columns["lower"])
-        for name in [name for name, values in columns.items() if values.dtype == float and name != "upper"]:
-            columns[name][~np.isfinite(columns[name]) | (missing & (name != "lower"))] = np.nan
+        for name, values in columns.items():
+            if not isinstance(values, Labels) and name not in ("group", "upper"):
+                values[~np.isfinite(values) | (missing & (name != "lower"))] = np.nan
         columns["upper"][~unbounded & np.isnan(columns["upper"])] = np.inf
         columns["upper"][unbounded] = np.nan
         columns["interval"] = labels(each("interval"))
-        columns["interval"][unbounded] = None
+        columns["interval"].codes[unbounded] = -1
         columns["status"], columns["keys"] = self._verdicts(order, missing)
-        return pd.DataFrame(columns, copy=False)
+        return columns
 
-    def _verdicts(self, order: Array, missing: Array) -> tuple[Any, Any]:
+    def _verdicts(self, order: Array, missing: Array) -> tuple[Labels, Labels]:
         """Each row's status and note keys. A row's keys are gathered as the bits of as many integers as they need."""
         keys = list(dict.fromkeys(caution.key for _, _, caution in self._cautions()))
         words = []
@@ -203,30 +232,29 @@ class Outcome:
             for row in first
         ]
         weak = np.array([any(wordings()[key].weakens for key in found) for found in sets], int)[codes]
-        return (
-            pd.Categorical.from_codes(np.where(missing, 2, weak), pd.Index(STATUSES)),
-            pd.Categorical.from_codes(codes, pd.Index([" ".join(found) for found in sets])),
-        )
+        return Labels(np.where(missing, 2, weak), list(STATUSES)), Labels(codes, [" ".join(found) for found in sets])
 
     @cached_property
     def _all_remarks(self) -> list[Remark]:
         return [*self.remarks, *(remark for found in self.findings for remark in found.remarks)]
 
-    def noted_groups(self) -> dict[str, Array]:
-        """For each note key, the groups that have it; -1 stands for the whole file."""
+    def noted_groups(self, among: Collection[str] | None = None) -> dict[str, Array]:
+        """For each note key, by default of all, the groups that have it; -1 stands for the whole file."""
         parts: dict[str, list[Array]] = {}
         for remark in self._all_remarks:
             parts.setdefault(remark.key, []).append(np.array([-1 if remark.group is None else remark.group]))
         for found, _, caution in self._cautions():
             flagged = caution.where.reshape(len(found.groups), -1).any(axis=1)
             parts.setdefault(caution.key, []).append(found.groups[flagged])
-        return {key: np.unique(np.concatenate(groups)) for key, groups in parts.items()}
+        return {
+            key: np.unique(np.concatenate(groups)) for key, groups in parts.items() if among is None or key in among
+        }
 
     @cached_property
     def unfished(self) -> Array:
         """The groups that were not fished."""
-        noted = self.noted_groups()
-        groups = np.union1d(*(noted.get(key, np.zeros(0, int)) for key in ("not_fished", "not_fished-marked")))
+        noted = self.noted_groups(("not_fished", "not_fished-marked"))
+        groups = np.unique(np.concatenate(list(noted.values()))) if noted else np.zeros(0, int)
         return np.asarray(groups[groups >= 0])
 
     def messages(self, among: Sequence[int] | None = None) -> list[tuple[int | None, str, str]]:

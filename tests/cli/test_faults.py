@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import recapture as rc
 from recapture.reports import tidy
 
 COMMAND = ["removal", "--catches", "40,18,7", "--output", "out.csv"]
@@ -83,3 +84,12 @@ def test_a_console_that_cannot_print_greek():
 def test_help_loads_no_heavy_library():
     script = "import sys, recapture.cli.main; print(sorted({'numpy', 'pandas', 'rich'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(("command", "example"), [("removal", "redon"), ("jolly-seber", "birds"), ("cjs", "birds")])
+def test_a_run_from_csv_to_csv_does_without_pandas(tmp_path, command, example):
+    script = "import sys, recapture.cli.main as cli; cli.main(); print('pandas' in sys.modules)"
+    data = tmp_path / "data.csv"
+    rc.example(example, output=data)
+    arguments = [command, data, "--output", tmp_path / "results.csv"]
+    assert subprocess.check_output([sys.executable, "-c", script, *arguments], text=True).strip() == "False"

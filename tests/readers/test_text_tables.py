@@ -131,13 +131,15 @@ def test_limits(monkeypatch, limit):
     assert "past the limit of 2" in refusal(rc.removal, text(CLEAN))
 
 
-@given(st.lists(st.lists(st.text("ab é€1 ", max_size=20), min_size=3, max_size=3), min_size=1, max_size=9))
+@given(st.lists(st.lists(st.text("ab é€1 '=", max_size=20), min_size=3, max_size=3), min_size=1, max_size=9))
 def test_the_quick_way_to_split_agrees_with_the_general_one(monkeypatch, rows):
     content, found = "".join(";".join(row) + "\n" for row in rows), []
     for threshold in (0, 10**9):
         monkeypatch.setattr(delimited, "_LONG_TEXT", threshold)
         found.append([column.cells.tolist() for column in delimited.split(content, ";", "a.csv")])
-    assert found[0] == found[1]
+    monkeypatch.setattr(delimited, "_split_plain", lambda text, separator: None)
+    assert found[0] == found[1] == [column.cells.tolist() for column in delimited.split(content, ";", "a.csv")]
+    monkeypatch.undo()
 
 
 PIECES = [

@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recapture.analyses import areas, arguments
 from recapture.analyses.arguments import (
@@ -22,7 +21,7 @@ from recapture.analyses.arguments import (
 from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.entry import LABEL_COLUMNS, implementation
 from recapture.catalogue.options import POOLING
@@ -30,6 +29,7 @@ from recapture.errors import InputError, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
 from recapture.findings import Findings
+from recapture.lazy import is_pandas
 from recapture.messages import _, setting
 from recapture.readers.cells.table import Table
 from recapture.readers.layouts import kinds
@@ -146,7 +146,7 @@ def _point_to_survey(run: Run, study: Catches) -> None:
     places = [shown[column.name] for column in run.reading.roles.describing("site") if column.name in shown]
     if places and "method" not in run.given and not study.weights:
         fished = (study.passes > 1) & (study.total > 0)
-        if (sites := len(distinct(*(labels[fished] for labels in places))[1])) >= _MANY_SITES:
+        if (sites := len(set(zip(*(labels[fished].tolist() for labels in places))))) >= _MANY_SITES:
             run.collector.remark("many_sites", sites=sites)
 
 
@@ -155,7 +155,7 @@ def _estimate(run: Run, data: Any) -> Result:
     labels = {name: run.given.get(name) for name in LABEL_COLUMNS}
     if catches is not None and data is not None:
         raise InputError(_("Give either a file or {setting:catches}, not both."))
-    if isinstance(data, pd.Series) and any(data.index.names):
+    if is_pandas(data, "Series") and any(data.index.names):
         # Counts from value_counts or groupby carry their passes and sites in the index.
         data = data.rename("catch").reset_index()
     if catches is not None or _is_numbers(data):

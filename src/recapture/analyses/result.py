@@ -1,15 +1,17 @@
 """The result that every analysis returns."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 
 import numpy as np
-import pandas as pd
 
 from recapture.analyses.arguments import PathLike
 from recapture.errors import InputError, listed, nearest, quoted
+from recapture.lazy import pd
 from recapture.messages import _, ngettext, speaking
 from recapture.notes import Note
 from recapture.outcome import COVARIATE, LABELS, Outcome
@@ -114,7 +116,7 @@ def _estimate(row: Mapping[Any, Any], outcome: Outcome) -> Estimate:
 
 def _in_its_language(method: _Method) -> _Method:
     @wraps(method)
-    def spoken(self: "Result", /, *arguments: Any, **keywords: Any) -> Any:
+    def spoken(self: Result, /, *arguments: Any, **keywords: Any) -> Any:
         with speaking(language=self._outcome.language):
             return method(self, *arguments, **keywords)
 
@@ -385,7 +387,7 @@ class Result:
         save_outcome(self._outcome, path, byline=Byline.of(title, author))
 
     @_in_its_language
-    def plot(self, path: PathLike | None = None, /, **group: Any) -> "Figure":
+    def plot(self, path: PathLike | None = None, /, **group: Any) -> Figure:
         """Draw the study's figure. Several groups are compared, unless one is chosen.
 
         Parameters

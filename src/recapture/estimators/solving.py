@@ -13,6 +13,18 @@ Curve: TypeAlias = Callable[[Array], Array]
 LARGEST = 2.0**51
 
 
+def remembering(curve: Callable[..., Array], *constants: Array) -> Curve:
+    """`curve(x, *constants)`, worked out only where x has changed. Most searches of a batch end early."""
+    last, found = np.full((2, len(constants[0])), np.nan)
+
+    def remembered(x: Array) -> Array:
+        moved = np.flatnonzero(x != last)
+        last[moved], found[moved] = x[moved], curve(x[moved], *(own[moved] for own in constants))
+        return np.array(found)
+
+    return remembered
+
+
 def boundary(holds: Curve, inside: Array, outside: Array, steps: int = 50) -> Array:
     """The point between `inside` and `outside` at which a condition stops holding, by bisection."""
     for _ in range(steps):

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from recapture.arrays import Array
+from recapture.arrays import Array, coded, is_blank
 from recapture.catalogue.parameters import Parameter
 
 
@@ -28,11 +27,12 @@ class Variable:
         """Words are levels, in the `order` given or else in that of the alphabet."""
         if cells.dtype != object:
             return cls(cells, None, of)
-        codes, levels = pd.factorize(cells.ravel(), sort=True)
-        if ordered := [level for level in order if level in levels]:
-            levels = np.array(list(dict.fromkeys([*ordered, *levels])), object)
-            codes = pd.Index(levels).get_indexer(pd.Index(cells.ravel()))
-        return cls(codes.reshape(cells.shape), levels.tolist(), of)
+        codes, found = coded(cells.ravel())
+        present = sorted(found[~is_blank(found)].tolist(), key=lambda level: (isinstance(level, str), level))
+        levels = list(dict.fromkeys([*(level for level in order if level in present), *present]))
+        place = {level: position for position, level in enumerate(levels)}
+        places = np.array([place.get(level, -1) for level in found.tolist()], np.intp)
+        return cls(places[codes].reshape(cells.shape), levels, of)
 
     def holding(self, values: Array) -> "Variable":
         return replace(self, values=values, lacking=None)

@@ -4,13 +4,16 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import _, ngettext, speaking
-from recapture.outcome import Outcome
+from recapture.outcome import STATUSES, Outcome
 from recapture.reports import tidy
 from recapture.reports.byline import NO_BYLINE, Byline
 from recapture.reports.files import check_target, write_chunks
+from recapture.reports.statuses import status_counts
 
 _MOST_FAULTS = 5
 FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".txt": "table"}
@@ -109,14 +112,13 @@ def _sites_not_fished(outcome: Outcome) -> int:
 
 def receipt(outcome: Outcome, path: str) -> str:
     """What to say when the results go to a file, so that a mistake in the data is not missed."""
-    from recapture.reports.views import status_counts
-
-    table, faults = outcome.table, outcome.provenance.faults
-    main = table["parameter"] == ANALYSES[outcome.command].main
+    columns, faults = outcome.columns, outcome.provenance.faults
+    main = columns["parameter"].equal_to(ANALYSES[outcome.command].main)
     if len(outcome.unfished):
-        main &= ~table["group"].isin(outcome.unfished)
+        main &= ~np.isin(columns["group"], outcome.unfished)
+    counts = {status: int((main & columns["status"].equal_to(status)).sum()) for status in STATUSES if status != "ok"}
     sentences = [_("Wrote {path}.", path=path)]
-    if doubts := status_counts(table["status"][main].value_counts().drop("ok")):
+    if doubts := status_counts(counts):
         sentences.append(_("Of the main estimates, {counts}: see the notes in it.", counts=doubts))
     if unfished := _sites_not_fished(outcome):
         sentences.append(ngettext("{count:,} site not fished.", "{count:,} sites not fished.", unfished))

@@ -1,14 +1,15 @@
 """Estimates in plain words, sensibly rounded."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
 from recapture.catalogue.analyses import ANALYSES, Analysis
 from recapture.catalogue.parameters import Featured, Kind, Measure, Parameter
+from recapture.lazy import pd
 from recapture.messages import _, number, percent
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, Outcome

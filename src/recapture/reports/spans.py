@@ -4,13 +4,15 @@ The same goes for any parameter that compounds, such as growth.
 Over a span of L units it is survival^L. The limits are raised alike, and the standard error is L survival^(L - 1) se.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from recapture.catalogue.analyses import ANALYSES
+from recapture.lazy import pd
 from recapture.messages import N_, _
 from recapture.outcome import Outcome
 from recapture.studies.histories import Histories

@@ -7,7 +7,7 @@ from typing import TextIO
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+](\d+([.,]\d*)?([eE][-+]?\d+)?)?")
-_SPECIAL = re.compile(r'[",\r\t;#]|\n[-=+@]')
+_SPECIAL, _FORMULA_SIGNS = '",\r\t;#', "=+-@"
 # A # beside a space would be read back as the start of a remark.
 _NEEDS_QUOTES = re.compile(r'[",\r\n\t;]|. #|.# ')
 
@@ -34,7 +34,7 @@ def write_readable(stream: TextIO, text: str) -> None:
 
 
 def _csv_cell(text: str) -> str:
-    if text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+    if text.startswith(tuple(_FORMULA_SIGNS)) and not _NUMBER.fullmatch(text):
         # A spreadsheet would run this as a formula. The readers take the apostrophe off again.
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
@@ -43,7 +43,9 @@ def _csv_cell(text: str) -> str:
 def csv_cells(values: Iterable[object]) -> list[str]:
     texts = list(map(str, values))
     joined = "\n" + "\n".join(texts)
-    plain = not _SPECIAL.search(joined) and joined.count("\n") == len(texts)
+    special = any(mark in joined for mark in _SPECIAL)
+    signed = any(sign in joined and "\n" + sign in joined for sign in _FORMULA_SIGNS)
+    plain = not special and not signed and joined.count("\n") == len(texts)
     return texts if plain else list(map(_csv_cell, texts))
 
 

@@ -3,39 +3,44 @@
 Large batches repeat the same few results, so each distinct row is formatted once and then joined to its group.
 """
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recapture import limits
 from recapture._version import __version__
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, coded, distinct, is_blank
+from recapture.lazy import pd
 from recapture.messages import _
 from recapture.notes import wordings
-from recapture.outcome import COVARIATE, LABELS, Outcome
+from recapture.outcome import COVARIATE, LABELS, Labels, Outcome
 from recapture.reports.text import csv_bytes, csv_cells
 
-_ROWS_A_CHUNK = 100_000
+# Few enough that each chunk can use the memory of the one before.
+_ROWS_A_CHUNK = 1000
 
 
 def _note_codes(keys: str) -> str:
     return " ".join(dict.fromkeys(wordings()[key].code for key in keys.split()))
 
 
-def _result_columns(outcome: Outcome) -> dict[str, "pd.Series[Any]"]:
+def _estimate_columns(outcome: Outcome) -> dict[str, Array | Labels]:
+    return {name: column for name, column in outcome.columns.items() if name not in ("group", "keys")}
+
+
+def _result_columns(outcome: Outcome) -> dict[str, Array | Labels]:
     """The columns after the group's. A covariate that has the name of another column gets a prefix."""
-    table = outcome.table
     columns = {}
-    for name in table.columns.drop(["group", "keys"]):
+    for name, column in _estimate_columns(outcome).items():
         bare = name.removeprefix(COVARIATE)
-        clash = bare != name and (bare in table.columns or bare in outcome.groups.shown or bare == "notes")
-        columns[f"covariate_{bare}" if clash else bare] = table[name]
-    keys = table["keys"].cat
-    codes, texts = pd.factorize(np.array([_note_codes(found) for found in keys.categories], object))
-    columns["notes"] = pd.Series(pd.Categorical.from_codes(codes[keys.codes], pd.Index(texts)))
+        clash = bare != name and (bare in outcome.columns or bare in outcome.groups.shown or bare == "notes")
+        columns[f"covariate_{bare}" if clash else bare] = column
+    keys = outcome.columns["keys"]
+    columns["notes"] = Labels(keys.codes, list(map(_note_codes, keys.names)))
     return columns
 
 
@@ -51,13 +56,16 @@ def with_groups(outcome: Outcome, group: Array, columns: dict[str, Any]) -> pd.D
     return pd.DataFrame({**front, **columns}, index=pd.RangeIndex(len(group))).infer_objects()
 
 
+def _series(column: Array | Labels) -> pd.Series[Any]:
+    if isinstance(column, Labels):
+        return pd.Series(np.array([*column.names, None], object)[column.codes], dtype=object)
+    return pd.Series(column)
+
+
 def estimates_frame(outcome: Outcome) -> pd.DataFrame:
-    columns = {
-        name: values.astype(object).where(values.notna(), None) if values.dtype == "category" else values
-        for name, values in _result_columns(outcome).items()
-    }
+    columns = {name: _series(column) for name, column in _result_columns(outcome).items()}
     columns["occasion"] = columns["occasion"].astype("Int64")
-    return with_groups(outcome, outcome.table["group"].to_numpy(), columns)
+    return with_groups(outcome, outcome.columns["group"], columns)
 
 
 def tests_frame(outcome: Outcome) -> pd.DataFrame:
@@ -103,24 +111,28 @@ def covariance_frame(outcome: Outcome) -> pd.DataFrame:
 
 def _number_texts(values: Array, missing: str, infinite: str) -> list[str]:
     """Every digit that a number has, and no ".0" on a whole one."""
-    swaps = {"nan": missing, "inf": infinite, "-inf": missing, "-0": "0"}
-    texts = [text.removesuffix(".0") for text in map(repr, values.tolist())]
-    return list(map(swaps.get, texts, texts))
+    texts = np.full(len(values), missing, object)
+    whole = (values == np.trunc(values)) & (np.abs(values) < 1e16)
+    other = np.isfinite(values) & ~whole
+    texts[whole] = list(map(str, values[whole].astype(np.int64).tolist()))
+    texts[other] = list(map(repr, values[other].tolist()))
+    texts[np.isposinf(values)] = infinite
+    return list(texts.tolist())
 
 
 def _distinct_rows(
-    columns: dict[str, "pd.Series[Any]"], label: Callable[[list[Any]], list[str]], missing: str, infinite: str
+    columns: dict[str, Array | Labels], label: Callable[[list[Any]], list[str]], missing: str, infinite: str
 ) -> tuple[Array, dict[str, list[str]]]:
     """Each row's index among the distinct rows, and the text of each distinct row's cells."""
-    raw = {name: (s.cat.codes if s.dtype == "category" else s).to_numpy() for name, s in columns.items()}
-    index, first = distinct(*raw.values())
+    index, first = distinct(*(column.codes if isinstance(column, Labels) else column for column in columns.values()))
     texts = {}
-    for name, series in columns.items():
-        if series.dtype == "category":
-            texts[name] = np.array([*label(series.cat.categories.tolist()), missing], object)[raw[name][first]].tolist()
+    for name, column in columns.items():
+        if isinstance(column, Labels):
+            codes, written = column.codes[first], [*label(column.names), missing]
         else:
-            codes, values = pd.factorize(raw[name][first], use_na_sentinel=False)
-            texts[name] = np.array(_number_texts(values, missing, infinite), object)[codes].tolist()
+            codes, values = coded(column[first])
+            written = _number_texts(values, missing, infinite)
+        texts[name] = np.array(written, object)[codes].tolist()
     return index, texts
 
 
@@ -128,26 +140,34 @@ def _joined(fronts: list[str], group: Array, backs: list[str], index: Array) -> 
     parts = np.array(fronts, object), np.array(backs, object)
     for start in range(0, len(group), _ROWS_A_CHUNK):
         rows = np.s_[start : start + _ROWS_A_CHUNK]
-        yield "".join(np.column_stack([parts[0][group[rows]], parts[1][index[rows]]]).ravel().tolist())
+        pieces = [""] * (2 * len(group[rows]))
+        pieces[::2], pieces[1::2] = parts[0][group[rows]].tolist(), parts[1][index[rows]].tolist()
+        yield "".join(pieces)
+
+
+def _label_cells(values: Array) -> list[str]:
+    labels = values.tolist()
+    return csv_cells(
+        labels if set(map(type, labels)) <= {str, int} else np.where(is_blank(values), "", values).tolist()
+    )
 
 
 def csv_chunks(outcome: Outcome) -> Iterator[str]:
     """The first chunk holds a byte-order mark if any text needs one; see `csv_bytes`."""
-    if not len(outcome.table) and len(outcome.tests):
+    if not len(outcome.columns["group"]) and len(outcome.tests):
         frame = tests_frame(outcome).astype(object).fillna("")
         yield csv_bytes([list(frame.columns), *frame.itertuples(index=False)]).decode()
         return
     columns = _result_columns(outcome)
     groups = group_columns(outcome, columns)
     index, texts = _distinct_rows(columns, csv_cells, "", "inf")
-    fronts = [""] * outcome.groups.size
-    if groups:
-        cells = (csv_cells(np.where(pd.isna(values), "", values).tolist()) for values in groups.values())
-        fronts = list(map(",".join, zip(*cells, fronts)))
-    backs = [",".join(cells) + "\n" for cells in zip(*texts.values())]
+    cells = list(map(_label_cells, groups.values())) or [[""] * outcome.groups.size]
+    fronts = cells[0] if len(cells) == 1 else list(map(",".join, zip(*cells)))
+    comma = "," if groups else ""
+    backs = [f"{comma}{row}\n" for row in map(",".join, zip(*texts.values()))]
     header = ",".join(csv_cells([*groups, *columns])) + "\n"
-    yield header if all("".join(part).isascii() for part in (header, fronts, backs)) else "\ufeff" + header
-    yield from _joined(fronts, outcome.table["group"].to_numpy(), backs, index)
+    yield header if all(map(str.isascii, [header, *fronts, *backs])) else "\ufeff" + header
+    yield from _joined(fronts, outcome.columns["group"], backs, index)
 
 
 def _strict(value: Any) -> Any:
@@ -175,8 +195,7 @@ def _json_objects(columns: dict[str, Array], size: int) -> list[str]:
 
 
 def _json_estimates(outcome: Outcome, keys: list[str]) -> Iterator[str]:
-    table = outcome.table
-    columns = {name: table[name] for name in table.columns.drop(["group", "keys"])}
+    columns = _estimate_columns(outcome)
     index, texts = _distinct_rows(columns, lambda labels: list(map(json_text, labels)), "null", "null")
     covariates = [
         [f"{json.dumps(name.removeprefix(COVARIATE))}: {text}" if text != "null" else "" for text in texts.pop(name)]
@@ -193,7 +212,7 @@ def _json_estimates(outcome: Outcome, keys: list[str]) -> Iterator[str]:
     if outcome.groups.details:
         details = _json_objects(outcome.groups.details, len(keys))
         fronts = [f'{front}, "details": {detail}' for front, detail in zip(fronts, details)]
-    for position, chunk in enumerate(_joined(fronts, table["group"].to_numpy(), backs, index)):
+    for position, chunk in enumerate(_joined(fronts, outcome.columns["group"], backs, index)):
         yield chunk if position else chunk[1:]
 
 

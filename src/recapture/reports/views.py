@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import load
@@ -19,6 +18,7 @@ from recapture.reports.labels import common_label, first_groups_shown, group_nam
 from recapture.reports.model_grids import fit_verdict, model_grids, test_grids
 from recapture.reports.phrases import Phrases, Row
 from recapture.reports.presenter import presenter
+from recapture.reports.statuses import status_counts
 from recapture.reports.terms import term
 
 # Past these, a summary and the first groups stand in for the whole.
@@ -64,19 +64,6 @@ def _section(say: Phrases, group: int, rows: list[Row], heading: str) -> Section
         section.grids += load(tables)(say, own, title) if tables else [quantities(say, own, title)]
     section.grids += [*test_grids(outcome, [group, -1]), *model_grids(outcome, group)]
     return section
-
-
-def status_counts(counts: Any) -> str:
-    """As in "3 sound and 1 weak", from the number of estimates that have each status."""
-    parts = []
-    # Translators: a number of estimates.
-    if sound := counts.get("ok"):
-        parts.append(ngettext("{count:,} sound", "{count:,} sound", sound))
-    if weak := counts.get("weak"):
-        parts.append(ngettext("{count:,} weak", "{count:,} weak", weak))
-    if missing := counts.get("not_estimable"):
-        parts.append(ngettext("{count:,} not estimable", "{count:,} not estimable", missing))
-    return listed(parts)
 
 
 def _groups_counted(outcome: Outcome) -> str:

@@ -11,7 +11,7 @@ from scipy import special
 
 from recapture.arrays import Array, distinct, only
 from recapture.estimators.intervals import chi_square, likelihood_drop, likelihood_limits, size_limits
-from recapture.estimators.solving import boundary, first_integer
+from recapture.estimators.solving import boundary, first_integer, remembering
 from recapture.findings import Check, Settings
 from recapture.studies.catches import Catches
 
@@ -90,9 +90,9 @@ def weighted_peak(data: Summaries, alpha: float, beta: float) -> Array:
 SHAPE = 1.5
 
 
-def integrated_support(size: Array, data: Summaries) -> Array:
+def integrated_support(size: Array, k: Array, T: Array, S: Array) -> Array:
     """The log of N!/(N - T)! Beta(T, kN - X - T + SHAPE), less a constant."""
-    return np.asarray(special.betaln(data.T, data.misses(size) + SHAPE) - special.betaln(data.T, size - data.T + 1))
+    return np.asarray(special.betaln(T, k * (size - T) + S + SHAPE) - special.betaln(T, size - T + 1))
 
 
 def abundance_limits(catches: Catches, settings: Settings) -> tuple[Array, Array]:
@@ -104,7 +104,7 @@ def abundance_limits(catches: Catches, settings: Settings) -> tuple[Array, Array
         data = Summaries(every.k[usable], every.T[usable], every.S[usable], every.index)
         best = first_integer(lambda size: _log_ratio(size, data, 0, SHAPE)[0] < 0, data.T)
         lower[usable], upper[usable] = size_limits(
-            lambda size: integrated_support(size, data),
+            remembering(integrated_support, data.k, data.T, data.S),
             data.T,
             best,
             -data.T * np.log(data.k),

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array, first_rows
 from recapture.errors import quoted
+from recapture.lazy import pd
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.accounting.evidence import group_also_by, kinds, log_animals, names_a_mark
 from recapture.readers.cells import dates, vocabulary

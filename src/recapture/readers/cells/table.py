@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
-from recapture.arrays import Array
+from recapture.arrays import Array, coded
 from recapture.errors import InputError, listed, listed_with_more, quoted
 from recapture.messages import _, ngettext
 from recapture.notes import Remark
@@ -62,7 +61,7 @@ class Column:
 
     @classmethod
     def of(cls, name: str, cells: Any) -> "Column":
-        return cls.coded(name, *pd.factorize(np.asarray(cells, dtype=object)))
+        return cls.coded(name, *coded(np.asarray(cells, dtype=object)))
 
     @classmethod
     def coded(cls, name: str, codes: Array, labels: Array) -> "Column":
@@ -72,11 +71,11 @@ class Column:
 
     def relabelled(self, labels: Sequence[str]) -> "Column":
         """Give each label a new spelling; labels that become equal merge."""
-        merged, unique = pd.factorize(np.array(labels, dtype=object))
+        merged, unique = coded(np.array(labels, dtype=object))
         return replace(self, codes=merged[self.codes], labels=unique)
 
     def take(self, rows: Any) -> "Column":
-        codes, used = pd.factorize(self.codes[rows])
+        codes, used = coded(self.codes[rows])
         headers = None if self.headers is None else self.headers[rows]
         origin = self.origin and replace(self.origin, rows=self.origin.rows[rows])
         return replace(self, codes=codes, labels=self.labels[used], headers=headers, origin=origin)

@@ -71,7 +71,9 @@ def _any_of(kinds: tuple[str, ...]) -> re.Pattern[str]:
 def mentioning(cells: list[str], *kinds: str) -> list[bool]:
     """Which cells, of any length, hold a word or a phrase of these plain lists."""
     pattern, text = _any_of(kinds), _plain("\n".join(cells)).replace("_", " ")
-    if not pattern.search(text):
+    # Looking for each first word is far quicker than the pattern on a long text.
+    openings = {word for kind in kinds for phrase in _entries()[kind] for word in tokens(phrase)[:1]}
+    if not any(word in text for word in openings) or not pattern.search(text):
         return [False] * len(cells)
     return [pattern.search(cell) is not None for cell in text.split("\n")]
 

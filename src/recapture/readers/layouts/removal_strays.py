@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array, distinct, only
 from recapture.errors import InputError, quoted
+from recapture.lazy import pd
 from recapture.readers.cells import numbers
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.collector import Collector

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array
 from recapture.errors import quoted
+from recapture.lazy import pd
 from recapture.messages import _
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column

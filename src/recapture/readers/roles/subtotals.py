@@ -40,6 +40,8 @@ def _names_a_sum(column: Column, of_sites: bool) -> Array:
 
     labels = column.labels.tolist()
     likely = vocabulary.mentioning(labels, "wholes")
+    if not any(likely):
+        return np.zeros(len(column.codes), bool)
     return np.array([may and says_so(label) for may, label in zip(likely, labels)], bool)[column.codes]
 
 

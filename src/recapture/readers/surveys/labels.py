@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array, distinct, first_rows
 from recapture.errors import InputError, listed, quoted
+from recapture.lazy import pd
 from recapture.messages import setting
 from recapture.readers.cells import dates, vocabulary
 from recapture.readers.cells.table import Column

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array, commonest, distinct, first_rows, greatest
 from recapture.errors import listed, listed_with_more, quoted
+from recapture.lazy import pd
 from recapture.messages import _
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.record import Doubt

@@ -7,9 +7,9 @@ area that no other site has, or the place of the rows in the file.
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from recapture.arrays import Array, distinct
+from recapture.lazy import pd
 from recapture.readers.layouts.removal_series import LONGEST_PAUSE
 from recapture.readers.surveys import spellings
 from recapture.readers.surveys.labels import REPEAT, ROW

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from recapture.arrays import Array, commonest, distinct, first_rows, only
 from recapture.errors import InputError
+from recapture.lazy import pd
 from recapture.readers.cells import dates
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.record import Reading

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import io
 import re
 
 from recapture.errors import InputError
@@ -74,5 +75,5 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
         )
     text = text.lstrip("\ufeff").rstrip("\x00").partition("\x1a")[0]
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     return text, _NAMES.get(chosen, chosen.upper())

@@ -1,5 +1,7 @@
 """From text to a grid of cells: finding the separator, and splitting."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
@@ -7,11 +9,11 @@ from collections import Counter
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 
 from recapture import limits
 from recapture.arrays import Array, distinct
 from recapture.errors import InputError
+from recapture.lazy import pd
 from recapture.messages import N_, _
 from recapture.readers.cells.table import Column
 
@@ -134,31 +136,36 @@ def _check_quotes(text: str, separator: str, source: str) -> int:
     )
 
 
-def _column_from_bytes(data: Array, starts: Array, ends: Array) -> Column:
+def _column_from_bytes(data: Array, starts: Array, lengths: Array) -> Column:
     """Cells are compared eight bytes at a time, and only the distinct ones become text."""
     words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
-    lengths = ends - starts
     parts = [
-        words[starts + offset] & _FIRST_BYTES[np.clip(lengths - offset, 0, 8)]
+        words[offset:][starts] & _FIRST_BYTES[np.clip(np.arange(_LONG_CELL + 1) - offset, 0, 8)][lengths]
         for offset in range(0, max(lengths.max(), 1), 8)
     ]
-    codes, first = distinct(*(part.view(np.int64) for part in parts))
-    cells = np.column_stack([*(part[first] for part in parts), np.full(len(first), ord("\n"), "<u8")])
-    labels = cells.tobytes().replace(b"\x00", b"").decode().split("\n")[:-1]
+    codes, first = distinct(*parts)
+    cells = np.column_stack([*(part[first] for part in parts), np.full(len(first), ord("\n"), "<u8")]).view(np.uint8)
+    labels = cells[cells != 0][:-1].tobytes().decode().split("\n")
     return Column.coded("", codes, np.array(labels, object))
 
 
 def _split_plain(text: str, separator: str) -> list[Column] | None:
-    """The quick way, several times as fast, for a long table with no quotes, no long cells and no uneven rows."""
-    if len(text) < _LONG_TEXT or separator == " " or '"' in text:
+    """The quick way, for a table with no quotes and no uneven rows."""
+    if separator == " " or '"' in text or ("'" in text and " '" in text) or not text or text.isspace():
         return None
-    data = np.frombuffer(text.rstrip("\n").encode("utf-8", "replace") + b"\n" + bytes(_LONG_CELL + 8), np.uint8)
+    encoded = text.encode("utf-8", "replace").rstrip(b"\n")
+    data = np.frombuffer(encoded + b"\n" + bytes(_LONG_CELL + 8), np.uint8)
     ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
-    breaks = np.flatnonzero(data[ends] == ord("\n"))
-    width, starts = breaks[0] + 1, np.r_[0, ends[:-1] + 1]
-    if width > limits.COLUMNS or (np.diff(breaks) != width).any() or (ends - starts).max() > _LONG_CELL:
+    is_break = data[ends] == ord("\n")
+    width = int(is_break.argmax()) + 1
+    if width > limits.COLUMNS or is_break.sum() * width != len(ends) or not is_break[width - 1 :: width].all():
         return None
-    return [_column_from_bytes(data, starts[position::width], ends[position::width]) for position in range(width)]
+    starts = np.r_[0, ends[:-1] + 1]
+    lengths = ends - starts
+    if len(text) < _LONG_TEXT or lengths.max() > _LONG_CELL:
+        cells = encoded.decode().replace("\n", separator).split(separator)
+        return [Column.of("", cells[position::width]) for position in range(width)]
+    return [_column_from_bytes(data, starts[position::width], lengths[position::width]) for position in range(width)]
 
 
 def split(text: str, separator: str, source: str) -> list[Column]:

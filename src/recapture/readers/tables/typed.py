@@ -7,10 +7,10 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recapture import limits
 from recapture.errors import InputError, listed, quoted
+from recapture.lazy import is_pandas, pd
 from recapture.messages import _
 from recapture.readers.cells.table import Column, Table, tidy, unique_names
 from recapture.readers.tables import stored_numbers
@@ -62,7 +62,8 @@ def _polars_values(series: Any) -> Any:
 
 
 def is_frame(data: Any) -> bool:
-    return isinstance(data, pd.DataFrame | Mapping) or hasattr(data, "get_columns") or hasattr(data, "collect")
+    is_polars = hasattr(data, "get_columns") or hasattr(data, "collect")
+    return isinstance(data, Mapping) or is_pandas(data, "DataFrame") or is_polars
 
 
 def table_from_frame(data: Any) -> Table:

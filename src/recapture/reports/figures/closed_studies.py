@@ -154,7 +154,11 @@ def removal(say: Phrases, study: Catches, rows: list[Row]) -> Chart:
     first = catch[0] if schnute else 0
     usable = not study.weights and not study.uneven[0] and data.T[0] > 0 and data.k[0] > 1
     _support(
-        support, say, size, catch.sum(), (lambda sizes: integrated_support(sizes - first, data)) if usable else None
+        support,
+        say,
+        size,
+        catch.sum(),
+        (lambda sizes: integrated_support(sizes - first, data.k, data.T, data.S)) if usable else None,
     )
     return figure
 

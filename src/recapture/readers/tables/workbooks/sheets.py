@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from recapture import limits
 from recapture.arrays import Array
+from recapture.lazy import pd
 from recapture.messages import _
 from recapture.readers.cells import cell_errors, vocabulary
 from recapture.readers.cells.table import Column
