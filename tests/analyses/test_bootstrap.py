@@ -137,7 +137,7 @@ def test_each_group_is_tested_with_progress():
         ({"c_hat": "gof"}, "Give c_hat=.bootstrap"),
         ({"c_hat": "boot"}, "at least 1, or bootstrap"),
         ({"replicates": 50}, "only with c_hat=.bootstrap"),
-        ({"c_hat": 2, "jobs": 2}, "only with c_hat=.bootstrap"),
+        ({"c_hat": 2, "scheduler": "x"}, "only with c_hat=.bootstrap"),
         ({**QUICK, "replicates": 19}, "from 20"),
         ({**QUICK, "jobs": 0}, "jobs"),
     ],

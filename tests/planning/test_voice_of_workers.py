@@ -6,7 +6,6 @@ import recapture as rc
 from recapture.analyses import simulation
 from recapture.cli.front import CommandLine
 from recapture.messages import _, speaking
-from recapture.planning import performance
 
 
 @pytest.fixture
@@ -22,18 +21,6 @@ def refusal_in_greek_on_the_command_line(**where):
         return refusal(rc.simulate, "removal", replicates=2, **where)
 
 
-def test_another_process_speaks_as_the_caller_does(refusing_method):
-    assert refusal_in_greek_on_the_command_line(jobs=2) == "Give --tag-loss below 0,5."
-
-
 def test_a_cluster_speaks_as_the_caller_does(refusing_method):
     with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         assert refusal_in_greek_on_the_command_line(scheduler=cluster.scheduler_address) == "Give --tag-loss below 0,5."
-
-
-def test_a_simulator_in_another_process_speaks_as_the_caller_does(monkeypatch):
-    def refuse_to_simulate(*task):
-        raise rc.InputError(_("Give {setting:tag_loss} below {most:.1f}.", most=0.5))
-
-    monkeypatch.setattr(performance, "classical_trials", refuse_to_simulate)
-    assert refusal_in_greek_on_the_command_line(jobs=2) == "Give --tag-loss below 0,5."

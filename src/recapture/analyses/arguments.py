@@ -267,8 +267,9 @@ def settings(given: Mapping[str, Any]) -> Settings:
 
 
 def workers(given: Mapping[str, Any]) -> Workers:
-    jobs = 1 if given.get("jobs") is None else given["jobs"]
-    return Workers(-1 if str(jobs) == "-1" else whole(jobs, "jobs", most=1024), given.get("scheduler"))
+    if (jobs := given.get("jobs")) is not None:
+        jobs = -1 if str(jobs) == "-1" else whole(jobs, "jobs", most=1024)
+    return Workers(jobs, given.get("scheduler"))
 
 
 def methods(value: Any, analysis: Analysis) -> list[Method] | None:

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from recapture import progress
 from recapture.analyses import arguments, fixed_rates
-from recapture.analyses.modelling import ModelSet, covariate_columns, predictions
+from recapture.analyses.modelling import ModelSet, by_group, covariate_columns, predictions
 from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
@@ -291,17 +290,18 @@ class _Group:
         return self.found
 
 
+def _of_group(call: _Call, method: Method, quiet: bool, group: int) -> Findings:
+    return _Group(call, method, group, quiet).findings()
+
+
 def _modelled(call: _Call, method: Method, groups: Array) -> list[Findings]:
-    findings, several = [], len(groups) > 1
-    for done, group in enumerate(groups.tolist(), 1):
-        try:
-            findings.append(_Group(call, method, group, quiet=several).findings())
-        except InputError as error:
+    findings = []
+    for group, found in by_group(call.run, partial(_of_group, call, method, len(groups) > 1), groups.tolist()).items():
+        if isinstance(found, Findings):
+            findings.append(found)
+        elif call.run.asked:
             # With `all`, a method that does not suit the formulas is passed over.
-            if call.run.asked:
-                call.run.collector.faults.setdefault(group, error)
-        if several:
-            progress.report(_("Fitting groups"), done, len(groups))
+            call.run.collector.faults.setdefault(group, found)
     return findings
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,9 +20,11 @@ from recapture.models.formulas import Fix, Formula, Value, parse, parse_fix
 from recapture.models.impossible import check_possible
 from recapture.readers.cells.table import Column
 from recapture.readers.roles.names import column_named
+from recapture.workers import Workers
 
 _MOST_MODELS = 1000
 _POINTS_IN_A_RANGE = 21
+_Found = TypeVar("_Found")
 
 
 class ModelSet:
@@ -39,6 +42,7 @@ class ModelSet:
         self.fixes = [_checked_fix(str(text), self.parameters) for text in arguments.repeated(given.get("fix"))]
         self.average = bool(given.get("average"))
         self.c_hat = overdispersion.asked_for(run)
+        self.workers = _local_workers(run)
 
     def names(self, models: Sequence[Mapping[str, Formula]] | None = None, parameter: str | None = None) -> list[str]:
         """The variables that these models use, by default all of them, for one parameter or for any."""
@@ -60,16 +64,43 @@ class ModelSet:
         wrapped = any(value.word in ("factor", "C") and value.parts == (Value("name", name),) for value in values)
         return wrapped or any(name == other for fix in self.fixes for other, _level in fix.where)
 
+    def _fit(self, family_for: Callable[[Mapping[str, Formula]], Family], formulas: Mapping[str, Formula]) -> Fit:
+        model = Model(family_for(formulas), formulas, self.fixes)
+        model.check_fixes()
+        check_possible(model)
+        return fit(model, self.settings.seed)
+
     def fit_all(self, family_for: Callable[[Mapping[str, Formula]], Family], quiet: bool = False) -> list[Fit]:
+        """`family_for` may be sent to other processes, and so should be no lambda."""
         fits = []
-        for formulas in self.models:
-            model = Model(family_for(formulas), formulas, self.fixes)
-            model.check_fixes()
-            check_possible(model)
-            fits.append(fit(model, self.settings.seed))
+        for found in self.workers.results(self._fit, [(family_for, formulas) for formulas in self.models]):
+            fits.append(found)
             if not quiet:
                 progress.report(_("Fitting models"), len(fits), len(self.models))
         return fits
+
+
+def _local_workers(run: Run) -> Workers:
+    """A cluster serves only the bootstrap, and is called from this process alone."""
+    asked = arguments.workers(run.given)
+    return asked if asked.scheduler is None else Workers(1)
+
+
+def _attempt(analyse: Callable[[int], _Found], group: int) -> _Found | InputError:
+    try:
+        return analyse(group)
+    except InputError as error:
+        return error
+
+
+def by_group(run: Run, analyse: Callable[[int], _Found], groups: Sequence[int]) -> dict[int, _Found | InputError]:
+    """What is found in each group, or why it is refused. What `analyse` changes may be lost in another process."""
+    found: dict[int, _Found | InputError] = {}
+    for result in _local_workers(run).results(partial(_attempt, analyse), [(group,) for group in groups]):
+        found[groups[len(found)]] = result
+        if len(groups) > 1:
+            progress.report(_("Fitting groups"), len(found), len(groups))
+    return found
 
 
 def _formulas(parameter: Parameter, given: Any) -> list[Formula]:

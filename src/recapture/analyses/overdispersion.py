@@ -7,7 +7,6 @@ import numpy as np
 
 from recapture.analyses import arguments
 from recapture.analyses.run import Run
-from recapture.catalogue.options import BOOTSTRAPPING
 from recapture.errors import InputError, quoted
 from recapture.findings import Check, Findings
 from recapture.messages import _, setting
@@ -58,7 +57,7 @@ def asked_for(run: Run) -> float | Bootstrapping | None:
         replicates = run.given.get("replicates", _USUAL_REPLICATES)
         replicates = arguments.whole(replicates, "replicates", _FEWEST_REPLICATES, 10**5)
         return Bootstrapping(replicates, run.settings.seed, arguments.workers(run.given))
-    if unused := [option.name for option in BOOTSTRAPPING if option.name in run.given]:
+    if unused := [name for name in ("replicates", "scheduler") if name in run.given]:
         raise arguments.only_with(unused, setting("c_hat", "bootstrap"))
     if given == "gof" and run.analysis.tested_by_gof:
         return None

@@ -50,6 +50,10 @@ def _catch_counts(fit: Fit, groups: Array) -> list[dict[str, Any]]:
     ]
 
 
+def _whatever_the_formulas(family: PooledRemoval, formulas: Mapping[str, Formula]) -> PooledRemoval:
+    return family
+
+
 class Pooling:
     """Made before any method runs, since a covariate that is missing is a fault of its series."""
 
@@ -89,7 +93,7 @@ class Pooling:
         }
         family = PooledRemoval(catches, traits, None if self.sites is None else self.sites[groups])
         try:
-            fits = self.set.fit_all(lambda formulas: family)
+            fits = self.set.fit_all(partial(_whatever_the_formulas, family))
         except UndefinedTermError as fault:
             raise covariate_cells.of_rows(self.run.reading, groups, fault.variables, str(fault)) from None
         except ImpossibleFixError as fault:

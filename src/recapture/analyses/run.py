@@ -9,7 +9,7 @@ import numpy as np
 from recapture.analyses import areas, arguments, unheeded
 from recapture.analyses.result import Result
 from recapture.arrays import Array
-from recapture.catalogue.analyses import ANALYSES, Method
+from recapture.catalogue.analyses import ANALYSES, Analysis, Method
 from recapture.catalogue.entry import implementation
 from recapture.findings import Findings, Rows
 from recapture.messages import _
@@ -33,7 +33,7 @@ class Run:
     """
 
     def __init__(self, command: str, given: Mapping[str, Any]) -> None:
-        self.analysis = ANALYSES[command]
+        self._command = command
         self.given = {name: value for name, value in given.items() if arguments.was_given(value)}
         self.given = {name: value for name, value in self.given.items() if name not in ("data", "language")}
         arguments.check_keywords(self.given, self.analysis.options)
@@ -44,6 +44,11 @@ class Run:
         self.join: Join | None = None
         # For each covariate that is an ordered category, its levels.
         self.orders: dict[str, tuple[str, ...]] = {}
+
+    @property
+    def analysis(self) -> Analysis:
+        """Looked up by name, since an entry could not be sent to another process."""
+        return ANALYSES[self._command]
 
     @property
     def methods(self) -> list[Method]:

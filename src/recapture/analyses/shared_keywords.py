@@ -17,8 +17,9 @@ c_hat : float, "gof" or "bootstrap", default 1
     general model and estimates it by simulation; "gof" takes it from the tests for live recaptures in open populations.
 replicates : int, default 200
     For `c_hat="bootstrap"`: the number of studies to simulate and refit.
-jobs : int, default 1
-    For `c_hat="bootstrap"`: the number of processes to use; -1 for all cores.
+jobs : int, optional
+    The number of processes that share the groups, the models or the bootstrap; -1 for all cores. By default a long job
+    takes up to four cores. The results are the same with any number.
 scheduler : str, optional
     For `c_hat="bootstrap"`: the address of a Dask cluster on which to run.
 fix : str or list of str, optional

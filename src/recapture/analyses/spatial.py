@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from recapture import limits, progress
+from recapture import limits
 from recapture.analyses import arguments
 from recapture.analyses.arguments import (
     Codes,
@@ -24,7 +25,7 @@ from recapture.analyses.arguments import (
 )
 from recapture.analyses.densities.fitting import Call, Group
 from recapture.analyses.densities.terms import Terms
-from recapture.analyses.modelling import ModelSet, predictions
+from recapture.analyses.modelling import ModelSet, by_group, predictions
 from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
@@ -39,6 +40,7 @@ from recapture.readers.spatial import habitat as habitat_table
 from recapture.readers.spatial import loading
 from recapture.readers.spatial import traps as trap_table
 from recapture.readers.spatial.captures import CaptureReader
+from recapture.studies.detections import Surface
 
 
 def _roles_of_captures(tables: loading.Tables, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -81,15 +83,25 @@ def _call(run: Run, data: Any) -> Call:
     return Call(run, models, terms, study, curve, buffer, predictions(given.get("predict")))
 
 
+def _of_group(call: Call, groups: Mapping[int, Group], group: int) -> tuple[Findings, Surface | None]:
+    return groups[group].findings(), call.study.surfaces[group]
+
+
 def _findings(call: Call) -> list[Findings]:
-    findings, groups = [], call.run.sound_groups().tolist()
-    for done, group in enumerate(groups, 1):
+    sound, faults = call.run.sound_groups().tolist(), call.run.collector.faults
+    findings, groups = [], {}
+    # Each group is set up in this process, since that may add notes on the file.
+    for group in sound:
         try:
-            findings.append(Group(call, group, quiet=len(groups) > 1).findings())
+            groups[group] = Group(call, group, quiet=len(sound) > 1)
         except InputError as error:
-            call.run.collector.faults.setdefault(group, error)
-        if len(groups) > 1:
-            progress.report(_("Fitting groups"), done, len(groups))
+            faults.setdefault(group, error)
+    for group, found in by_group(call.run, partial(_of_group, call, groups), list(groups)).items():
+        if isinstance(found, InputError):
+            faults.setdefault(group, found)
+        else:
+            own, call.study.surfaces[group] = found
+            findings.append(own)
     call.run.sound_groups()
     return findings
 

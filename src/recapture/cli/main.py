@@ -20,7 +20,7 @@ from recapture.messages import SOURCE_LANGUAGE, _, speaking, voice
 from recapture.reports.text import printable, write_readable
 
 # These have work to do when Python exits.
-_WITH_EXIT_HANDLERS = ("joblib", "distributed", "matplotlib", "uvicorn")
+_WITH_EXIT_HANDLERS = ("distributed", "matplotlib", "uvicorn")
 
 
 def _stop(message: str, status: int) -> NoReturn:

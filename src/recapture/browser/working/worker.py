@@ -10,12 +10,13 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from recapture import progress
 from recapture.browser.working.pool import END, UNEXPECTED
 from recapture.errors import InputError
 from recapture.messages import _, speaking
+from recapture.workers.processes import private_pipes
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -24,20 +25,9 @@ class _GivenUp(BaseException):
     """The job is no longer wanted. It is no Exception, so that nothing on the way takes it for a failure."""
 
 
-def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """A stray print must not reach the server. And on Windows, a library that loads would hang on a standard input that
-    another thread is reading.
-    """
-    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, 0)
-    os.dup2(nowhere, 1)
-    return pipes
-
-
 class _Worker:
     def __init__(self) -> None:
-        self._from_server, self._to_server = _private_pipes()
+        self._from_server, self._to_server = private_pipes()
         self._jobs: queue.Queue[dict[str, Any]] = queue.Queue()
         self._unwanted, self._reported = threading.Event(), 0.0
         threading.Thread(target=self._listen, daemon=True).start()
