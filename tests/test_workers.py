@@ -16,6 +16,7 @@ import pytest
 
 import recapture as rc
 from recapture import workers
+from recapture.analyses import removal
 from recapture.cli.front import CommandLine
 from recapture.messages import setting, speaking
 from recapture.models.impossible import ImpossibleFixError
@@ -196,3 +197,11 @@ def test_arrays_and_errors_arrive_as_they_were():
     error = ImpossibleFixError("capture", 3)
     copy = pickle.loads(pipes.packed(error))
     assert (type(copy), str(copy), vars(copy)) == (type(error), str(error), vars(error))
+
+
+def test_a_batch_is_checked_alike_in_a_second_thread(monkeypatch):
+    catches = np.random.default_rng(1).poisson([9, 5, 1], (300, 3)) * (np.arange(300) > 2)[:, None]
+    alone = rc.removal(catches)
+    monkeypatch.setattr(removal, "_MANY_SERIES", 1)
+    threaded = rc.removal(catches)
+    assert threaded.tests.equals(alone.tests) and threaded.estimates.equals(alone.estimates)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -61,6 +61,52 @@ class Labels:
 def _cells(rows: Rows, values: Any) -> Array:
     full = np.broadcast_to(values, rows.estimate.shape)
     return full.ravel() if rows.present is True else full[np.broadcast_to(rows.present, full.shape)]
+
+
+class _Arrangement:
+    """Where each block's cells stand among the rows of a table, which are in order of `group`."""
+
+    def __init__(self, blocks: Sequence[tuple[Findings, Rows]]) -> None:
+        self.blocks = [rows for _, rows in blocks]
+        owners = [_cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks]
+        group = np.concatenate([np.zeros(0, int), *owners])
+        order, place = np.argsort(group, kind="stable"), np.empty(len(group), np.intp)
+        place[order] = np.arange(len(group))
+        self.group = group[order]
+        self._places = np.split(place, np.cumsum([len(owner) for owner in owners], dtype=int))
+
+    def column(self, values: Iterable[Any], blank: np.generic) -> Array:
+        """From each block's array, or one value for all its cells, or None."""
+        column = np.full(len(self.group), blank)
+        for rows, places, value in zip(self.blocks, self._places, values):
+            if value is not None:
+                column[places] = _cells(rows, value) if np.ndim(value) else value
+        return column
+
+    def numbers(self, values: Iterable[Any]) -> Array:
+        return self.column(values, np.float64(np.nan))
+
+    def labels(self, values: Iterable[Any]) -> Labels:
+        known: dict[Any, int] = {}
+
+        def codes(value: Any) -> Any:
+            if not isinstance(value, np.ndarray):
+                return None if value is None else known.setdefault(value, len(known))
+            own, names = coded(value.ravel())
+            found = [-1 if blank else codes(name) for name, blank in zip(names.tolist(), is_blank(names).tolist())]
+            return np.array(found, np.int32)[own].reshape(value.shape)
+
+        return Labels(self.column(map(codes, values), np.int32(-1)), list(known))
+
+
+def _caution_bits(rows: Rows, bit_of: Mapping[str, int]) -> Array | None:
+    if not rows.cautions:
+        return None
+    bits = np.zeros(rows.estimate.shape, np.int64)
+    for caution in rows.cautions:
+        if caution.key in bit_of:
+            np.bitwise_or(bits, 1 << bit_of[caution.key], out=bits, where=caution.where)
+    return bits
 
 
 def _explain_gaps(rows: Rows) -> None:
@@ -164,37 +210,13 @@ class Outcome:
         `group` is an index, and `keys` lists the row's note keys.
         """
         blocks = list(self._blocks())
-        owners = [_cells(rows, found.groups.reshape(-1, *[1] * (rows.estimate.ndim - 1))) for found, rows in blocks]
-        sizes = [len(owner) for owner in owners]
-        group = np.concatenate([np.zeros(0, int), *owners])
-        order = np.argsort(group, kind="stable")
-
-        def numbers(values: list[Any]) -> Array:
-            parts = [_cells(rows, np.nan if value is None else value) for (_, rows), value in zip(blocks, values)]
-            return np.concatenate([np.zeros(0), *parts])[order]
-
-        def labels(values: list[Any]) -> Labels:
-            known: dict[Any, int] = {}
-
-            def code(label: Any) -> int:
-                return -1 if label is None else known.setdefault(label, len(known))
-
-            parts = [np.zeros(0, np.int32)]
-            for (_, rows), value, size in zip(blocks, values, sizes):
-                if isinstance(value, np.ndarray):
-                    own, names = coded(value.ravel())
-                    codes = np.array(
-                        list(map(code, np.where(is_blank(names), np.array(None), names).tolist())), np.int32
-                    )[own]
-                    parts.append(_cells(rows, codes.reshape(value.shape)))
-                else:
-                    parts.append(np.full(size, code(value), np.int32))
-            return Labels(np.concatenate(parts)[order], list(known))
+        arrangement = _Arrangement(blocks)
+        numbers, labels = arrangement.numbers, arrangement.labels
 
         def each(name: str) -> list[Any]:
             return [getattr(rows, name) for _, rows in blocks]
 
-        columns: dict[str, Any] = {"group": group[order], "method": labels([f.method for f, _ in blocks])}
+        columns: dict[str, Any] = {"group": arrangement.group, "method": labels([f.method for f, _ in blocks])}
         columns |= {name: labels(each(name)) for name in LABELS[1:]}
         for name in dict.fromkeys(name for covariates in each("covariates") for name in covariates):
             columns[COVARIATE + name] = labels([covariates.get(name) for covariates in each("covariates")])
@@ -209,23 +231,16 @@ class Outcome:
         columns["upper"][unbounded] = np.nan
         columns["interval"] = labels(each("interval"))
         columns["interval"].codes[unbounded] = -1
-        columns["status"], columns["keys"] = self._verdicts(order, missing)
+        columns["status"], columns["keys"] = self._verdicts(arrangement, missing)
         return columns
 
-    def _verdicts(self, order: Array, missing: Array) -> tuple[Labels, Labels]:
+    def _verdicts(self, arrangement: _Arrangement, missing: Array) -> tuple[Labels, Labels]:
         """Each row's status and note keys. A row's keys are gathered as the bits of as many integers as they need."""
         keys = list(dict.fromkeys(caution.key for _, _, caution in self._cautions()))
         words = []
         for start in range(0, max(len(keys), 1), _BITS):
             bit_of = {key: bit for bit, key in enumerate(keys[start : start + _BITS])}
-            parts = [np.zeros(0, np.int64)]
-            for _, rows in self._blocks():
-                bits = np.zeros(rows.estimate.shape, np.int64)
-                for caution in rows.cautions:
-                    if caution.key in bit_of:
-                        bits |= caution.where.astype(np.int64) << bit_of[caution.key]
-                parts.append(_cells(rows, bits))
-            words.append(np.concatenate(parts)[order])
+            words.append(arrangement.column((_caution_bits(rows, bit_of) for rows in arrangement.blocks), np.int64(0)))
         codes, first = distinct(*words)
         sets = [
             [key for index, key in enumerate(keys) if words[index // _BITS][row] >> (index % _BITS) & 1]

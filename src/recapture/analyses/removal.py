@@ -1,7 +1,7 @@
 """The removal analysis."""
 
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -36,7 +36,10 @@ from recapture.readers.layouts import kinds
 from recapture.readers.roles.needs import RemovalOptions
 from recapture.readers.tables.typed import is_frame, table_from_numbers
 from recapture.studies.catches import Catches
+from recapture.workers.threads import meanwhile
 
+# From here on, the check of constant capture is worth a thread of its own.
+_MANY_SERIES = 20_000
 _MANY_SITES = 8
 
 
@@ -123,7 +126,7 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         pooling = Pooling(run)
     groups = run.sound_groups()
     sound = study.take(groups)
-    findings, check_of_all = [], cache(lambda: constant_capture_check(sound))
+    findings, check_of_all = [], meanwhile(partial(constant_capture_check, sound), len(groups) >= _MANY_SERIES)
     for method in run.asked or run.analysis.methods:
         if method.family:
             findings += pooling.findings(study) if pooling else []
@@ -146,7 +149,8 @@ def _point_to_survey(run: Run, study: Catches) -> None:
     places = [shown[column.name] for column in run.reading.roles.describing("site") if column.name in shown]
     if places and "method" not in run.given and not study.weights:
         fished = (study.passes > 1) & (study.total > 0)
-        if (sites := len(set(zip(*(labels[fished].tolist() for labels in places))))) >= _MANY_SITES:
+        labels = [own[fished].tolist() for own in places]
+        if (sites := len(set(labels[0] if len(labels) == 1 else zip(*labels)))) >= _MANY_SITES:
             run.collector.remark("many_sites", sites=sites)
 
 

@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from recapture import limits
 from recapture.analyses.result import Result
+from recapture.lazy import is_pandas
 from recapture.messages import SOURCE_LANGUAGE, _
 from recapture.outcome import Outcome
 from recapture.readers.tables.source import rereadable
@@ -23,7 +22,7 @@ class _StandardInput(io.BytesIO):
 
 
 def _kept(value: Any) -> Any:
-    if isinstance(value, pd.DataFrame):
+    if is_pandas(value, "DataFrame"):
         return value.copy()
     return list(value) if isinstance(value, Iterator) and not hasattr(value, "read") else rereadable(value)
 

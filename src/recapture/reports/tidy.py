@@ -124,7 +124,8 @@ def _distinct_rows(
     columns: dict[str, Array | Labels], label: Callable[[list[Any]], list[str]], missing: str, infinite: str
 ) -> tuple[Array, dict[str, list[str]]]:
     """Each row's index among the distinct rows, and the text of each distinct row's cells."""
-    index, first = distinct(*(column.codes if isinstance(column, Labels) else column for column in columns.values()))
+    # Numbers with the same bits have the same text.
+    index, first = distinct(*(own.codes if isinstance(own, Labels) else own.view(np.int64) for own in columns.values()))
     texts = {}
     for name, column in columns.items():
         if isinstance(column, Labels):
