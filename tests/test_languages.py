@@ -17,6 +17,7 @@ from babel.messages.pofile import read_po
 from support import flowing, on_paper, refusal, table
 
 import recapture as rc
+from recapture import messages
 from recapture.catalogue.analyses import ANALYSES
 from recapture.messages import LOCALES, _, speaking
 
@@ -152,8 +153,7 @@ def test_a_report_holds_no_english_sentence_but_its_references(command, language
     analysis = ANALYSES[command]
     getattr(rc, analysis.function)(rc.example(analysis.example), language=language).save(tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")
-    with speaking(language=language):
-        prose = on_paper(page).rpartition(_("References"))[0]
+    prose = on_paper(re.sub(r'<ul class="references.*?">.*?</ul>', "", page, flags=re.DOTALL))
     assert f'<html lang="{language}">' in page and len(prose) > 1500 and not ENGLISH.findall(flowing(prose))
 
 
@@ -163,3 +163,9 @@ def test_the_app_saves_a_csv_that_french_excel_opens(tmp_path):
     assert saved.startswith("\ufeffrow;site;".encode()) and b";1.5;" in saved
     read = pd.read_csv(io.BytesIO(saved), sep=";", decimal=",")
     pd.testing.assert_frame_equal(read, pd.read_csv(io.BytesIO(plain)))
+
+
+def test_a_translation_with_a_mistyped_field_gives_way_to_the_english(monkeypatch):
+    monkeypatch.setattr(messages.translations("fr"), "gettext", lambda message: "{nom} ?")
+    with speaking(language="fr"):
+        assert _("Did you mean {name}?", name="x") == "Did you mean x?"

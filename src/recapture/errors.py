@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Literal
 
-from recapture.messages import _, ngettext
+from recapture.messages import _, mark, ngettext
 
 
 class Notice(UserWarning):
@@ -50,7 +50,7 @@ class Question(InputError):
 def quoted(text: object) -> str:
     """A user's text for a message, cut short where it is long."""
     shown = str(text)
-    return f"'{shown if len(shown) <= 60 else shown[:57] + '...'}'"
+    return mark("'{}'").format(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def listed(items: Iterable[object], most: int = 8, last: Literal["and", "or", ","] = "and") -> str:

@@ -13,8 +13,9 @@ import datetime as dt
 import gettext
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -27,6 +28,11 @@ SOURCE_LANGUAGE = "en"
 # Each under its own name for itself.
 LANGUAGES = {"en": "English", "fr": "Français", "el": "Ελληνικά"}
 LOCALES = Path(__file__).with_name("locales")
+# Where a language sets a mark otherwise than English does. In Greek, a semicolon is a question mark.
+_PUNCTUATION = {
+    "fr": {":": "\u00a0:", ";": "\u00a0;", "'{}'": "«\u00a0{}\u00a0»"},
+    "el": {";": "·", "'{}'": "«{}»"},
+}
 _Returned = TypeVar("_Returned")
 
 
@@ -97,7 +103,8 @@ def translations(language: str) -> gettext.NullTranslations:
     from babel.messages import mofile, pofile
 
     compiled = io.BytesIO()
-    with (LOCALES / f"{language}.po").open("rb") as file:
+    # Babel prints its complaints about a slip in the file, which must not end up among the results.
+    with (LOCALES / f"{language}.po").open("rb") as file, redirect_stdout(sys.stderr):
         mofile.write_mo(compiled, pofile.read_po(file))
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
@@ -127,6 +134,19 @@ def number(value: Any, form: str = "") -> str:
     """A number in one of Python's formats, such as ",.2f", with the language's decimal and thousands marks."""
     text, language = format(value, form), voice().language
     return text if language == SOURCE_LANGUAGE else text.translate(_number_marks(language))
+
+
+def mark(english: str) -> str:
+    """A colon, a semicolon or a pair of quotation marks, for joining texts that are no sentence."""
+    return _PUNCTUATION.get(voice().language, {}).get(english, english)
+
+
+def with_colon(*texts: str) -> str:
+    return f"{mark(':')} ".join(texts)
+
+
+def with_semicolons(texts: Iterable[str]) -> str:
+    return f"{mark(';')} ".join(texts)
 
 
 def percent(digits: str) -> str:
@@ -167,15 +187,24 @@ def _filled(template: str, fields: dict[str, Any]) -> str:
     return _Fields().vformat(template, (), {"setting": _Setting(), "command": _Command(), **fields})
 
 
+def _translated(translation: str, english: str, fields: dict[str, Any]) -> str:
+    """A translation whose fields were mistyped gives way to the English."""
+    try:
+        return _filled(translation, fields)
+    except (KeyError, IndexError, ValueError):
+        return _filled(english, fields)
+
+
 def _(message: str, /, **fields: Any) -> str:
     """The message in the user's language, with its fields filled in."""
     # To gettext, the empty message stands for a catalogue's header.
-    return _filled(translations(voice().language).gettext(message), fields) if message else ""
+    return _translated(translations(voice().language).gettext(message), message, fields) if message else ""
 
 
 def ngettext(singular: str, plural: str, count: int, /, **fields: Any) -> str:
     """The same for a message that changes with a number, which is its field `count`."""
-    return _filled(translations(voice().language).ngettext(singular, plural, int(count)), {"count": count, **fields})
+    translation = translations(voice().language).ngettext(singular, plural, int(count))
+    return _translated(translation, singular if count == 1 else plural, {"count": count, **fields})
 
 
 def N_(message: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from recapture.messages import _, ngettext
+from recapture.messages import _, ngettext, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import Outcome, facts_of
 from recapture.reports.plain_words import without_flags
@@ -29,7 +29,7 @@ def each_named(label: Callable[[int], str]) -> Naming:
 
 def first_of(names: Sequence[str], size: int) -> str:
     """The `names` of the first few of `size` things."""
-    shown, more = "; ".join(names), size - len(names)
+    shown, more = with_semicolons(names), size - len(names)
     return ngettext("{items}; and {count:,} more", "{items}; and {count:,} more", more, items=shown) if more else shown
 
 

@@ -85,7 +85,8 @@ class _Citations:
 
     def __format__(self, key: str) -> str:
         self.keys.add(key)
-        return key
+        others, both, last = key.partition(" and ")
+        return listed([others, last]) if both else key
 
 
 def _usual_sentences(say: Phrases, cite: _Citations) -> list[str]:

@@ -6,12 +6,12 @@ from operator import itemgetter
 from typing import Any
 
 from recapture.errors import listed
-from recapture.messages import N_, _, number
+from recapture.messages import N_, _, number, with_colon
 from recapture.outcome import Outcome
 from recapture.reports.digits import if_finite, significant
 from recapture.reports.grids import Column, Grid, column, group_labels, note_column
 from recapture.reports.phrases import Phrases, Row
-from recapture.reports.terms import heading
+from recapture.reports.terms import heading, term
 
 _MOST_COEFFICIENTS = 40
 
@@ -43,7 +43,7 @@ def test_title(test: str) -> str:
     """A test that is made for each of several methods has the method's name after a colon."""
     name, _colon, method = test.partition(":")
     title = _(_TEST_TITLES[name]) if name in _TEST_TITLES else name
-    return f"{title}: {method}" if method else title
+    return with_colon(title, method) if method else title
 
 
 def test_grids(outcome: Outcome, groups: Sequence[int], labelled: bool = False) -> list[Grid]:
@@ -110,8 +110,8 @@ def _coefficients(terms: Sequence[Row]) -> Grid:
         return column(header, terms, lambda row: significant(row[name]) if math.isfinite(row[name]) else "-")
 
     columns = [
-        column(_("Parameter"), terms, itemgetter("parameter"), False),
-        column(_("Term"), terms, itemgetter("term"), False),
+        column(_("Parameter"), terms, lambda row: term(row["parameter"]), False),
+        column(_("Term"), terms, lambda row: _("intercept") if row["term"] == "intercept" else row["term"], False),
         numbers(_("Coefficient"), "estimate"),
         numbers(_("SE"), "se"),
     ]

@@ -9,7 +9,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from recapture._version import __version__
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import _, ngettext, speaking, voice
+from recapture.messages import _, mark, ngettext, speaking, voice
 from recapture.outcome import Outcome
 from recapture.reports import recipe
 from recapture.reports.byline import NO_BYLINE, Byline
@@ -19,6 +19,7 @@ from recapture.reports.listing import count_blocks
 from recapture.reports.methods import methods_paragraph
 from recapture.reports.plain_words import PlainWords
 from recapture.reports.presenter import presenter
+from recapture.reports.terms import term
 from recapture.reports.unbroken import unbroken
 from recapture.reports.views import view
 
@@ -39,7 +40,7 @@ def _print_scale(grid: Grid, room: int = _PAGE_WIDTH) -> float:
         wraps = grid.ends_in_notes and position == len(grid.headers) - 1
         cells = {row[position] for row in grid.rows}
         whole = {cell for cell in cells if not wraps and len(cell) <= _LONGEST_NAME}
-        words = [word for text in (header, *(cells - whole)) for word in text.split()]
+        words = [word for text in (header, *(cells - whole)) for word in text.split(" ")]
         width += max(map(len, [*whole, *words]), default=0) + _MARGINS
     return round(min(1, room / max(width, 1)), 2)
 
@@ -52,7 +53,7 @@ def templates(*packages: str) -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.globals.update(
-        _=_, ngettext=ngettext, voice=voice, print_scale=_print_scale, longest_name=_LONGEST_NAME
+        _=_, ngettext=ngettext, voice=voice, mark=mark, term=term, print_scale=_print_scale, longest_name=_LONGEST_NAME
     )
     return environment
 

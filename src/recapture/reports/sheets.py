@@ -15,7 +15,7 @@ import xlsxwriter
 
 from recapture import limits
 from recapture.arrays import Array
-from recapture.messages import _
+from recapture.messages import _, with_semicolons
 from recapture.reports.byline import Byline
 from recapture.reports.digits import extra_digits
 
@@ -89,7 +89,7 @@ def _with_gaps_explained(sheet: Sheet) -> Sheet:
     if not remarks:
         return sheet
     frame = frame.copy()
-    cells = ["; ".join(remarks[row]) if row in remarks else None for row in range(len(frame))]
+    cells = [with_semicolons(remarks[row]) if row in remarks else None for row in range(len(frame))]
     frame.insert(len(frame.columns), _("blank cells"), np.array(cells, object), allow_duplicates=True)
     return replace(sheet, frame=frame)
 

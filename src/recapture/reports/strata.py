@@ -1,12 +1,13 @@
 """Two samples in strata, in words and tables: the total, the run's timing, and a line for each stratum."""
 
+import datetime as dt
 import math
 
 import numpy as np
 
 from recapture.estimators.stratified.darroch import is_by_recapture
 from recapture.estimators.stratified.pooling import TESTS
-from recapture.messages import _, number
+from recapture.messages import _, date, number, with_colon
 from recapture.readers.layouts.strata import heading_of
 from recapture.reports.answers import no_estimate
 from recapture.reports.grids import Grid, column, note_column
@@ -42,7 +43,8 @@ def _total(say: Phrases, row: Row) -> str:
 def moment(study: Strata, row: Row) -> str:
     """When a share of the run had passed: a date, or else a stratum, as in "week 17"."""
     if "date" in row["covariates"]:
-        return str(row["covariates"]["date"])
+        day = str(row["covariates"]["date"])
+        return date(dt.date.fromisoformat(day)) if day.count("-") == 2 else day
     name = str(row["covariates"]["stratum"])
     return f"{study.heading} {name}".strip() if name[0].isdigit() else name
 
@@ -160,4 +162,4 @@ def tables(say: Phrases, rows: list[Row], title: str) -> list[Grid]:
         column(say.interval_heading, lines, say.interval),
         note_column(lines, lambda row: _remark(say, row, total)),
     ]
-    return [Grid.of(": ".join(filter(None, [title, _side(say, total)])), columns)]
+    return [Grid.of(with_colon(*filter(None, [title, _side(say, total)])), columns)]

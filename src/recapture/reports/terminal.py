@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from recapture.messages import _
+from recapture.messages import _, with_colon, with_semicolons
 from recapture.reports.byline import NO_BYLINE, Byline
 from recapture.reports.grids import Grid, Heading
 from recapture.reports.text import printable
@@ -19,6 +19,9 @@ from recapture.reports.views import View
 
 WIDTH = 100
 _LONGEST_KEPT_WHOLE = 20
+# Rich would wrap at a no-break space, so each stands as an unused character while it works.
+_GLUED = {0xA0: 0xFDD0, 0x202F: 0xFDD1}
+_UNGLUED = {glued: space for space, glued in _GLUED.items()}
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -27,7 +30,7 @@ def paragraph(text: str, indent: str = "") -> str:
 
 
 def _longest_word(texts: Iterable[str]) -> int:
-    return min(max((len(word) for text in texts for word in text.split()), default=0), _LONGEST_KEPT_WHOLE)
+    return min(max((len(word) for text in texts for word in text.split(" ")), default=0), _LONGEST_KEPT_WHOLE)
 
 
 def _stages(grid: Grid) -> list[list[int]]:
@@ -80,20 +83,22 @@ def _with_footnotes(grid: Grid) -> tuple[Grid, str]:
         return grid, ""
     letters = dict(zip(dict.fromkeys(row[-1] for row in grid.rows if row[-1]), ascii_letters))
     rows = [[*row[:-1], letters.get(row[-1], row[-1])] for row in grid.rows]
-    return replace(grid, rows=rows), "; ".join(f"({letter}) {note}" for note, letter in letters.items())
+    return replace(grid, rows=rows), with_semicolons(f"({letter}) {note}" for note, letter in letters.items())
+
+
+def _cell(text: str) -> Text:
+    return Text(printable(text).translate(_GLUED))
 
 
 def _table_text(grid: Grid) -> str:
     table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="")
     for header, numeric, width in zip(grid.headers, grid.numeric, _widths(grid)):
-        table.add_column(
-            Text(printable(header)), justify="right" if numeric else "left", overflow="fold", width=max(width, 1)
-        )
+        table.add_column(_cell(header), justify="right" if numeric else "left", overflow="fold", width=max(width, 1))
     for row in grid.rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        table.add_row(*(_cell(cell) for cell in row))
     page = io.StringIO()
     Console(file=page, width=WIDTH, color_system=None, legacy_windows=False, force_jupyter=False).print(table)
-    lines = [line.rstrip() for line in page.getvalue().splitlines()]
+    lines = [line.rstrip() for line in page.getvalue().translate(_UNGLUED).splitlines()]
     if grid.title:
         lines.insert(0, paragraph(grid.title))
     return "\n".join(lines)
@@ -124,7 +129,7 @@ def view_text(view: View, rest: str = "", byline: Byline = NO_BYLINE) -> str:
         blocks.append(f"{view.omitted} {rest}")
     parts = [page_text(blocks)]
     if view.notes:
-        notes = [paragraph(f"- {about}: {words}", "  ") for about, words in view.notes]
+        notes = [paragraph(f"- {with_colon(about, words)}", "  ") for about, words in view.notes]
         parts.append("\n".join([_("Notes"), *notes, ""]))
     if closing := [paragraph(line) for line in (view.key, *view.reading) if line]:
         parts.append("\n".join([*closing, ""]))

@@ -7,7 +7,7 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import load
 from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import listed
-from recapture.messages import _, ngettext
+from recapture.messages import _, ngettext, with_colon, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import Outcome, facts_of
 from recapture.reports.answers import answer
@@ -136,7 +136,7 @@ def reading_lines(outcome: Outcome) -> list[str]:
     """How the input was read: the columns that were used, and then those that were not."""
     origin, lines = outcome.provenance, []
     if origin.columns:
-        roles = [f"{term(role)}: {listed(names, most=4)}" for role, names in origin.columns.items()]
+        roles = [with_colon(term(role), listed(names, most=4)) for role, names in origin.columns.items()]
         if by := outcome.groups.by:
             roles.append(_("grouped by: {columns}", columns=listed(by)))
         source = f"{origin.source} ({origin.form})" if origin.form else origin.source
@@ -145,7 +145,7 @@ def reading_lines(outcome: Outcome) -> list[str]:
                 "Read {source} as {layout}. Columns used - {roles}.",
                 source=source,
                 layout=_(origin.layout),
-                roles="; ".join(roles),
+                roles=with_semicolons(roles),
             )
         )
     if origin.unused:
@@ -159,7 +159,7 @@ def _key(say: Phrases, sections: list[Section]) -> str:
     if any(grid.has_stars for section in sections for grid in section.grids):
         sentences.append(_("* weak: see the notes."))
     if kinds := table["interval"].dropna().unique().tolist():
-        sentences.append(_("Intervals: {kinds}.", kinds=listed(kinds)))
+        sentences.append(_("Intervals: {kinds}.", kinds=listed(map(term, kinds))))
     by_area = any(say.declared(name).unit is Measure.CATCH_PER_AREA for name in table["parameter"].unique())
     if by_area and "area" not in outcome.provenance.units:
         sentences.append(_("The area is taken to be in m²."))
@@ -189,7 +189,7 @@ def view(outcome: Outcome, everything: bool = False, notes_once: bool = False) -
     else:
         sections += [_section(say, group, own[group], label(group) if size > 1 else "") for group in shown]
     methods = listed([say.method(method) for method in outcome.methods], most=3)
-    title = ": ".join(dict.fromkeys([_(say.analysis.title), methods]))
+    title = with_colon(*dict.fromkeys([_(say.analysis.title), methods]))
     omitted = first_groups_shown(len(shown), size) if len(shown) < size else ""
     in_full = _NOTES_IN_FULL if compact else MOST_SECTIONS
     if notes_once:

@@ -9,7 +9,7 @@ import pandas as pd
 from recapture._version import __version__
 from recapture.arrays import distinct
 from recapture.catalogue.parameters import Featured
-from recapture.messages import N_, _, speaking
+from recapture.messages import N_, _, speaking, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
 from recapture.reports import recipe, tidy
@@ -87,7 +87,9 @@ def _wide(outcome: Outcome) -> Sheet:
         if say.is_count(parameter):
             counts.update(headers.values())
     keys = table["keys"].astype(object).groupby(row).agg(" ".join)
-    columns[_("notes")] = ["; ".join(dict.fromkeys(wordings()[key].brief for key in found.split())) for found in keys]
+    columns[_("notes")] = [
+        with_semicolons(dict.fromkeys(wordings()[key].brief for key in found.split())) for found in keys
+    ]
     frame = tidy.with_groups(outcome, group, columns)
     order = [group, table["method"].cat.codes.to_numpy()[first]]
     if by_occasion:

@@ -68,7 +68,7 @@ class Chart(Figure):
 
 def literal(text: object, most: int = 60) -> str:
     """A user's text, on one line and short enough to leave room for the figure."""
-    shown = "".join(filter(str.isprintable, str(text)))
+    shown = "".join(letter for letter in str(text) if letter.isprintable() or letter in "\u00a0\u202f")
     if len(shown) <= most:
         return shown
     # Long names most often differ at their ends.

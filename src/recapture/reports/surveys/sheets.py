@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array, only
-from recapture.messages import N_, _
+from recapture.messages import N_, _, with_colon
 from recapture.outcome import COVARIATE, NUMBERS
 from recapture.reports.sheets import FrontSheet, Sheet
 from recapture.reports.surveys import tables, wording
@@ -99,7 +99,7 @@ def _sites_by_species(survey: Arrangement, quantity: Quantity, visits: Array) ->
         columns.quantity(name, quantity, groups)
         for own, group, brief in zip(doubts, groups, _briefs(keys[groups].tolist(), weakening_only=True)):
             if brief and group >= 0:
-                own.append(f"{name}: {brief}")
+                own.append(with_colon(name, brief))
     columns.add(_("notes"), [" · ".join(own) for own in doubts])
     return columns.sheet()
 

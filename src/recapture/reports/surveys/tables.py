@@ -8,7 +8,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.catalogue.parameters import Kind
-from recapture.messages import _, date, number
+from recapture.messages import _, date, number, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE
 from recapture.reports.digits import if_finite, significant
@@ -139,7 +139,7 @@ def biomass_tables(survey: Arrangement, visits: Array, width: int) -> list[Grid]
 
 def briefs(keys: str, weakening_only: bool = True) -> str:
     found = (wordings()[key] for key in keys.split())
-    return "; ".join(dict.fromkeys(note.brief for note in found if note.weakens or not weakening_only))
+    return with_semicolons(dict.fromkeys(note.brief for note in found if note.weakens or not weakening_only))
 
 
 def total_measures(survey: Arrangement) -> dict[str, str]:
