@@ -22,7 +22,7 @@ def _cell(name: str, value: Any) -> str:
     if name == "verdict":
         return _(_VERDICTS.get(value, value))
     if isinstance(value, str):
-        return value
+        return term(value) if name == "parameter" else value
     if pd.isna(value):
         return "-"
     if math.isinf(value):
