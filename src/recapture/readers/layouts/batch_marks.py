@@ -8,7 +8,7 @@ from recapture.arrays import Array, before, first_rows, greatest, tally
 from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import excess, fields
+from recapture.readers.layouts import excess, fields, nights
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import group_rows
 from recapture.readers.layouts.individuals import not_released, note_pooling, says_no_animal
@@ -73,6 +73,7 @@ def _read(roles: Roles, collector: Collector) -> tuple[_Runs, RowMeaning]:
     group_rows(roles, collector)
     group = collector.group
     column, found = row_moments(roles, collector)
+    found = nights.joined(roles, collector, column, found)
     doubt_slips(roles, collector, column, found)
     run, runs, _times = number_occasions(roles, collector, column, found, group)
     if (runs == 1).any() and len(np.unique(found.order)) == 2:

@@ -10,7 +10,7 @@ from recapture.errors import quoted
 from recapture.messages import N_, _
 from recapture.readers.cells import numbers, vocabulary
 from recapture.readers.cells.table import Column
-from recapture.readers.layouts import fields, sizes, strays, tags
+from recapture.readers.layouts import fields, nights, sizes, strays, tags
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.grouping import folded, group_rows
 from recapture.readers.layouts.histories import unlike_catches
@@ -160,6 +160,7 @@ def _note_repeats(roles: Roles, collector: Collector, captures: _Captures) -> No
 def _read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
     group_rows(roles, collector)
     column, found = row_moments(roles, collector)
+    found = nights.joined(roles, collector, column, found)
     return histories_of_rows(roles, collector, found, *occasions_of_groups(roles, collector, column, found))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from recapture.arrays import Array
-from recapture.errors import InputError
+from recapture.errors import InputError, quoted
 from recapture.groups import Groups
 from recapture.notes import Remark
 from recapture.outcome import Provenance
@@ -90,7 +90,8 @@ class Record:
             if column and not values.is_harmless(column) and not values.is_notes(column):
                 labels.add(name)
         idle = (*roles.unused, *roles.unused_of_sites, *roles.given.get("ignore", ()))
-        return [column.name for column in idle if column.name not in labels]
+        clocks = {remark.facts["column"] for remark in self.remarks if remark.key == "nights"}
+        return [column.name for column in idle if column.name not in labels and quoted(column.name) not in clocks]
 
     def provenance(self) -> Provenance:
         roles, table = self.roles, self.table

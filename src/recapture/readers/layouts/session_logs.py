@@ -9,7 +9,7 @@ from recapture.arrays import Array, before, distinct, greatest, least, tally
 from recapture.errors import quoted
 from recapture.messages import _, setting
 from recapture.readers.cells import vocabulary
-from recapture.readers.layouts import fields, logs, sizes, strays
+from recapture.readers.layouts import fields, logs, nights, sizes, strays
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.dividing import as_typed, divided, note_key
 from recapture.readers.layouts.grouping import group_rows, places_in_groups
@@ -100,6 +100,7 @@ def _check_dates(roles: Roles, collector: Collector, session: Array, times: Arra
 def _sample_moments(roles: Roles, collector: Collector) -> Moments:
     column = roles.get("occasion") or roles["date"]
     found = moments(roles, collector, column, dated=column is roles.get("date"))
+    found = nights.joined(roles, collector, column, found)
     collector.flag(np.isnan(found.order), column, _("the occasion is missing. Fill it in, or remove the row."))
     doubt_slips(roles, collector, column, found)
     return found
