@@ -37,3 +37,7 @@ def require(amount: float, limit: int, what: str, remedy: str) -> None:
                 remedy=remedy,
             )
         )
+
+
+def require_columns(width: int, source: str) -> None:
+    require(width, COLUMNS, _("{source}, columns", source=source), _("Keep only the columns that the analysis needs."))

@@ -178,12 +178,7 @@ def split(text: str, separator: str, source: str) -> list[Column]:
     width = _widest_line(text, separator)
     if '"' in text and any(line.count('"') % 2 for line in text.split("\n")):
         width = max(width, _check_quotes(text, separator, source))
-    limits.require(
-        width,
-        limits.COLUMNS,
-        _("{source}, columns", source=source),
-        _("Keep only the columns that the analysis needs."),
-    )
+    limits.require_columns(width, source)
     limits.require(
         width * rows,
         2 * limits.SHEET_CELLS,

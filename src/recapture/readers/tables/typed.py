@@ -92,12 +92,7 @@ def table_from_frame(data: Any) -> Table:
         raise InputError(_("{source}: there are no rows. Check the data.", source=source))
     rows = lengths.pop()
     limits.require(rows, limits.ROWS, _("{source}, rows", source=source), _("Split the data."))
-    limits.require(
-        len(pairs),
-        limits.COLUMNS,
-        _("{source}, columns", source=source),
-        _("Keep only the columns that the analysis needs."),
-    )
+    limits.require_columns(len(pairs), source)
     labels = [" ".join(map(as_text, name)) if isinstance(name, tuple) else as_text(name) for name, values in pairs]
     headed = labels != list(map(str, range(len(pairs))))
     names = unique_names(tidy(labels) if headed else [""] * len(pairs))

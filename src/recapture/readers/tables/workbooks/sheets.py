@@ -83,12 +83,7 @@ def require_size(height: int, width: int, source: str) -> None:
     remedy = _("Delete stray cells far from the table.")
     limits.require(height * width, limits.SHEET_CELLS, _("{source}, cells in a sheet", source=source), remedy)
     limits.require(height, limits.ROWS, _("{source}, rows", source=source), remedy)
-    limits.require(
-        width,
-        limits.COLUMNS,
-        _("{source}, columns", source=source),
-        _("Keep only the columns that the analysis needs."),
-    )
+    limits.require_columns(width, source)
 
 
 def _holds_amounts(above: Array) -> bool:
