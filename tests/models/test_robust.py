@@ -223,3 +223,20 @@ def test_simulated_studies():
         assert abs(result.get(name).estimate - truth) < 3 * result.get(name).se
     for broken in ("heterogeneity", "decline", "tag_loss"):
         assert not rc.simulate("robust", **{broken: 0.5}).equals(rc.simulate("robust"))
+
+
+def test_a_model_without_emigration_counts_as_zero_in_the_average():
+    data = rc.example("dormice").query("session < 2022")
+    averaged = rc.robust(data, emigration=["none", "random"], average=True)
+    weight = averaged.models.dropna(subset="leave")["weight"].item()
+    assert 0.1 < weight < 0.95
+    found = averaged.get("leave")
+    assert found.estimate == pytest.approx(weight * rc.robust(data).get("leave").estimate, rel=1e-4)
+    assert found.lower == pytest.approx(0, abs=1e-9)
+    assert "partial_average" not in codes(averaged)
+
+
+def test_an_average_over_the_markov_models_alone_says_so():
+    averaged = rc.robust(rc.example("dormice"), emigration=["random", "markov"], average=True, **QUICK)
+    weight = averaged.models.dropna(subset="stay_away")["weight"].item()
+    assert f"'stay_away', and they hold {weight:.0%}" in note(averaged, "partial_average")

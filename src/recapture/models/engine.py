@@ -33,7 +33,8 @@ class Family(ABC):
     `restarts` random starts guard against local
     maxima, and a `persistent` family adds as many as the data call for. `sample_size` is AICc's, and `animals` were
     seen, in so many `records` (histories or series). The likelihood loops over at most `longest_loop` occasions,
-    and takes any further `arithmetic` that the sizes of its grids do not show.
+    and takes any further `arithmetic` that the sizes of its grids do not show. A model that lacks a parameter named in
+    `zero_if_absent` holds it at 0, and counts so in an average.
     """
 
     grids: Sequence[Grid]
@@ -44,6 +45,7 @@ class Family(ABC):
     persistent = False
     longest_loop = 24
     arithmetic = 0
+    zero_if_absent: tuple[str, ...] = ()
 
     @property
     def own_formulas(self) -> dict[str, str]:

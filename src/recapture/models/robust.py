@@ -56,6 +56,7 @@ class _RobustDesign(HistoryFamily):
     built_in = ("time", "session", "sample", "trend", "elapsed", "caught_before", *_OF_MARKING)
     cohort_terms = _OF_MARKING
     persistent = True
+    zero_if_absent = (LEAVE.name,)
 
     @classmethod
     def structures(cls, declared: Sequence[Parameter], options: Mapping[str, Any]) -> Sequence[Sequence[Parameter]]:

@@ -126,6 +126,26 @@ def _all_averaged(each: Sequence[list[Rows]], weights: Array, settings: Settings
     return [_averaged(list(found.values()), own / own.sum(), settings) for found, own in zip(holders.values(), shares)]
 
 
+def _with_zeros(each: Sequence[list[Rows]], names: Sequence[str]) -> list[list[Rows]]:
+    """Each model's rows, with zeros for those of these parameters that only other models have."""
+    filled = list(each)
+    for name in names:
+        held = [[rows for rows in blocks if rows.parameter == name] for blocks in each]
+        zeros = [
+            replace(rows, estimate=np.zeros_like(rows.estimate), se=0.0, lower=0.0, upper=0.0, cautions=[])
+            for rows in max(held, key=len)
+        ]
+        filled = [blocks if own else [*blocks, *zeros] for blocks, own in zip(filled, held)]
+    return filled
+
+
+def _partial_averages(each: Sequence[list[Rows]], weights: Array, group: int | None) -> Iterator[Remark]:
+    names = [dict.fromkeys(rows.parameter for rows in blocks) for blocks in each]
+    for name in dict.fromkeys(name for own in names for name in own):
+        if (weight := float(weights[[name in own for own in names]].sum())) < 1 - _MINOR:
+            yield Remark("partial_average", {"parameter": quoted(name), "weight": weight}, group)
+
+
 def formula_texts(fit: Fit) -> dict[str, str]:
     return {name: formula.text for name, formula in fit.model.formulas.items()}
 
@@ -194,7 +214,8 @@ def conclude(
     findings.remarks += _remarks(ranking.fits, group)
     if average and len(fits) > 1:
         used = np.flatnonzero(ranking.weights > _NEGLIGIBLE)
-        each = [rows_of(ranking.fits[place]) for place in used]
+        each = _with_zeros([rows_of(ranking.fits[place]) for place in used], best.model.family.zero_if_absent)
+        findings.remarks += _partial_averages(each, ranking.weights[used], group)
         findings.rows = _all_averaged(each, ranking.weights[used], settings)
     else:
         findings.rows = rows_of(best)
