@@ -1,6 +1,6 @@
 """Whole-run time and memory of the command line, on generated inputs. Prints the tables of docs/reference/speed.md.
 
-python benchmarks/speed.py [workloads] [groups] [start-up]
+python benchmarks/speed.py [workloads] [groups] [cores] [start-up]
 
 Memory is measured with os.wait4, which Windows lacks.
 Set EVERY_SIZE=1 to fit 10,000 groups with the slowest models too.
@@ -169,13 +169,29 @@ def groups(folder):
         costs = []
         for count in counts:
             data = grouped(np.random.default_rng(1), command, count)
-            seconds = processor_seconds(timed, folder, data, f"{command} --by site", 1)
+            words = f"{command} --by site" + " --jobs 1" * (command in FEWER_GROUPS)
+            seconds = processor_seconds(timed, folder, data, words, 1)
             costs.append(f"{max(seconds - start, 0) / count * 1000:.2f}")
         yield {
             "command": f"`{command}`",
             "groups": " and ".join(f"{count:,}" for count in counts),
             "milliseconds a group": " and ".join(costs),
         }
+
+
+def cores(folder):
+    rng = np.random.default_rng(1)
+    jobs = {
+        "POPAN in 400 groups": (grouped(rng, "popan", 400), "popan --by site"),
+        "18 CJS models, 20,000 animals": (
+            {**(data := with_covariates(rng, 27_000, 12)), "mass": rng.normal(20, 3, len(data["ch"]))},
+            f"cjs {SET} --capture ~mass --capture ~time --capture ~sex+time",
+        ),
+        "A bootstrap of 500 CJS studies": (with_covariates(rng, 1000, 8), "cjs --c-hat bootstrap --replicates 500"),
+    }
+    for name, (data, words) in jobs.items():
+        one, usual = (timed(folder, data, words + option)[0] for option in (" --jobs 1", ""))
+        yield {"job": name, "seconds with `--jobs 1`": f"{one:.1f}", "by default": f"{usual:.1f}"}
 
 
 def start_up(_):
@@ -189,7 +205,7 @@ def start_up(_):
 
 
 if __name__ == "__main__":
-    parts = {"workloads": workloads, "groups": groups, "start-up": start_up}
+    parts = {"workloads": workloads, "groups": groups, "cores": cores, "start-up": start_up}
     with tempfile.TemporaryDirectory() as scratch:
         for part in sys.argv[1:] or parts:
             print(markdown(list(parts[part](Path(scratch)))), end="\n\n", flush=True)

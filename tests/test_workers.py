@@ -1,11 +1,13 @@
 """Work that is shared among processes gives what one process gives."""
 
 import io
+import itertools
 import os
 import pickle
 import subprocess
 import sys
 import threading
+import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -46,6 +48,7 @@ def all_work_is_long(monkeypatch):
     monkeypatch.setattr(workers, "_TRIAL", 0)
     monkeypatch.setattr(workers, "_WORTH_A_PROCESS", 1e-12)
     monkeypatch.setattr(cores, "count", lambda: 2)
+    monkeypatch.setattr(cores, "_BUSY", 1)
 
 
 def sites(design, **options):
@@ -135,6 +138,12 @@ def test_the_workers_of_other_pools_start_none_unasked(shared, all_work_is_long)
     assert len(set(Workers().results(*PIDS))) == 2
 
 
+def test_work_that_keeps_threads_busy_is_not_shared(shared, all_work_is_long, monkeypatch):
+    monkeypatch.setattr(cores, "_BUSY", 0.2)
+    monkeypatch.setattr(time, "process_time", itertools.count(step=1000).__next__)
+    assert set(Workers().results(*PIDS)) == {os.getpid()}
+
+
 def test_a_member_speaks_as_the_caller_does(shared):
     with speaking(front=CommandLine()):
         assert list(Workers(2).results(setting, [("tag_loss",)] * 2)) == ["--tag-loss"] * 2
@@ -205,3 +214,5 @@ def test_a_batch_is_checked_alike_in_a_second_thread(monkeypatch):
     monkeypatch.setattr(removal, "_MANY_SERIES", 1)
     threaded = rc.removal(catches)
     assert threaded.tests.equals(alone.tests) and threaded.estimates.equals(alone.estimates)
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", None)
+    assert rc.removal(catches, jobs=1).notes == alone.notes

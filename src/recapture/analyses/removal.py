@@ -24,7 +24,7 @@ from recapture.analyses.run import Run
 from recapture.arrays import Array
 from recapture.catalogue.analyses import Method
 from recapture.catalogue.entry import LABEL_COLUMNS, implementation
-from recapture.catalogue.options import POOLING
+from recapture.catalogue.options import JOBS, POOLING
 from recapture.errors import InputError, quoted
 from recapture.estimators.removal.common import survey_rows, warn_of_changing_capture
 from recapture.estimators.removal.likelihood import constant_capture_check
@@ -109,7 +109,7 @@ def _suits(method: Method, catches: Catches) -> Array:
 
 
 def _is_pooled(run: Run, study: Catches) -> bool:
-    given = [option.name for option in POOLING if option.name in run.given]
+    given = [option.name for option in POOLING if option.name in run.given and option is not JOBS]
     if run.asked is None:
         return bool(given) or (len(study.passes) > 1 and not study.uneven.any() and not study.weights)
     pooled = any(method.family for method in run.asked)
@@ -126,7 +126,8 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
         pooling = Pooling(run)
     groups = run.sound_groups()
     sound = study.take(groups)
-    findings, check_of_all = [], meanwhile(partial(constant_capture_check, sound), len(groups) >= _MANY_SERIES)
+    in_a_thread = arguments.workers(run.given).jobs != 1 and len(groups) >= _MANY_SERIES
+    findings, check_of_all = [], meanwhile(partial(constant_capture_check, sound), in_a_thread)
     for method in run.asked or run.analysis.methods:
         if method.family:
             findings += pooling.findings(study) if pooling else []

@@ -23,7 +23,7 @@ _OF_READING = (
     "visit",
     "insist",
 )
-_OF_MODELS = ("capture", "fix", "predict", "average", "c_hat", "replicates", "jobs", "scheduler", "occasions")
+_OF_MODELS = ("capture", "fix", "predict", "average", "c_hat", "replicates", "scheduler", "occasions")
 _OF_THE_PRIOR = ("alpha", "beta")
 # These name labels, which need no further use.
 _LABEL_ROLES = ("ignore", "site", "species", "year", "visit", "date")

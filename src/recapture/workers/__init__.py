@@ -1,6 +1,5 @@
 """Sharing a long job among processes, or the workers of a Dask cluster."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -60,21 +59,24 @@ class Workers:
                 futures = [client.submit(in_this_voice(function), *task, pure=False) for task in tasks]
                 yield from (future.result() for future in futures)
             return
-        start = time.perf_counter()
+        watch = cores.Stopwatch()
         for done, task in enumerate(tasks):
-            if (others := self._processes(done, len(tasks) - done, time.perf_counter() - start) - 1) > 0:
+            if (others := self._processes(done, len(tasks) - done, watch) - 1) > 0:
                 from recapture.workers.team import Team
 
                 yield from Team(function, tasks[done:]).results(others)
                 return
             yield function(*task)
 
-    def _processes(self, done: int, left: int, seconds: float) -> int:
+    def _processes(self, done: int, left: int, watch: cores.Stopwatch) -> int:
         """For the tasks that are left, this process included."""
         if not cores.can_be_shared():
             return 1
         if self.jobs is not None:
             return min(cores.count() if self.jobs == -1 else self.jobs, left)
+        seconds = watch.seconds
         if not done or seconds < _TRIAL or not (repaid := int(seconds / done * left / _WORTH_A_PROCESS)):
             return 1
-        return 1 if cores.in_anothers_pool() else min(1 + repaid, left, cores.count(), _MOST_UNASKED)
+        if cores.in_anothers_pool() or watch.threads_are_busy:
+            return 1
+        return min(1 + repaid, left, cores.count(), _MOST_UNASKED)

@@ -4,12 +4,29 @@ import math
 import os
 import sys
 import threading
+import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 # Set while this process belongs to a team, so that a task does not start a team of its own.
 in_a_team = threading.Event()
+# Other threads are at work if they take this share of the processor time.
+_BUSY = 0.2
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._start, self._process, self._thread = time.perf_counter(), time.process_time(), time.thread_time()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def threads_are_busy(self) -> bool:
+        """As those of linear algebra are on large matrices. Further processes would only contend with them."""
+        return time.thread_time() - self._thread < (1 - _BUSY) * (time.process_time() - self._process)
 
 
 @cache
