@@ -25,7 +25,7 @@ from recapture.reports.methods import papers
 
 GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
 LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())
-NAMES_OF_PROGRAMS = {"command", "prompt", "powershell", "macos", "linux", "python", "png", "svg", "pdf", "data", "csv"}
+NAMES_OF_PROGRAMS = {"powershell", "macos", "linux", "python", "png", "svg", "pdf", "data", "csv"}
 FIELD_OR_MARKUP = re.compile(r"(\{(?:[^{}]|\{[^{}]*\})*\}|<[^<>]*>|&\w+;)")
 
 
@@ -81,7 +81,8 @@ def fixed_names(result, folder):
 def without_citations(content):
     content = " ".join(content.split())
     known = papers() | {key: paper for analysis in ANALYSES.values() for key, paper in analysis.papers.items()}
-    for citation in (*known.values(), *known):
+    cited = [key.replace(" and ", " and ".translate(LETTERS)) for key in known]
+    for citation in (*known.values(), *known, *cited):
         content = content.replace(citation, " ")
     return content
 
@@ -124,6 +125,21 @@ def test_no_english_is_left_in_results(example, tmp_path):
     }
     left = {view: sorted(words(without_citations(content)) - allowed) for view, content in views.items()}
     assert not any(left.values()), left
+
+
+@pytest.mark.parametrize("analysis", [rc.removal, rc.survey])
+def test_size_classes_follow_the_language_except_in_data(analysis, tmp_path):
+    passes = [1] * 6 + [2] * 3 + [3]
+    rows = [f"{site},{turn},{length}\n" for site in "ABC" for length in (60, 120, 210, "") for turn in passes]
+    result = analysis(text("site,pass,length\n" + "".join(rows)), size_classes=[110.5, 200])
+    report = report_text(result, tmp_path)
+    # Formulas and their terms are not translated.
+    workbook = re.sub(r"~size_class|size_class\[.*?]", "", workbook_text(result, tmp_path))
+    for content in (repr(result), report, workbook, figure_text(result)):
+        assert not re.search(r"under|and over|not measured|size_class|110\.5", content)
+    assert "110,5" in report and "110,5" in workbook
+    assert "110,5· 200" in report
+    assert "110.5 to under 200" in set(result.estimates["size_class"])
 
 
 @pytest.mark.parametrize(

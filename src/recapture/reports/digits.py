@@ -1,9 +1,9 @@
 """How many digits a number needs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from recapture.messages import number
+from recapture.messages import number, with_semicolons
 
 _MOST_EXTRA = 8
 # An estimate closer to a limit than this share of the interval's width may look the same as it.
@@ -19,6 +19,12 @@ def significant(value: float, digits: int = 3) -> str:
 
 def if_finite(value: float, form: str, otherwise: str = "") -> str:
     return number(value, form) if math.isfinite(value) else otherwise
+
+
+def in_a_row(texts: Iterable[str]) -> str:
+    """Between commas, unless one has a comma of its own, as a decimal may."""
+    items = list(texts)
+    return with_semicolons(items) if "," in "".join(items) else ", ".join(items)
 
 
 def plural_count(value: float) -> int:

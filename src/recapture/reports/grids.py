@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from recapture.groups import column_words, label_words
 from recapture.messages import _
 from recapture.outcome import Outcome
 from recapture.reports.labels import label_columns
@@ -64,6 +65,10 @@ def starred_column(say: Phrases, header: str, rows: Sequence[Row | None]) -> Col
 
 def group_labels(outcome: Outcome, groups: Sequence[int]) -> list[Column]:
     return [
-        Column(_("row") if name == "row" else name, name == "row", [str(values[group]) for group in groups])
+        Column(
+            _("row") if name == "row" else column_words(name),
+            name == "row",
+            [label_words(name, values[group]) for group in groups],
+        )
         for name, values in label_columns(outcome.groups).items()
     ]

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from recapture.errors import listed
-from recapture.groups import Groups
+from recapture.groups import Groups, column_words, label_words
 from recapture.messages import N_, _, ngettext, number
 from recapture.notes import wordings
 from recapture.readers.layouts import known
 from recapture.readers.layouts.presentation import Presentation, Tally
 from recapture.readers.layouts.record import Record
 from recapture.reports import data_files
+from recapture.reports.digits import in_a_row
 from recapture.reports.grids import Grid, Heading
 from recapture.reports.labels import first_groups_shown, group_namer
 from recapture.reports.terms import term
@@ -102,10 +103,19 @@ def _animals(study: Histories) -> str:
 
 
 def _plain_counts(study: Any, groups: Groups, most_rows: int) -> Iterator[str | Grid]:
-    """The study as `convert` would write it, under the same column names."""
+    """The study as `convert` would write it, under the same column names, but with labels as they are shown."""
     found = list(islice(data_files.lines(study), most_rows + 1))
     lines = ((group, {name: _readable(value) for name, value in cells.items()}) for group, cells in found[:most_rows])
-    shown = Groups(groups.size, groups.keys, dict(list(groups.details.items())[:3]))
+    keys, details = (
+        {
+            column_words(name): np.array(
+                [label_words(name, own) if isinstance(own, str) else own for own in labels], object
+            )
+            for name, labels in part
+        }
+        for part in (groups.keys.items(), list(groups.details.items())[:3])
+    )
+    shown = Groups(groups.size, keys, details)
     yield from _grids(_("Counts"), data_files.plain_rows(lines, shown))
     if len(found) > most_rows:
         yield ngettext(
@@ -198,7 +208,7 @@ def _columns(reading: Record) -> Iterator[str | Grid]:
     rows = []
     for column in chosen:
         role, values = roles[column.name], [label[:24] for label in column.labels[:5] if label]
-        rows.append([column.name, term(role) if role else _("not used"), ", ".join(values[:3])])
+        rows.append([column.name, term(role) if role else _("not used"), in_a_row(values[:3])])
     yield Grid("", [_("Column"), _("Role"), _("First values")], rows, [False] * 3)
     if more := len(columns) - len(chosen):
         yield ngettext("{count:,} more column is not shown.", "{count:,} more columns are not shown.", more)

@@ -8,6 +8,7 @@ from pathlib import Path
 from recapture import catalogue
 from recapture._version import __version__
 from recapture.errors import listed
+from recapture.groups import column_words
 from recapture.messages import N_, _, ngettext
 from recapture.outcome import Outcome
 from recapture.reports.phrases import Phrases
@@ -96,7 +97,7 @@ def _usual_sentences(say: Phrases, cite: _Citations) -> list[str]:
     if say.analysis.in_methods:
         sentences.append(_(say.analysis.in_methods, cite=cite))
     if by := outcome.groups.by:
-        sentences.append(_("Results are given for each {columns}.", columns=listed(by)))
+        sentences.append(_("Results are given for each {columns}.", columns=listed(map(column_words, by))))
     for kind in table["interval"].dropna().unique():
         parameters = listed(map(say.term, table.loc[table["interval"] == kind, "parameter"].unique()), most=20)
         sentences.append(_(INTERVALS[kind], level=say.level, parameters=parameters, cite=cite))

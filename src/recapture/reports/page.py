@@ -9,6 +9,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from recapture._version import __version__
 from recapture.catalogue.analyses import ANALYSES
+from recapture.groups import label_words
 from recapture.messages import _, mark, ngettext, speaking, voice
 from recapture.outcome import Outcome
 from recapture.reports import recipe
@@ -118,5 +119,10 @@ def _report(outcome: Outcome, byline: Byline) -> str:
 def report_html(outcome: Outcome, byline: Byline = NO_BYLINE) -> str:
     with speaking(front=PlainWords()):
         page = _report(outcome, byline)
-    labels = (label for labels in outcome.groups.shown.values() for label in labels.tolist())
+    labels = (
+        label_words(name, own)
+        for name, labels in outcome.groups.shown.items()
+        for own in set(labels.tolist())
+        if isinstance(own, str)
+    )
     return unbroken(page, [*labels, byline.author, outcome.provenance.source])

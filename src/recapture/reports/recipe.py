@@ -8,11 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.catalogue.options import shell_word
-from recapture.messages import SOURCE_LANGUAGE, _
+from recapture.catalogue.options import Option, shell_word
+from recapture.groups import column_words
+from recapture.messages import SOURCE_LANGUAGE, _, number
 from recapture.outcome import Outcome
 from recapture.readers.cells.table import Table
+from recapture.reports.digits import in_a_row
 from recapture.reports.plain_words import choice, label
+
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
 def _plain(value: Any) -> Any:
@@ -89,6 +93,14 @@ def options_used(outcome: Outcome) -> str:
     return command_line(outcome.command, file, outcome.options) + language
 
 
+def _numbers_in_words(option: Option, value: Any) -> str:
+    """With the language's decimal mark, if the value is only numbers. Labels and codes are text, whatever they hold."""
+    items = _joined(value).split(",")
+    if option.value == "TEXT" or option.name == "missing" or not all(map(_NUMBER.fullmatch, items)):
+        return ""
+    return in_a_row(item.replace(".", number(0.5)[1]) for item in items)
+
+
 def settings_in_words(outcome: Outcome) -> list[str]:
     """The options that were given, for a printed page."""
     known = {option.name: option for option in ANALYSES[outcome.command].options}
@@ -102,7 +114,9 @@ def settings_in_words(outcome: Outcome) -> list[str]:
             text = choice(value)
         elif known[name].value == "FILE":
             text = Path(_joined(value)).name
+        elif numbers := _numbers_in_words(known[name], value):
+            text = numbers
         else:
-            text = ", ".join(map(_joined, value)) if isinstance(value, list) else _joined(value)
+            text = column_words(", ".join(map(_joined, value)) if isinstance(value, list) else _joined(value))
         found.append(_("{setting_name}: {value}", setting_name=label(name), value=text or _("none")))
     return found

@@ -7,6 +7,7 @@ from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.entry import load
 from recapture.catalogue.parameters import Featured, Measure
 from recapture.errors import listed
+from recapture.groups import column_words
 from recapture.messages import _, ngettext, with_colon, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import Outcome, facts_of
@@ -138,7 +139,7 @@ def reading_lines(outcome: Outcome) -> list[str]:
     if origin.columns:
         roles = [with_colon(term(role), listed(names, most=4)) for role, names in origin.columns.items()]
         if by := outcome.groups.by:
-            roles.append(_("grouped by: {columns}", columns=listed(by)))
+            roles.append(_("grouped by: {columns}", columns=listed(map(column_words, by))))
         source = f"{origin.source} ({origin.form})" if origin.form else origin.source
         lines.append(
             _(

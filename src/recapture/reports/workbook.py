@@ -9,7 +9,8 @@ import pandas as pd
 from recapture._version import __version__
 from recapture.arrays import distinct
 from recapture.catalogue.parameters import Featured
-from recapture.messages import N_, _, speaking, with_semicolons
+from recapture.groups import SIZE_CLASS, column_words, label_words
+from recapture.messages import N_, SOURCE_LANGUAGE, _, speaking, voice, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE, NUMBERS, Outcome
 from recapture.reports import recipe, tidy
@@ -149,6 +150,24 @@ def _with_real_dates(outcome: Outcome) -> Outcome:
     return replace(outcome, groups=replace(groups, keys=keys, details=details))
 
 
+def _with_classes_in_words(sheet: Sheet) -> Sheet:
+    frame = sheet.frame.copy()
+    for position in np.flatnonzero(frame.columns == SIZE_CLASS).tolist():
+        labels = frame.iloc[:, position]
+        words = {label: label_words(SIZE_CLASS, label) for label in labels.dropna().unique()}
+        frame.isetitem(position, labels.map(words).to_numpy(object))
+    return replace(sheet, frame=frame.rename(columns={SIZE_CLASS: column_words(SIZE_CLASS)}))
+
+
+def _translated(sheet: Sheet | FrontSheet) -> Sheet | FrontSheet:
+    """In English, the size classes keep the header that they have in a CSV."""
+    if voice().language == SOURCE_LANGUAGE:
+        return sheet
+    if isinstance(sheet, FrontSheet):
+        return replace(sheet, tables=[(title, _with_classes_in_words(table)) for title, table in sheet.tables])
+    return _with_classes_in_words(sheet)
+
+
 def _sheets(outcome: Outcome, byline: Byline) -> dict[str, Sheet | FrontSheet]:
     dated = _with_real_dates(outcome)
     notes = Sheet(_notes(dated))
@@ -168,7 +187,7 @@ def _sheets(outcome: Outcome, byline: Byline) -> dict[str, Sheet | FrontSheet]:
         _("About"): Sheet(_about(outcome, byline)),
     }
     return {
-        name: sheet
+        name: _translated(sheet)
         for name, sheet in sheets.items()
         if isinstance(sheet, FrontSheet) or len(sheet.frame) or sheet is notes
     }

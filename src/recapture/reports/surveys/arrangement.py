@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array, distinct, only
+from recapture.groups import label_words
 from recapture.messages import _
 from recapture.outcome import NUMBERS, Outcome
 from recapture.reports.dated import date_columns, is_date_column
@@ -166,7 +167,7 @@ class Arrangement:
     def text(self, name: str, group: int) -> str:
         """A group's label in one column, which is empty if it has none."""
         label = self.labels(name)[group]
-        return "" if label is None else str(label)
+        return "" if label is None else label_words(name, label)
 
     def labels(self, name: str) -> Array:
         """A column that only the totals have as a key may be a detail of the series."""
@@ -186,7 +187,7 @@ class Arrangement:
             if isinstance(label, Integral) and name not in self.names.year:
                 words.append(_("Series {number}", number=label) if name == "row" else f"{name} {label}")
             elif label not in (None, ""):
-                words.append(str(label))
+                words.append(label_words(name, label))
         return ", ".join(words)
 
     @cached_property

@@ -8,10 +8,11 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.catalogue.parameters import Kind
+from recapture.groups import column_words
 from recapture.messages import _, date, number, with_semicolons
 from recapture.notes import wordings
 from recapture.outcome import COVARIATE
-from recapture.reports.digits import if_finite, significant
+from recapture.reports.digits import if_finite, in_a_row, significant
 from recapture.reports.grids import Column, Grid
 from recapture.reports.phrases import Row, has_counts
 from recapture.reports.surveys.arrangement import Arrangement, Quantity
@@ -72,16 +73,11 @@ def titled(title: str, unit: str) -> str:
     return f"{title}, {unit}" if unit else title
 
 
-def in_words(names: str) -> str:
-    """The column of size classes is made by the program, whose name for it is not the reader's."""
-    return names.replace("size_class", _("size class"))
-
-
 def _label_columns(survey: Arrangement, names: Sequence[str], groups: Array) -> list[Column]:
     def cells(name: str) -> list[str]:
         return [survey.text(name, group) or _("(blank)") for group in groups.tolist()]
 
-    return [Column(_("Series") if name == "row" else in_words(name), False, cells(name)) for name in names]
+    return [Column(_("Series") if name == "row" else column_words(name), False, cells(name)) for name in names]
 
 
 def _width(column: Column) -> int:
@@ -218,9 +214,7 @@ def changes(survey: Arrangement, rows: list[Row]) -> Grid:
 
 
 def _by_pass(survey: Arrangement, values: Array, series: int) -> str:
-    # A comma may be the decimal mark.
-    cells = [number(value, ".6g") for value in values[series, : survey.study.catches.passes[series]]]
-    return ("; " if "," in "".join(cells) else ", ").join(cells)
+    return in_a_row(number(value, ".6g") for value in values[series, : survey.study.catches.passes[series]])
 
 
 def _series_columns(survey: Arrangement, series: Array) -> list[Column]:
@@ -229,7 +223,7 @@ def _series_columns(survey: Arrangement, series: Array) -> list[Column]:
     marks = [DISAGREES if study.disagrees[own] else "" for own in series]
     columns = [
         Column(
-            in_words(", ".join(survey.names.of_kind)),
+            column_words(", ".join(survey.names.of_kind)),
             False,
             [survey.kind_label(own) for own in series],
         ),

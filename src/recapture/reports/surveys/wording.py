@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from recapture.errors import listed, listed_with_more
+from recapture.groups import column_words
 from recapture.messages import _, ngettext
 from recapture.notes import wordings
 from recapture.reports.gathered_notes import Naming, first_of
 from recapture.reports.surveys.arrangement import Arrangement
-from recapture.reports.surveys.tables import DISAGREES, in_words, size_text
+from recapture.reports.surveys.tables import DISAGREES, size_text
 from recapture.studies.surveys import Level
 
 # The key of the note on a series' own estimate.
@@ -138,7 +139,7 @@ def _of_pooling(survey: Arrangement, cite: object) -> list[str]:
         model = _(
             "The log-odds of capture depended on {terms}, with normal random effects of the site visit and of the"
             " series.",
-            terms=listed([in_words(term).replace(":", " × ") for term in study.capture_terms], most=20),
+            terms=listed([column_words(term).replace(":", " × ") for term in study.capture_terms], most=20),
         )
     else:
         model = _(
@@ -196,7 +197,7 @@ def methods(survey: Arrangement, cite: object) -> list[str]:
         sentences.append(
             _(
                 "A species is the sum of its classes, by {columns}.",
-                columns=listed(map(in_words, survey.names.size_class)),
+                columns=listed(map(column_words, survey.names.size_class)),
             )
         )
     if survey.has("density"):
