@@ -71,6 +71,16 @@ def test_no_translation_is_missing_or_spare(language):
 
 
 @pytest.mark.parametrize("language", OTHERS)
+def test_settings_keep_their_place_among_analyses(language):
+    """The app gives a setting to the analysis that is named just before it."""
+    named = re.compile(r"\{(?:setting|command):[^}]*")
+    pairs = ((forms(english)[-1], forms(own)[-1]) for english, own in catalogue(language).items())
+    assert not [
+        own for english, own in pairs if "{command:" in english and named.findall(english) != named.findall(own)
+    ]
+
+
+@pytest.mark.parametrize("language", OTHERS)
 def test_each_translation_has_the_fields_of_its_english(language):
     assert [english for english, own in catalogue(language).items() if mismatched(english, own)] == []
 
