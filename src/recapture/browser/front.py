@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import _
+from recapture.messages import _, voice
 from recapture.reports.plain_words import PlainWords, choice, label, role_label
 
 # In a message, these stand for the user's own columns or row.
@@ -48,8 +48,17 @@ class Pages(PlainWords):
         self._meanings[phrase := super().command(name)] = Mention("", (name,))
         return phrase
 
+    def opens(self, text: str) -> bool:
+        return text.startswith(tuple(self._meanings))
+
     def mentions(self, text: str) -> list[Mention]:
         """Those of a message that was worded here, in its order."""
         present = sorted((phrase for phrase in self._meanings if phrase in text), key=len, reverse=True)
         found = re.findall("|".join(rf"{re.escape(phrase)}(?!\w)" for phrase in present), text) if present else []
         return [self._meanings[phrase] for phrase in dict.fromkeys(found)]
+
+
+def as_sentence(text: str) -> str:
+    """With a capital, if it opens with a setting or an analysis. A file's name keeps its own case."""
+    front = voice().front
+    return text[0].upper() + text[1:] if isinstance(front, Pages) and front.opens(text) else text

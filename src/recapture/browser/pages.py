@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment
 
 from recapture.browser import downloads, forms, settings, ticks, words
+from recapture.browser.front import as_sentence
 from recapture.browser.keeping.sheet import Sheet
 from recapture.browser.keeping.store import Store
 from recapture.browser.keeping.study import DATA, Study
@@ -42,6 +43,7 @@ def _moment(seconds: float) -> str:
 def _templates() -> Environment:
     environment = templates("recapture.browser")
     environment.globals.update(
+        as_sentence=as_sentence,
         languages=LANGUAGES,
         cookie=LANGUAGE_COOKIE,
         label=label,

@@ -1,7 +1,10 @@
 """Sorting, filtering and paging a table of text, be it data or results."""
 
+import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +12,20 @@ import numpy as np
 import pandas as pd
 
 from recapture.arrays import Array
-from recapture.messages import number
+from recapture.messages import date, number
 
 _DIGITS = re.compile(r"(\d+)")
 _TYPED_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+")
+_WRITTEN_DATE = re.compile(r"(?P<day>\d\d?)\s\D+\s(?P<year>\d{4})")
 # A key puts numbers before words, and blanks last.
 _Key = tuple[int, float, list[str]]
+
+
+def _plain(text: str) -> str:
+    """Without case or accents, which a dictionary's order ignores and a searcher seldom types."""
+    if text.isascii():
+        return text.lower()
+    return "".join(own for own in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(own))
 
 
 def _as_words(text: str) -> _Key:
@@ -22,12 +33,22 @@ def _as_words(text: str) -> _Key:
     return (
         1 if text.strip("- ") else 2,
         0.0,
-        [part.zfill(20) if part.isdecimal() else part for part in _DIGITS.split(text.casefold())],
+        [part.zfill(20) if part.isdecimal() else part for part in _DIGITS.split(_plain(text))],
     )
 
 
 def typed_order(text: str) -> _Key:
     return (0, float(text.replace(",", ".")), []) if _TYPED_NUMBER.fullmatch(text) else _as_words(text)
+
+
+def label_order(text: str) -> _Key:
+    """A date that is written out, as "3 sept. 2026", goes by the calendar."""
+    if found := _WRITTEN_DATE.fullmatch(text):
+        for month in range(1, 13):
+            with suppress(ValueError):
+                if date(day := dt.date(int(found["year"]), month, int(found["day"]))) == text:
+                    return _as_words(day.isoformat())
+    return typed_order(text)
 
 
 def printed_order(text: str) -> _Key:
@@ -62,9 +83,10 @@ class Paging:
 
     def _kept(self, columns: Sequence[Sequence[str]]) -> Array:
         kept = np.ones(len(columns[0]), bool)
-        coded = [pd.factorize(np.array(cells, object)) for cells in columns] if self.filter.strip() else []
-        for word in self.filter.casefold().split():
-            found = [np.array([word in label.casefold() for label in labels], bool)[codes] for codes, labels in coded]
+        factors = (pd.factorize(np.array(cells, object)) for cells in columns if self.filter.strip())
+        coded = [(codes, list(map(_plain, labels))) for codes, labels in factors]
+        for word in _plain(self.filter).split():
+            found = [np.array([word in label for label in labels], bool)[codes] for codes, labels in coded]
             kept &= np.any(found, axis=0)
         return np.flatnonzero(kept)
 

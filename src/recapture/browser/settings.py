@@ -72,6 +72,9 @@ def items_of(value: str | list[str]) -> list[str]:
 def with_points(option: Option, text: str) -> str:
     """Numbers as the library takes them, from numbers that may have been typed with a decimal comma."""
     name = option.name
+    if name == "size_classes" and (found := re.fullmatch(r"(\d+),(\d)", text)) and int(found[2]) <= int(found[1]):
+        # Bounds rise, so this is one bound.
+        return text.replace(",", ".")
     if name in NUMBER_LISTS:
         found = _SPACED_NUMBERS.fullmatch(text)
         if not found or not re.search(r"[\s;:]", found["numbers"]):

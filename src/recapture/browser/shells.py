@@ -3,6 +3,7 @@
 import re
 
 from recapture.catalogue.options import shell_word
+from recapture.messages import N_
 
 _PLAIN = re.compile(r"[\w.+/:-]+")
 
@@ -34,4 +35,4 @@ def for_posix(text: str) -> str:
     return f'"{text}"' if word == text and not _PLAIN.fullmatch(text) else word
 
 
-SHELLS = {"Command Prompt": for_command_prompt, "PowerShell": for_powershell, "macOS, Linux": for_posix}
+SHELLS = {N_("Command Prompt"): for_command_prompt, "PowerShell": for_powershell, "macOS, Linux": for_posix}

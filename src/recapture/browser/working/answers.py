@@ -9,12 +9,13 @@ from recapture.browser import downloads, settings
 from recapture.browser.forms import column_title
 from recapture.browser.keeping.study import DATA, Content, Study
 from recapture.browser.pages import render
-from recapture.browser.paging import Page, Paging, printed_order, typed_order
+from recapture.browser.paging import Page, Paging, label_order, printed_order
 from recapture.browser.remedies import Adviser, Remedy
 from recapture.browser.shells import SHELLS
 from recapture.browser.working.analysed import Analysed
 from recapture.catalogue.analyses import ANALYSES
 from recapture.errors import InputError, quoted
+from recapture.messages import _
 from recapture.outcome import Outcome
 from recapture.reports import recipe
 from recapture.reports.figures.style import Chart
@@ -119,7 +120,7 @@ def table(view: View, place: int, paging: Paging) -> str:
     """One that holds only the first groups is not sorted or filtered, which would mislead."""
     grid = _grids(view)[place]
     columns = list(zip(*grid.rows)) or [()]
-    ordered = paging.rows(columns, lambda column: printed_order if grid.numeric[column] else typed_order)
+    ordered = paging.rows(columns, lambda column: printed_order if grid.numeric[column] else label_order)
     page = Page.of(paging, ordered, len(grid.rows), _ROWS_A_PAGE)
     return render("table.html", grid=grid, page=page, place=place, is_whole=not view.omitted)
 
@@ -142,7 +143,7 @@ def _recipes(study: Study, found: Analysed) -> dict[str, Any]:
     given = found.keywords | {name: files[name] for name in found.further}
     commands: dict[str, list[str]] = {}
     for shell, quote in SHELLS.items():
-        commands.setdefault(recipe.command_line(found.command, files[DATA], given, quote), []).append(shell)
+        commands.setdefault(recipe.command_line(found.command, files[DATA], given, quote), []).append(_(shell))
     return {"files": files, "commands": commands, "python_call": recipe.python_call(found.command, files[DATA], given)}
 
 
