@@ -182,3 +182,36 @@ def test_show_and_convert(tmp_path):
     message = refusal(rc.convert, columns(), tmp_path / "mark.inp")
     rc.convert(columns(), tmp_path / "mark.inp", allow_loss=True)
     assert_same(fit(tmp_path / "mark.inp", **advice(message, "sessions")[0]))
+
+
+def by_dates(**options):
+    return dated(**options)[["tag", "date"]]
+
+
+def test_sessions_found_from_dates_are_named_by_their_first_days():
+    assert "1 = 2031-01-11, 2 = 2031-02-08" in note(fit(by_dates()), "session_key")
+
+
+def test_a_long_interval_is_written_in_full():
+    assert "56 and 1288, in days" in note(fit(by_dates(pauses=(0, 2, 4, 6, 8, 54))), "real_intervals")
+
+
+def test_absences_between_sessions_are_not_called_a_response_to_capture():
+    result = rc.gof(pd.concat(by_dates().assign(tag=lambda rows, copy=copy: rows["tag"] + copy) for copy in "abcd"))
+    assert "bootstrap" in note(result, "tests_among_sessions")
+    assert not {"trap_response", "lasting_response", "overdispersion"} & codes(result)
+    assert "The samples come in sessions" in str(result)
+
+
+def test_pooling_suspects_only_repeats_on_one_day():
+    def repeats(rows):
+        return [own.message for own in rc.gof(rows, pool="month").notes if own.code == "repeat_captures"]
+
+    (pooled,) = repeats(by_dates())
+    assert "mistyped" not in pooled
+    assert repeats(pd.concat([by_dates(), by_dates().head(1)]))[1].startswith("1 capture of an animal")
+
+
+def test_the_headline_says_that_abundance_is_of_each_sex():
+    opening = " ".join(str(fit(rc.example("dormice"), survival="~sex")).split())
+    assert "for sex female and sex male apart." in opening

@@ -22,7 +22,7 @@ from recapture.analyses.public import public
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
 from recapture.errors import InputError, listed, quoted
-from recapture.estimators.goodness_of_fit import open_population_tests, over_groups
+from recapture.estimators.goodness_of_fit import among_sessions, open_population_tests, over_groups
 from recapture.estimators.jackson import line_check
 from recapture.estimators.schnabel import proportionality_check
 from recapture.findings import Findings
@@ -84,6 +84,8 @@ def _tests_of_fit(run: Run, data: Any) -> Result:
     with np.errstate(all="ignore"):
         checks, remarks = open_population_tests(study.take(groups), groups)
         overall = [over_groups("all_groups", checks[-1])] if len(groups) > 1 else []
+    if any(remark.key in ("sessions", "sessions-headers") for remark in run.collector.remarks):
+        remarks = among_sessions(remarks)
     if run.read_options.groups and run.read_options.by is None:
         names = [name for name, _labels in run.read_options.groups]
         run.collector.remark("groups_pooled", columns=listed(map(quoted, names)), option=advice.group_by(names))

@@ -128,6 +128,15 @@ def allowing_for(tests: Collection[str], checks: Sequence[Check], remarks: Seque
     ]
 
 
+def among_sessions(remarks: Sequence[Remark]) -> list[Remark]:
+    """The notes for samples that come in sessions, where any absence between sessions passes for a response."""
+    misled = {*_NOTES["2.CT"], *_NOTES["2.CL"]}
+    groups = dict.fromkeys(remark.group for remark in remarks if remark.key in misled)
+    misled |= {"overdispersion", "overdispersion-serious"}
+    kept = [remark for remark in remarks if remark.key not in misled or remark.group not in groups]
+    return [*kept, *(Remark("tests_among_sessions", group=group) for group in groups)]
+
+
 def over_groups(name: str, check: Check) -> Check:
     return chi_square(name, np.nansum(check.statistic, keepdims=True), check.df.sum(keepdims=True))
 

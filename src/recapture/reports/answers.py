@@ -20,6 +20,7 @@ _BY_TITLE = {
     "outside": N_("{name}: the {level} interval is {interval}, and the estimate lies outside it."),
     "each": N_("{name} was about {value} for each of {levels}."),
     "range": N_("{name}: the estimates range from {value} to {highest}."),
+    "apart": N_("{name}: the estimates range from {value} to {highest}, for {levels} apart."),
 }
 _BY_NOUN = {
     "alone": N_("The estimate of {name} is about {value}."),
@@ -28,6 +29,7 @@ _BY_NOUN = {
     "outside": N_("The {level} interval of {name} is {interval}, and the estimate lies outside it."),
     "each": N_("The estimate of {name} is about {value} for each of {levels}."),
     "range": N_("Estimates of {name} range from {value} to {highest}."),
+    "apart": N_("Estimates of {name} range from {value} to {highest}, for {levels} apart."),
 }
 
 
@@ -136,8 +138,9 @@ def sentences_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
     levels = list(dict.fromkeys(map(covariate_words, found)))
     if len(found) > 1:
         case = "alone" if value == highest else "range"
-        # Equal numbers of each sex are no total.
-        case = "each" if case == "alone" and len(levels) > 1 and say.is_count(parameter) else case
+        # The numbers of each sex are no total.
+        if len(levels) > 1 and say.is_count(parameter):
+            case = "each" if case == "alone" else "apart"
     elif least["interval"] == "fixed":
         case = "fixed"
     elif _is_outside(least):
@@ -149,9 +152,8 @@ def sentences_on(say: Phrases, rows: list[Row], parameter: str) -> list[str]:
         sentence, name = _BY_NOUN[case], _(declared.noun)
     else:
         sentence, name = _BY_TITLE[case], say.title(parameter)
-    return [
-        _(sentence, name=name, value=value, highest=highest, level=say.level, interval=interval, levels=listed(levels))
-    ]
+    named = listed(levels, most=6)
+    return [_(sentence, name=name, value=value, highest=highest, level=say.level, interval=interval, levels=named)]
 
 
 def _sizes_at_the_start(say: Phrases, sizes: list[Row]) -> list[str]:

@@ -66,6 +66,9 @@ def test_grids(outcome: Outcome, groups: Sequence[int], labelled: bool = False) 
 def fit_verdict(outcome: Outcome, group: int) -> str:
     tests = outcome.tests[outcome.tests["group"] == group]
     failed = [test_title(name) for name in tests.loc[tests["p_value"] < 0.05, "test"]]
+    remarks = (remark for found in outcome.findings for remark in found.remarks)
+    if any(remark.key == "tests_among_sessions" and remark.group == group for remark in remarks):
+        return _("The samples come in sessions, which these tests do not allow for: see the notes.")
     if failed:
         return _("The assumptions are in doubt. Failed: {tests}.", tests=listed(failed))
     return _("No test shows a failed assumption.") if len(tests) else _("No test could be made.")

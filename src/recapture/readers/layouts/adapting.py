@@ -48,7 +48,7 @@ def _note_real_intervals(study: Histories, roles: Roles, collector: Collector) -
         return
     if gaps[held][0] == 1 and np.allclose(gaps[held], 1):
         return
-    facts = {"intervals": listed((number(gap, ".3g") for gap in gaps[0][held[0]]), most=6)}
+    facts = {"intervals": listed((number(gap, ".3g" if gap < 100 else ".0f") for gap in gaps[0][held[0]]), most=6)}
     if study.time_unit == "column":
         facts["column"] = quoted(roles["occasion"].name)
     collector.remark(f"real_intervals-{study.time_unit}", **facts)

@@ -1,5 +1,6 @@
 """Dividing a study's samples among its sessions, by the user's word, the table's or the dates'."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from recapture.arrays import Array
 from recapture.errors import InputError, listed
-from recapture.messages import _, ngettext, number, setting
+from recapture.messages import _, date, ngettext, number, setting
 from recapture.notes import Remark
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.occasions import periods
@@ -39,6 +40,16 @@ def note_key(collector: Collector, labels: Mapping[int, str], group: int | None 
     if any(label != str(place) for place, label in labels.items()):
         pairs = ", ".join(f"{place} = {label}" for place, label in sorted(labels.items()))
         collector.remarks.append(Remark("session_key", {"pairs": pairs}, group))
+
+
+def note_keys(collector: Collector, labels: Mapping[int, Mapping[int, str]]) -> None:
+    """By group. There is one key for the file, unless its groups number their sessions differently."""
+    shared = {place: label for own in labels.values() for place, label in own.items()}
+    if all(own.items() <= shared.items() for own in labels.values()):
+        note_key(collector, shared)
+        return
+    for group, own in labels.items():
+        note_key(collector, own, group)
 
 
 def of_samples(roles: Roles) -> Roles:
@@ -209,8 +220,13 @@ def _note_real_intervals(collector: Collector, found: _Sessions) -> None:
     gaps = np.diff(found.times)
     if found.unit and not np.allclose(gaps, 1):
         unit = found.unit if found.unit in _CALENDAR else "numbers"
-        intervals = listed((number(gap, ".3g") for gap in gaps), most=6)
+        intervals = listed((number(gap, ".3g" if gap < 100 else ".0f") for gap in gaps), most=6)
         collector.remark(f"real_intervals-sessions_{unit}", intervals=intervals)
+
+
+def _first_days(days: Array, sizes: Array) -> dict[int, str]:
+    starts = days[sizes.cumsum() - sizes].tolist()
+    return {place: date(dt.date.fromordinal(int(day))) for place, day in enumerate(starts, 1)}
 
 
 def divided(study: Histories, roles: Roles, collector: Collector) -> Histories:
@@ -219,6 +235,9 @@ def divided(study: Histories, roles: Roles, collector: Collector) -> Histories:
     # A group that cannot be divided is faulted, and keeps one sample a session.
     sessions = np.tile(np.arange(study.times.shape[1]), (len(study.occasions), 1))
     times, sound = sessions.astype(float), []
+    # Dates without a year were set in an arbitrary one.
+    dated = study.time_unit == "days" and all(remark.key != "dates_without_year" for remark in collector.remarks)
+    first_days = {}
     for group, samples in enumerate(study.occasions.tolist()):
         try:
             found = _Divider(roles, collector, study, group).sessions()
@@ -228,6 +247,9 @@ def divided(study: Histories, roles: Roles, collector: Collector) -> Histories:
         sessions[group, :samples] = np.repeat(np.arange(len(found.sizes)), found.sizes)
         times[group, :samples] = found.times.repeat(found.sizes)
         sound.append(found)
+        if dated and study.sessions is None and study.times[group, 0] >= 1:
+            first_days[group] = _first_days(study.times[group], found.sizes)
+    note_keys(collector, first_days)
     if sound:
         _note_real_intervals(collector, sound[0])
     return replace(study, sessions=sessions, times=times, time_unit=sound[0].unit if sound else None)

@@ -150,9 +150,15 @@ def _flag_captures_after_death(
     collector.flag(rows[captures.occasion > death[animal]], captures.tag, problem)
 
 
-def _note_repeats(roles: Roles, collector: Collector, captures: _Captures) -> None:
-    cell, earliest = distinct(captures.animal, captures.occasion)
+def _note_repeats(roles: Roles, collector: Collector, captures: _Captures, times: Array) -> None:
+    """Where dates are pooled, only a repeat on the same day hints at a slip."""
+    when = np.nan_to_num(times[captures.rows]) if roles.options.pool else captures.occasion
+    cell, earliest = distinct(captures.animal, when)
     repeats = captures.rows[earliest[cell] != np.arange(len(cell))]
+    if merged := len(earliest) - len(distinct(captures.animal, captures.occasion)[1]):
+        collector.remark("repeat_captures-pooled", repeats=merged)
+    if not len(repeats):
+        return
     tag, line = quoted(captures.tag.cell(repeats[0])), roles.table.lines[repeats[0]]
     collector.remark("repeat_captures", repeats=len(repeats), tag=tag, row=line)
 
@@ -200,7 +206,7 @@ def histories_of_rows(
     order = np.argsort(found.time[rows], kind="stable")[::-1] if len(names) > 1 else np.s_[:]
     states[animal[order], captures.occasion[order]] = zone[rows][order]
     if np.count_nonzero(states) < len(rows):
-        _note_repeats(roles, collector, captures)
+        _note_repeats(roles, collector, captures, found.time)
     study = Histories(
         states,
         np.ones(size),

@@ -11,7 +11,7 @@ from recapture.messages import _, setting
 from recapture.readers.cells import vocabulary
 from recapture.readers.layouts import fields, logs, nights, sizes, strays
 from recapture.readers.layouts.collector import Collector
-from recapture.readers.layouts.dividing import as_typed, divided, note_key
+from recapture.readers.layouts.dividing import as_typed, divided, note_keys
 from recapture.readers.layouts.grouping import group_rows, places_in_groups
 from recapture.readers.layouts.occasions import Moments, doubt_slips, moments
 from recapture.readers.layouts.record import RowMeaning
@@ -107,16 +107,10 @@ def _sample_moments(roles: Roles, collector: Collector) -> Moments:
 
 
 def _note_labels(roles: Roles, collector: Collector, session: Array) -> None:
-    """One key for the file, unless its groups number their sessions differently."""
     labels: dict[int, dict[int, str]] = {}
     for row in distinct(collector.group, session)[1].tolist():
         labels.setdefault(int(collector.group[row]), {})[int(session[row]) + 1] = roles["session"].cell(row)
-    shared = {place: label for own in labels.values() for place, label in own.items()}
-    if all(own.items() <= shared.items() for own in labels.values()):
-        note_key(collector, shared)
-        return
-    for group, own in labels.items():
-        note_key(collector, own, group)
+    note_keys(collector, labels)
 
 
 def read(roles: Roles, collector: Collector) -> tuple[Histories, RowMeaning]:
