@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from support import codes, refusal, text, values
+from support import codes, note, refusal, text, values
 
 import recapture as rc
 
@@ -162,3 +162,33 @@ def test_mark_files_that_cannot_be_read(content, words):
 def test_headed_files(heading, gap):
     rows = "".join(f"{gap.join(history)} {count} male\r\n" for history, count in COUNTS.items())
     assert values(rc.jolly_seber(text(f"{heading}\n{rows}", "a.txt"), by="sex")) == EXPECTED
+
+
+def dormice():
+    return rc.example("dormice").sort_values(["session", "occasion"], kind="stable").reset_index(drop=True)
+
+
+def test_an_unknown_sex_gives_way_to_a_later_one():
+    rows = dormice()
+    unsure = rows.assign(sex=rows["sex"].mask(~rows.duplicated("tag") & rows.duplicated("tag", keep=False), "?"))
+    result, plain = (rc.robust(own, survival="~sex", interval="classic") for own in (unsure, rows))
+    assert values(result, "survival") == pytest.approx(values(plain, "survival"))
+    assert not {"first_values", "unknown_level"} & codes(result)
+
+
+@pytest.mark.parametrize(("unsexed", "status"), [(1, "ok"), (30, "weak")])
+def test_animals_left_unsexed_for_being_seen_once_put_the_others_in_doubt(unsexed, status):
+    rows = dormice()
+    rows.loc[rows.index[~rows.duplicated("tag", keep=False)][:unsexed], "sex"] = "unknown"
+    result = rc.robust(rows, survival="~sex", interval="classic")
+    assert "unknown_level" in codes(result)
+    assert result.estimates.query("parameter == 'survival' and sex == 'female'")["status"].tolist() == [status]
+
+
+def test_a_recapture_of_a_tag_never_seen_is_named():
+    rows = dormice()
+    rows["new/recap"] = rows.duplicated("tag").map({False: "N", True: "R"})
+    assert "unknown_tags" not in codes(rc.robust(rows, interval="classic"))
+    slip = rows.index[rows["new/recap"] == "R"][40]
+    rows.loc[slip, "tag"] = "X999"
+    assert f"'X999'; row {slip + 1}" in note(rc.robust(rows, interval="classic"), "unknown_tags")

@@ -34,6 +34,7 @@ _CHECKS: dict[str, tuple[Check, ...]] = {
         tags.new_twice,
         fates.deaths_in_notes,
         fates.never_seen_again,
+        tags.old_at_first,
     ),
     "detection": (splits.occasions_start_again, fates.deaths_in_notes),
     "spell": (row_counts.animals_of_a_row,),

@@ -145,3 +145,22 @@ def new_twice(reading: Reading, column: Column) -> Concern | None:
         by = group_also_by(reading, "year")
         return Concern.of("doubt", "tags_reused-years", column, rows, "recaptured", by=by, **facts)
     return Concern.of("doubt", "tags_reused", column, rows, "recaptured", **facts)
+
+
+def old_at_first(reading: Reading, column: Column) -> Concern | None:
+    """A column that calls a tag's first capture a recapture, as it does where the tag is mistyped."""
+    if not 1 < len(column.labels) <= _MOST_STATUSES or values.names_a_label(column) or values.holds_years(column):
+        return None
+    found = _statuses(reading, column)
+    if not len(found.later_old) or found.share_new < _NEW_IF_NAMED or not _words_show_statuses(column, found):
+        return None
+    status = values.folded(column).codes
+    rows = np.sort(found.first[status[found.first] == np.bincount(status[found.later_old]).argmax()])
+    # The order of an animal's rows on its first occasion is not known.
+    animal = log_animals(reading)
+    called_new = (status == status[found.first_new[0]]) & (animal >= 0)
+    rows = rows[~np.isin(animal[rows], animal[called_new])]
+    if not len(rows):
+        return None
+    word, tag = quoted(column.cell(rows[0])), quoted(reading.roles["tag"].cell(rows[0]))
+    return Concern.of("note", "unknown_tags", column, rows, word=word, tag=tag, place=reading.table.rows_phrase(rows))

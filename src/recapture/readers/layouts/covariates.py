@@ -1,7 +1,7 @@
 """Covariates: of animals, of removal series and of occasions. They are read once the formulas ask for them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,9 @@ from recapture.readers.roles.settled import Roles
 from recapture.readers.tables.source import load
 from recapture.studies.histories import Histories
 from recapture.studies.live_dead import DEAD
+
+# Animals of unknown class bias the others if they pass this share of them, and are caught again this much less often.
+_FEW, _SELDOM = 0.05, 0.5
 
 
 def animal_rows(reading: Reading, study: Histories, column: Column) -> Array:
@@ -65,9 +68,43 @@ def _required(collector: Collector, column: Column, found: Array, rows: Array) -
     return np.asarray(found[rows])
 
 
+def _says_unknown(column: Column) -> Array:
+    """The rows with a question mark or a word for unknown. U is one only beside F and M, since it may name a place."""
+    keys = values.keys(column)
+    words = {"?", *vocabulary.words("unknown_class")} - (set() if {"f", "m"} <= set(keys) else {"u"})
+    return np.asarray(np.array([key in words for key in keys])[column.codes])
+
+
+def _known_later(reading: Reading, column: Column) -> Column:
+    """The column with each unknown in a log replaced by the first value known for that animal, if there is one."""
+    if (animal := reading.meaning.animal) is None or not (unknown := _says_unknown(column) & (animal >= 0)).any():
+        return column
+    rows = np.flatnonzero(values.known(reading.roles, column) & ~unknown & (animal >= 0))
+    source = np.append(rows, -1)[first_rows(animal[rows], animal.max() + 1)][animal]
+    return replace(column, codes=np.where(unknown & (source >= 0), column.codes[source], column.codes))
+
+
+def _note_unknown_class(reading: Reading, collector: Collector, study: Histories, column: Column) -> None:
+    """Sex is most often unknown for animals that were seen just once, which flatters the survival of the others."""
+    rows = animal_rows(reading, study, column)
+    unknown = _says_unknown(column)[rows]
+    animals, others = study.count[unknown].sum(), study.count[~unknown].sum()
+    if not animals or not others:
+        return
+    again = study.count * (study.first < study.final)
+    place = reading.table.rows_phrase(np.sort(rows[unknown]))
+    facts = {"column": quoted(column.name), "level": quoted(column.cell(rows[unknown][0])), "place": place}
+    if animals > _FEW * others and again[unknown].sum() / animals < _SELDOM * again[~unknown].sum() / others:
+        collector.doubt("unknown_level-seldom", **facts)
+    else:
+        collector.remark("unknown_level-class", **facts)
+
+
 def animal_values(reading: Reading, collector: Collector, study: Histories, column: Column) -> Array:
     """A covariate for each history."""
-    if varies_within_animals(reading, study, column):
+    column = _known_later(reading, column)
+    _note_unknown_class(reading, collector, study, column)
+    if varies_within_animals(reading, study, values.folded(column)):
         collector.remark("first_values", column=quoted(column.name))
     found = column_values(reading.roles, collector, column)
     return _required(collector, column, found, animal_rows(reading, study, column))
