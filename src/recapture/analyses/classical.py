@@ -1,5 +1,6 @@
 """The classical mark-recapture analyses."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -42,6 +43,15 @@ def _is_three_numbers(data: Any) -> bool:
     return not any(isinstance(item, str | dict) or np.ndim(item) for item in data)
 
 
+def _as_lists(counts: dict[str, Any]) -> dict[str, list[Any]]:
+    """Commas part several studies, unless every count could be one number with its thousands marked."""
+    typed = [value for value in counts.values() if isinstance(value, str)]
+    several = len(typed) == len(counts) and len({value.count(",") for value in typed}) == 1
+    if several and not all(re.fullmatch(r"\d{1,3}(,\d{3})*|\d+,0+", value.strip()) for value in typed):
+        return {name: value.split(",") for name, value in counts.items()}
+    return {name: arguments.repeated(value) for name, value in counts.items()}
+
+
 def _two_samples(run: Run, data: Any) -> TwoSamples:
     """From the three counts, where they were typed, or else from the data."""
     counts = {name: run.given[name] for name in _THREE_COUNTS if name in run.given}
@@ -52,7 +62,7 @@ def _two_samples(run: Run, data: Any) -> TwoSamples:
             )
         if absent := [setting(name) for name in _THREE_COUNTS if name not in counts]:
             raise InputError(_("All three counts are needed. Give {settings} too.", settings=listed(absent)))
-        data = table_from_numbers({name: arguments.repeated(value) for name, value in counts.items()})
+        data = table_from_numbers(_as_lists(counts))
     elif _is_three_numbers(data):
         data = table_from_numbers(dict(zip(_THREE_COUNTS, data)))
     replaced = all(method.with_replacement for method in run.methods)

@@ -87,6 +87,8 @@ def _run(language: str | None) -> None:
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:
+        if isinstance(error, click.UsageError) and (advice := misuse.counts_need_a_file(error)):
+            _stop(advice, 2)
         if isinstance(error, click.UsageError) and voice().language != SOURCE_LANGUAGE:
             _stop(misuse.explained(error), 2)
         error.show()

@@ -1,12 +1,29 @@
-"""Click's complaints about the words typed, in a language that Click does not speak."""
+"""Click's complaints about the words typed, where it can be bettered or does not speak the language."""
 
 import re
 
 import click
 
+from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import flag_of
 from recapture.errors import listed, nearest, quoted
 from recapture.messages import _
+
+
+def counts_need_a_file(error: click.UsageError) -> str:
+    """For a count that only another command takes as typed; else empty."""
+    typed = {flag_of(name) for name in ("marked", "caught", "recaptured", "released", "catches")}
+    if not isinstance(error, click.NoSuchOption) or error.option_name not in typed or error.ctx is None:
+        return ""
+    analysis = ANALYSES.get(error.ctx.command.name or "")
+    if analysis is None or not typed.isdisjoint(option.flag for option in analysis.options):
+        return ""
+    return " ".join(
+        [
+            _("This command takes its data from a file, and has no option {name}.", name=quoted(error.option_name)),
+            _("See the layout with: recapture example {name}", name=analysis.example),
+        ]
+    )
 
 
 def _problem(error: click.UsageError) -> str:

@@ -34,6 +34,8 @@ def prepared(
 
 
 def _settle_roles(search: Search, kind: Kind[Any]) -> Layout:
+    if kind.first_look:
+        unrecognised.refuse_counts_on_their_side(search.roles)
     if not kind.any_layout:
         unrecognised.refuse_the_dead(search.roles, kind.preferred)
     if kind.first_look:

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+from recapture import limits
 from recapture.errors import InputError, listed, quoted
 from recapture.messages import N_, _, setting
+from recapture.readers.cells import vocabulary
 from recapture.readers.cells.table import Column
 from recapture.readers.layouts.layout import Layout
 from recapture.readers.roles import advice, signs
 from recapture.readers.roles.removals import pass_stand_in
 from recapture.readers.roles.runs import stem_and_number
-from recapture.readers.roles.settled import Roles
+from recapture.readers.roles.settled import NAMES, Roles
 
 
 def with_remedy(roles: Roles, remedy: str, **facts: str) -> InputError:
@@ -42,6 +44,28 @@ def refuse_the_dead(roles: Roles, wanted: Sequence[Layout]) -> None:
             _(
                 "it looks like a recovery matrix of animals found dead, which this analysis cannot use. Use"
                 " {command:recovery} or, if it is something else, name its columns with {setting:columns}."
+            )
+        )
+
+
+def refuse_counts_on_their_side(roles: Roles) -> None:
+    """Textbooks print a column for each occasion, and name the counts down the first."""
+    table = roles.table
+    first, *others = table.columns
+    if roles.given or len(others) < 2 or len(table) > limits.OCCASIONS or not table.headed:
+        return
+    rows = [
+        [row for row, cell in enumerate(first.cells.tolist()) if vocabulary.fit(cell, role) == NAMES]
+        for role in ("caught", "recaptured", "released", "marked")
+    ]
+    if len(rows[0]) != 1 or not any(rows[1:]):
+        return
+    catches = [column.cell(rows[0][0]) for column in others]
+    if sum(cell.isdecimal() and cell not in ("0", "1") for cell in catches) > len(catches) / 2:
+        raise table.error(
+            _(
+                "the counts are named down the first column, with a column for each occasion. Turn the table so that"
+                " each occasion is a row, as a spreadsheet does with Paste special and Transpose."
             )
         )
 
@@ -102,6 +126,12 @@ def single_release(roles: Roles) -> InputError:
 
 
 def recapture_table(roles: Roles) -> InputError:
+    if signs.has_counts(roles) and not signs.last_caught_columns(roles):
+        remedy = N_(
+            "Totals are not enough: each occasion's recaptures must be split by when they were last caught. Add the"
+            " columns last_1, last_2 and so on, where last_2 counts those last caught at occasion 2."
+        )
+        return with_remedy(roles, remedy)
     remedy = N_(
         "Expected occasion, caught, released, last_1, last_2, ...; histories; or a capture log. Name the columns, as in"
         " {setting:columns=history=NAME}."
