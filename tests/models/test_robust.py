@@ -240,3 +240,8 @@ def test_an_average_over_the_markov_models_alone_says_so():
     averaged = rc.robust(rc.example("dormice"), emigration=["random", "markov"], average=True, **QUICK)
     weight = averaged.models.dropna(subset="stay_away")["weight"].item()
     assert f"'stay_away', and they hold {weight:.0%}" in note(averaged, "partial_average")
+
+
+def test_a_session_that_lacks_one_sex_is_not_called_unsampled():
+    data = rc.example("dormice").query("session != 2021 or sex == 'male'")
+    assert "of one class" in note(rc.robust(data, survival="~sex", **QUICK), "empty_sample")

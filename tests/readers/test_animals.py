@@ -192,3 +192,10 @@ def test_a_recapture_of_a_tag_never_seen_is_named():
     slip = rows.index[rows["new/recap"] == "R"][40]
     rows.loc[slip, "tag"] = "X999"
     assert f"'X999'; row {slip + 1}" in note(rc.robust(rows, interval="classic"), "unknown_tags")
+
+
+def test_a_sex_that_changes_is_named_by_its_row():
+    rows = dormice()
+    slip = rows.index[rows.duplicated("tag") & (rows["sex"] == "male")][10]
+    rows.loc[slip, "sex"] = "female"
+    assert f"(row {slip + 1})" in note(rc.robust(rows, survival="~sex", interval="classic"), "first_values")

@@ -21,6 +21,11 @@ def test_a_column_for_each_occasion_is_to_be_turned(analysis):
     assert "each occasion is a row" in refusal(analysis, text(table))
 
 
+def test_counts_that_are_called_totals_are_not_dropped():
+    table = "ημέρες;1;2;3\nΣύνολο Συλληφθέντων;85;107;42\nΣύνολο Σημασμένων;0;7;6\n1;;7;2\n2;;;4\n"
+    assert "each occasion is a row" in refusal(rc.jolly_seber, text(table))
+
+
 def test_jollys_totals_need_their_triangle():
     table = "i;r_h;n_i;m_i;R_i;Z_i\n1;11;85;0;77;\n2;13;107;7;105;4\n3;8;42;6;40;11\n"
     assert "Add the columns last_1" in refusal(rc.jolly_seber, text(table))

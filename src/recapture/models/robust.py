@@ -76,7 +76,10 @@ class _RobustDesign(HistoryFamily):
                 rows.estimate = only(~empty, rows.estimate)
                 rows.se, rows.lower, rows.upper = (only(~empty, own) for own in (rows.se, rows.lower, rows.upper))
                 rows.cautions = [replace(caution, where=caution.where & ~empty) for caution in rows.cautions]
-                rows.warn("empty_sample-session", empty)
+                session = np.broadcast_to(np.asarray(rows.occasion), empty.shape)
+                of_one_level = np.isin(session, session[~empty])
+                rows.warn("empty_sample-session", empty & ~of_one_level)
+                rows.warn("empty_sample-level", empty & of_one_level)
 
     def __init__(self, animals: Animals) -> None:
         super().__init__(animals)

@@ -26,6 +26,8 @@ from recapture.studies.live_dead import DEAD
 
 # Animals of unknown class bias the others if they pass this share of them, and are caught again this much less often.
 _FEW, _SELDOM = 0.05, 0.5
+# A class that changes in no more than this share of the rows is likelier mistyped than changing.
+_SLIPS = 0.05
 
 
 def animal_rows(reading: Reading, study: Histories, column: Column) -> Array:
@@ -38,11 +40,16 @@ def animal_rows(reading: Reading, study: Histories, column: Column) -> Array:
     return np.where(first >= 0, np.append(rows, 0)[first], study.rows)
 
 
-def varies_within_animals(reading: Reading, study: Histories, column: Column) -> bool:
-    if (animal := reading.meaning.animal) is None:
-        return False
+def _changed_rows(reading: Reading, study: Histories, column: Column) -> Array:
+    """Those of a log whose value is not their animal's first."""
+    if (animal := reading.meaning.animal) is None or not len(study.count):
+        return np.zeros(0, np.intp)
     known = values.known(reading.roles, column) & (animal >= 0)
-    return bool((column.codes[known] != column.codes[animal_rows(reading, study, column)][animal[known]]).any())
+    return np.flatnonzero(known & (column.codes != column.codes[animal_rows(reading, study, column)][animal]))
+
+
+def varies_within_animals(reading: Reading, study: Histories, column: Column) -> bool:
+    return bool(len(_changed_rows(reading, study, column)))
 
 
 def column_values(roles: Roles, collector: Collector, column: Column) -> Array:
@@ -104,9 +111,12 @@ def animal_values(reading: Reading, collector: Collector, study: Histories, colu
     """A covariate for each history."""
     column = _known_later(reading, column)
     _note_unknown_class(reading, collector, study, column)
-    if varies_within_animals(reading, study, values.folded(column)):
-        collector.remark("first_values", column=quoted(column.name))
     found = column_values(reading.roles, collector, column)
+    changed = _changed_rows(reading, study, values.folded(column))
+    if found.dtype == object and 0 < len(changed) <= _SLIPS * len(found):
+        collector.remark("first_values-slips", column=quoted(column.name), place=reading.table.rows_phrase(changed))
+    elif len(changed):
+        collector.remark("first_values", column=quoted(column.name))
     return _required(collector, column, found, animal_rows(reading, study, column))
 
 

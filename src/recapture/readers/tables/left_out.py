@@ -33,8 +33,18 @@ def _adds_up(table: Table, row: int) -> bool:
     return row > 1 and sum(verdicts) >= max(min(2, len(table.columns) - 1), len(verdicts) / 2)
 
 
+def _starts_with_catches(table: Table) -> bool:
+    """Whether the first rows are such as "Total caught" and "Total marked", in a table with a column an occasion."""
+    first = table.columns[0]
+    if len(table) < 2 or vocabulary.fit(first.cell(0), "caught") < 2:
+        return False
+    return any(vocabulary.fit(first.cell(1), role) for role in ("marked", "recaptured", "released"))
+
+
 def _totals(table: Table) -> Array:
     found = np.zeros(len(table), bool)
+    if _starts_with_catches(table):
+        return found
     words = vocabulary.words("totals")
     likely = re.compile(r"(?i:tota|grand.?tota|sub.?tota|sous.?tota|σ[υύ]νολ|γενικ)")
     for position, column in enumerate(table.columns):
