@@ -14,7 +14,7 @@ from app_user import Tab
 from babel.messages.extract import extract_from_dir
 from babel.messages.frontend import parse_mapping_cfg
 from babel.messages.pofile import read_po
-from support import flowing, on_paper, refusal, table
+from support import on_paper, refusal, table
 
 import recapture as rc
 from recapture import messages
@@ -164,7 +164,11 @@ def test_a_report_holds_no_english_sentence_but_its_references(command, language
     getattr(rc, analysis.function)(rc.example(analysis.example), language=language).save(tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")
     prose = on_paper(re.sub(r'<ul class="references.*?">.*?</ul>', "", page, flags=re.DOTALL))
-    assert f'<html lang="{language}">' in page and len(prose) > 1500 and not ENGLISH.findall(flowing(prose))
+    assert (
+        f'<html lang="{language}">' in page
+        and len(prose) > 1500
+        and not ENGLISH.findall(prose.replace("The Narrows", ""))
+    )
 
 
 def test_the_app_saves_a_csv_that_french_excel_opens(tmp_path):

@@ -20,6 +20,7 @@ from recapture.browser import pages
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
+from recapture.errors import listed
 from recapture.notes import wordings
 from recapture.reports.methods import papers
 
@@ -83,7 +84,7 @@ def without_citations(content):
     known = papers() | {key: paper for analysis in ANALYSES.values() for key, paper in analysis.papers.items()}
     cited = [key.replace(" and ", " and ".translate(LETTERS)) for key in known]
     for citation in (*known.values(), *known, *cited):
-        content = content.replace(citation, " ")
+        content = content.replace(citation, " ").replace(listed(citation.split(" and ", 1)), " ")
     return content
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import _, voice
+from recapture.messages import _, voice, with_semicolons
 from recapture.reports.plain_words import PlainWords, choice, label, role_label
 
 # In a message, these stand for the user's own columns or row.
@@ -30,9 +30,9 @@ class Pages(PlainWords):
         if key == "by" and list(values) == ["none"]:
             return _("“Pool all rows”")
         if key == "by":
-            return _("“group by this” for {names}", names="; ".join(values)) if values else _("“group by this”")
+            return _("“group by this” for {names}", names=with_semicolons(values)) if values else _("“group by this”")
         if key == "columns" and values and all(PLACEHOLDER.fullmatch(own.partition("=")[2]) for own in values):
-            return "; ".join(_("the role “{role}”", role=role_label(own.partition("=")[0])) for own in values)
+            return with_semicolons(_("the role “{role}”", role=role_label(own.partition("=")[0])) for own in values)
         if key in ("dates", "decimal", "detector", "coordinates") and values:
             return _("“{label}: {choice}”", label=label(key), choice=choice(values[0]))
         return super().setting(key, [value for value in values if not PLACEHOLDER.fullmatch(value)])

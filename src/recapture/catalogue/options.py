@@ -212,7 +212,7 @@ CONVERTING = (
     PASSES,
 )
 APP = (
-    Option("port", "N", N_("The port to listen on. By default, any that is free.")),
+    Option("port", "N", N_("The port to listen on. By default 8987 or, if that is in use, any that is free.")),
     Option("no_browser", "", N_("Print the address, and do not open a browser.")),
     Option("folder", "FOLDER", N_("Where studies are kept. By default, among your own application data.")),
     Option("shortcut", "", N_("Put a launcher on the desktop, and do not run the app now.")),

@@ -9,7 +9,7 @@ import numpy as np
 from recapture import limits
 from recapture.arrays import Array, distinct, summed_to
 from recapture.errors import InputError, listed, nearest, quoted
-from recapture.messages import _
+from recapture.messages import _, with_semicolons
 from recapture.models.blanks import NeededBlankError
 from recapture.models.design import INFORMATION, Design
 from recapture.models.formulas import Fix, Formula, Value
@@ -144,7 +144,7 @@ class Part:
                     _(
                         "{setting:fix}: this model has no {name} where {where}. Check the occasion or the level."
                         " It has {levels}.",
-                        levels="; ".join(_levels(variable, rows[variable]) for variable, _value in fix.where),
+                        levels=with_semicolons(_levels(variable, rows[variable]) for variable, _value in fix.where),
                         name=self.grid.name,
                         where=", ".join(f"{variable}={value}" for variable, value in fix.where),
                     )

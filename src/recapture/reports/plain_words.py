@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from recapture.catalogue.analyses import ANALYSES
-from recapture.messages import N_, Front, _
+from recapture.messages import N_, Front, _, with_semicolons
 from recapture.reports.terms import heading, term
 
 _LABELS = {
@@ -139,14 +139,16 @@ def _method_label(name: str) -> str:
 
 def _role(assignment: str) -> str:
     role, _equals, names = assignment.partition("=")
+    if not names:
+        return _("the role “{role}” to no column", role=role_label(role))
     return _("the role “{role}” to {names}", role=role_label(role), names=names)
 
 
 class PlainWords(Front):
     def setting(self, key: str, values: Sequence[str]) -> str:
-        given = "; ".join(value for value in values if value != "True")
+        given = with_semicolons(value for value in values if value != "True")
         if key == "columns" and all("=" in value for value in values):
-            return "; ".join(map(_role, values)) or _("the columns' roles")
+            return with_semicolons(map(_role, values)) or _("the columns' roles")
         if key == "method" and given:
             return _("the method “{name}”", name=_method_label(given))
         if given in _CHOICES and key in _keys_with_choices():

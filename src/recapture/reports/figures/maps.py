@@ -63,7 +63,7 @@ def _movements(axes: Axes, session: Session) -> None:
     )
     steps: Any = np.stack([points[:-1], points[1:]], axis=1)[animal[1:] == animal[:-1]]
     _traps(axes, session, GREY)
-    axes.plot(*points.T, "o", color=BLUE, markersize=size, markeredgewidth=0, label=_("Capture"))
+    axes.plot(*points.T, "o", color=BLUE, markersize=size, markeredgewidth=0, label=_("Captures"))
     axes.add_collection(LineCollection(steps, colors=ORANGE, linewidths=size / 4, label=_("Move of one animal")))
 
 
