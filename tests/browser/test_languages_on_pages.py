@@ -2,8 +2,11 @@ import pytest
 from app_user import Tab
 
 from recapture.browser.paging import Paging, label_order
+from recapture.browser.settings import offered, with_points
+from recapture.errors import InputError
 from recapture.messages import speaking
 
+AREA = next(option for option in offered("removal") if option.name == "area")
 FISH = "site,date,pass,length\n" + "".join(
     f"A,2026-09-03,{turn},{length}\n" for length in (60, 120) for turn in (1, 1, 1, 1, 1, 2, 2, 3)
 )
@@ -46,3 +49,25 @@ def test_a_refusal_that_opens_with_a_setting_has_a_capital(tmp_path):
     with speaking(language="fr"):
         tab = Tab(tmp_path).open("a.csv", FISH).act("analyse", value="removal")
         assert tab.set(size_classes="150 100").answer().startswith("Le réglage")
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "read"),
+    [
+        ("fr", "1 500", "1500"),
+        ("fr", "1\u202f500,5 m2", "1500.5 m2"),
+        ("fr", "1.500", "1.500"),
+        ("el", "0.125", "0.125"),
+    ],
+)
+def test_a_number_is_typed_as_the_language_writes_it(language, typed, read):
+    with speaking(language=language):
+        assert with_points(AREA, typed) == read
+
+
+@pytest.mark.parametrize(("typed", "decimal"), [("1.500", "1.50"), ("1,500", "1.50"), ("1.234", "1.2340")])
+def test_a_point_may_part_thousands_in_greek(typed, decimal):
+    with speaking(language="el"):
+        with pytest.raises(InputError, match=f"{decimal} "):
+            with_points(AREA, typed)
+        assert with_points(AREA, decimal) == decimal

@@ -8,7 +8,7 @@ from recapture.browser.keeping.study import SHARED, Content
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.options import MARKING, READING, Option
 from recapture.errors import InputError, quoted
-from recapture.messages import _, setting
+from recapture.messages import _, number, setting
 
 # These apply when a file is opened, and not to the cells that came from it.
 _OPENING = ("sheet", "header", "encoding", "groups", "covariates")
@@ -30,7 +30,10 @@ _OF_THE_FIELDWORK = {
 NUMBER_LISTS = ("effort", "intervals", "size_classes", "sessions", "predict", "occasion_count")
 # What an option's help shows for its value, where that is one number or ends in one.
 _TAKES_A_NUMBER = re.compile(r"NUMBER.*|[\d.]+|[NP]|SD|METRES|RULE")
-_ONE_NUMBER = re.compile(r"(?P<before>(?:.*=\s*)?)(?P<whole>\d*),(?P<decimals>\d+)(?P<unit>\s*[^\W\d][^,=]*)?")
+_ONE_NUMBER = re.compile(
+    r"(?P<before>(?:.*=\s*)?)(?P<whole>\d*)(?P<mark>[.,])(?P<decimals>\d+)(?P<unit>\s*[^\W\d][^,=]*)?"
+)
+_SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:\s\d{3})+(?:[.,]\d+)?(?:\s*[^\W\d][^,=]*)?")
 _NUMBER = r"-?\d+(?:[.,]\d+)?"
 _SPACED_NUMBERS = re.compile(rf"(?P<name>[^=]*=\s*)?(?P<numbers>{_NUMBER}(?:(?:\s*[;:]\s*|,?\s+){_NUMBER})*;?)")
 
@@ -81,15 +84,25 @@ def with_points(option: Option, text: str) -> str:
             return text
         numbers = [own.replace(",", ".") for own in re.findall(_NUMBER, found["numbers"])]
         return (found["name"] or "") + (":" if ":" in found["numbers"] else ",").join(numbers)
-    if not _TAKES_A_NUMBER.fullmatch(option.value) or not (found := _ONE_NUMBER.fullmatch(text)):
+    if not _TAKES_A_NUMBER.fullmatch(option.value):
         return text
-    if re.fullmatch(r"[1-9]\d{0,2}", found["whole"]) and len(found["decimals"]) == 3:
+    if _SPACED_THOUSANDS.fullmatch(text):
+        text = re.sub(r"(?<=\d)\s(?=\d)", "", text)
+    if not (found := _ONE_NUMBER.fullmatch(text)):
+        return text
+    # Where the pages themselves print 1500 as 1.500, a point is in doubt too.
+    point_parts_thousands = "." in number(1000, ",")
+    in_doubt = found["mark"] == "," or point_parts_thousands
+    if in_doubt and re.fullmatch(r"[1-9]\d{0,2}", found["whole"]) and len(found["decimals"]) == 3:
+        decimals = found["decimals"]
+        if point_parts_thousands:
+            decimals = decimals[:2] if decimals.endswith("0") else decimals + "0"
         raise InputError(
             _(
                 "In {option}, {text} could have a decimal mark or a thousands mark. Type {decimal} or {thousands}.",
                 option=setting(name),
                 text=quoted(text),
-                decimal=f"{found['whole']}.{found['decimals']}",
+                decimal=f"{found['whole']}.{decimals}",
                 thousands=found["whole"] + found["decimals"],
             )
         )
