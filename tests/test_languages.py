@@ -183,3 +183,9 @@ def test_a_translation_with_a_mistyped_field_gives_way_to_the_english(monkeypatc
     monkeypatch.setattr(messages.translations("fr"), "gettext", lambda message: "{nom} ?")
     with speaking(language="fr"):
         assert _("Did you mean {name}?", name="x") == "Did you mean x?"
+
+
+def test_a_reports_counts_are_headed_in_its_language(tmp_path):
+    rc.removal([40, 18, 7], area=728, language="fr").save(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert ">passage 1<" in page and ">surface<" in page and "pass1" not in page

@@ -6,7 +6,7 @@ from typing import Any
 from recapture.catalogue.parameters import Featured, Measure
 from recapture.messages import _, number
 from recapture.outcome import Outcome
-from recapture.reports.digits import if_finite
+from recapture.reports.digits import if_finite, in_a_row
 from recapture.reports.grids import Column, Grid, column, group_labels, note_column, starred_column
 from recapture.reports.phrases import Phrases, Row, covariate_words, has_counts
 from recapture.studies.catches import Catches
@@ -53,7 +53,7 @@ def _counts(study: Any, group: int) -> str:
     if isinstance(study, Catches):
         catches = study.catch[group, : study.passes[group]]
         if len(catches) < 6:
-            return ", ".join(number(catch, ".12g") for catch in catches)
+            return in_a_row(number(catch, ".12g") for catch in catches)
         # Translators: the total catch, and the number of passes.
         return _("{total:,.12g} in {passes}", total=catches.sum(), passes=len(catches))
     if isinstance(study, TwoSamples):

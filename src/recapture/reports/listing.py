@@ -9,7 +9,7 @@ import numpy as np
 
 from recapture.errors import listed
 from recapture.groups import Groups, column_words, label_words
-from recapture.messages import N_, _, ngettext, number
+from recapture.messages import N_, SOURCE_LANGUAGE, _, ngettext, number, voice
 from recapture.notes import wordings
 from recapture.readers.layouts import known
 from recapture.readers.layouts.presentation import Presentation, Tally
@@ -102,8 +102,16 @@ def _animals(study: Histories) -> str:
     return f"{seen} {losses}"
 
 
+def _count_header(name: str) -> str:
+    """In English it is the plain layout's own, as "pass1"."""
+    if voice().language == SOURCE_LANGUAGE:
+        return name
+    key = name.rstrip("0123456789")
+    return f"{term(key, otherwise=key)} {name.removeprefix(key)}".strip()
+
+
 def _plain_counts(study: Any, groups: Groups, most_rows: int) -> Iterator[str | Grid]:
-    """The study as `convert` would write it, under the same column names, but with labels as they are shown."""
+    """The study as `convert` would write it, in the reader's language."""
     found = list(islice(data_files.lines(study), most_rows + 1))
     lines = ((group, {name: _readable(value) for name, value in cells.items()}) for group, cells in found[:most_rows])
     keys, details = (
@@ -116,7 +124,9 @@ def _plain_counts(study: Any, groups: Groups, most_rows: int) -> Iterator[str | 
         for part in (groups.keys.items(), list(groups.details.items())[:3])
     )
     shown = Groups(groups.size, keys, details)
-    yield from _grids(_("Counts"), data_files.plain_rows(lines, shown))
+    header, *rows = data_files.plain_rows(lines, shown)
+    header = [name if name in shown.shown else _count_header(name) for name in header]
+    yield from _grids(_("Counts"), [header, *rows])
     if len(found) > most_rows:
         yield ngettext(
             "The first row is shown. To write them all, use {command:convert}.",

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from recapture.arrays import Array
 from recapture.groups import label_text
 from recapture.messages import N_, _, date, number
+from recapture.reports.digits import in_a_row
 from recapture.reports.labels import group_namer, label_columns
 from recapture.reports.phrases import Phrases, Row, has_counts, level_words
 from recapture.studies.catches import Catches
@@ -32,7 +33,7 @@ def _by_counts(say: Phrases, group: int) -> str:
     if not has_counts(say.rows([group])[0]["keys"]):
         return ""
     if isinstance(study, Catches):
-        catches = ", ".join(number(catch, ".12g") for catch in study.catch[group, : study.passes[group]])
+        catches = in_a_row(number(catch, ".12g") for catch in study.catch[group, : study.passes[group]])
         return _("catches {catches}", catches=catches)
     if isinstance(study, TwoSamples):
         return _(
