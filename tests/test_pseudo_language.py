@@ -20,9 +20,9 @@ from recapture.browser import pages
 from recapture.catalogue.analyses import ANALYSES
 from recapture.catalogue.designs import DESIGNS
 from recapture.catalogue.examples import EXAMPLES
+from recapture.catalogue.references import papers
 from recapture.errors import listed
 from recapture.notes import wordings
-from recapture.reports.methods import papers
 
 GREEK = "αβψδεφγηιξκλμνοπϊρστθωςχυζ"
 LETTERS = str.maketrans(string.ascii_letters, GREEK + GREEK.upper())

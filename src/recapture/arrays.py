@@ -61,9 +61,11 @@ def _packed(columns: Sequence[Array]) -> tuple[Array, int, list[Array]]:
         if size * span >= 2**62:
             others.append(column.astype(np.int64, copy=False))
         elif span > 1:
-            packed *= span
+            if size > 1:
+                packed *= span
             packed += column
-            packed -= least
+            if least:
+                packed -= least
             size *= span
     return packed, size, others
 
@@ -88,6 +90,15 @@ def _first_alike(words: Sequence[Array], turn: int = 1) -> Array:
     return first
 
 
+def _distinct_codes(codes: Array, size: int) -> tuple[Array, Array]:
+    """`distinct` for codes so few that each can have a place in a table."""
+    first = first_rows(codes, size)
+    first = np.sort(first[first >= 0])
+    number = np.empty(size, np.intp)
+    number[codes[first]] = np.arange(len(first))
+    return number[codes], first
+
+
 def distinct(*columns: Array) -> tuple[Array, Array]:
     """Number the distinct rows in order of appearance. Returns each row's number and each number's first row."""
     integers, rows = [_as_integers(column) for column in columns], len(columns[0])
@@ -95,10 +106,9 @@ def distinct(*columns: Array) -> tuple[Array, Array]:
         alike = _first_equal(list(zip(*(column.tolist() for column in integers))))
     else:
         packed, size, others = _packed(integers)
-        if others or size > 4 * rows:
-            alike = _first_alike([packed, *others] if size > 1 else others)
-        else:
-            alike = first_rows(packed, size)[packed]
+        if not others and size <= 2 * rows:
+            return _distinct_codes(packed, size)
+        alike = _first_alike([packed, *others] if size > 1 else others)
     first = np.flatnonzero(alike == np.arange(rows))
     number = np.empty(rows, np.intp)
     number[first] = np.arange(len(first))

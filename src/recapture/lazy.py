@@ -1,21 +1,26 @@
-"""pandas, loaded on first use. Loading it takes a third of a short run, and one from CSV to CSV does without it."""
+"""Libraries loaded on first use. pandas takes a third of a short run, and one from CSV to CSV does without it."""
 
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["is_pandas", "pd"]
+__all__ = ["Deferred", "is_pandas", "pd"]
 
 
-class _Pandas:
+class Deferred:
+    """Stands for a module."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+
     def __getattr__(self, name: str) -> Any:
-        return getattr(import_module("pandas"), name)
+        return getattr(import_module(self._module), name)
 
 
 if TYPE_CHECKING:
     import pandas as pd
 else:
-    pd = _Pandas()
+    pd = Deferred("pandas")
 
 
 def is_pandas(value: object, kind: str) -> bool:

@@ -246,8 +246,9 @@ class Outcome:
             [key for index, key in enumerate(keys) if words[index // _BITS][row] >> (index % _BITS) & 1]
             for row in first
         ]
-        weak = np.array([any(wordings()[key].weakens for key in found) for found in sets], int)[codes]
-        return Labels(np.where(missing, 2, weak), list(STATUSES)), Labels(codes, [" ".join(found) for found in sets])
+        status = np.array([any(wordings()[key].weakens for key in found) for found in sets], np.int8)[codes]
+        status[missing] = 2
+        return Labels(status, list(STATUSES)), Labels(codes, [" ".join(found) for found in sets])
 
     @cached_property
     def _all_remarks(self) -> list[Remark]:

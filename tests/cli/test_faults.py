@@ -88,7 +88,9 @@ def test_help_loads_no_heavy_library():
 
 @pytest.mark.parametrize(("command", "example"), [("removal", "redon"), ("jolly-seber", "birds"), ("cjs", "birds")])
 def test_a_run_from_csv_to_csv_does_without_pandas(tmp_path, command, example):
-    script = "import sys, recapture.cli.main as cli; cli.main(); print('pandas' in sys.modules)"
+    script = (
+        "import sys, recapture.cli.main as cli; cli.main(); print(bool({'pandas', 'numpy.f2py'} & set(sys.modules)))"
+    )
     data = tmp_path / "data.csv"
     rc.example(example, output=data)
     arguments = [command, data, "--output", tmp_path / "results.csv"]

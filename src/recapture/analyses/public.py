@@ -11,8 +11,8 @@ from recapture.analyses.arguments import unknown_keyword, was_given
 from recapture.analyses.repeating import repeatable
 from recapture.analyses.shared_keywords import SHARED_KEYWORDS
 from recapture.catalogue.analyses import ANALYSES
+from recapture.catalogue.references import papers
 from recapture.messages import SOURCE_LANGUAGE, speaking, voice
-from recapture.reports.methods import papers
 
 _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")

@@ -126,9 +126,11 @@ def _add_analysis(analysis: Analysis) -> None:
         all_rows: bool = False,
         **given: Any,
     ) -> None:
+        from recapture.cli.tuning import tune_numpy
         from recapture.reports import files, formats
         from recapture.reports.byline import Byline
 
+        tune_numpy()
         byline = Byline.of(title, author)
         byline.check_fits(formats.format_of(output, format) if output else format or "table")
         if output:

@@ -10,7 +10,7 @@ from recapture.errors import InputError
 from recapture.readers.accounting import verdicts
 from recapture.readers.accounting.concern import Concern
 from recapture.readers.cells.table import Table
-from recapture.readers.layouts import labels, logs, recovery_logs, unrecognised
+from recapture.readers.layouts import labels, logs, unrecognised
 from recapture.readers.layouts.collector import Collector
 from recapture.readers.layouts.kinds import Kind, Tidying, as_written
 from recapture.readers.layouts.layout import Layout
@@ -50,6 +50,8 @@ def _read(roles: Roles, collector: Collector, layout: Layout, kind: Kind[Study])
     study = kind.made_from[layout.gives](held, roles, collector)
     labels.flag_error_cells(roles, collector)
     if layout is logs.LOG and held.states.shape[1] > 2:
+        from recapture.readers.layouts import recovery_logs
+
         # With two samples, the second may well be of dead animals.
         recovery_logs.doubt_recoveries_among_captures(roles, collector)
     return collector.reading(meaning, held if isinstance(held, Histories) else None), study

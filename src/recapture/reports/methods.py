@@ -1,12 +1,9 @@
 """The methods paragraph of a report, and the papers that it cites."""
 
-import tomllib
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 
-from recapture import catalogue
 from recapture._version import __version__
+from recapture.catalogue.references import papers
 from recapture.errors import listed
 from recapture.groups import column_words
 from recapture.messages import N_, _, ngettext
@@ -69,13 +66,6 @@ INTERVALS = {
     ),
     "fixed": N_("The {level} intervals of {parameters} have no width where a value was fixed."),
 }
-
-
-@cache
-def papers() -> dict[str, str]:
-    """Full references, by the short form in which they are cited."""
-    path = Path(catalogue.__file__).with_name("references.toml")
-    return dict(tomllib.loads(path.read_text(encoding="utf-8"))["papers"])
 
 
 @dataclass
