@@ -146,12 +146,15 @@ def _findings(run: Run, study: Catches) -> list[Findings]:
 
 def _point_to_survey(run: Run, study: Catches) -> None:
     """Unless a method was chosen, or the catches are weights."""
-    shown = run.reading.groups.shown
-    places = [shown[column.name] for column in run.reading.roles.describing("site") if column.name in shown]
-    if places and "method" not in run.given and not study.weights:
+    groups = run.reading.groups
+    named = [column.name for column in run.reading.roles.describing("site") if column.name in groups.shown]
+    if named and "method" not in run.given and not study.weights:
         fished = (study.passes > 1) & (study.total > 0)
-        labels = [own[fished].tolist() for own in places]
-        if (sites := len(set(labels[0] if len(labels) == 1 else zip(*labels)))) >= _MANY_SITES:
+        if named == list(groups.keys):
+            sites = int(fished.sum())
+        else:
+            sites = len(set(zip(*(groups.shown[name][fished].tolist() for name in named))))
+        if sites >= _MANY_SITES:
             run.collector.remark("many_sites", sites=sites)
 
 

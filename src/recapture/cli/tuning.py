@@ -9,8 +9,8 @@ _KEPT_BYTES = 30 * 2**20
 
 
 def tune_numpy() -> None:
-    # SciPy copies every name from NumPy, which would load these tools and add a tenth to a short run.
-    for tool in ("f2py", "testing"):
-        vars(np).setdefault(tool, Deferred(f"numpy.{tool}"))
+    # SciPy copies every name from NumPy, which would load these parts and add a seventh to a short run.
+    for part in ("f2py", "testing", "ma", "random", "polynomial", "fft", "ctypeslib", "char", "rec"):
+        vars(np).setdefault(part, Deferred(f"numpy.{part}"))
     # Once it has freed a block, glibc reuses the memory of any smaller one and does not ask the system each time.
     np.empty(_KEPT_BYTES, np.uint8)

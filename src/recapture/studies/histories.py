@@ -108,7 +108,7 @@ class Histories:
         is_loss = self.lost[:, None] & (np.arange(risk.shape[1]) == self.final[:, None])
         return np.asarray(np.where(is_loss, risk, 1 - risk).prod(axis=1))
 
-    def redrawn(self, source: Array, events: Array, rng: np.random.Generator) -> "Histories":
+    def redrawn(self, source: Array, events: Array, rng: "np.random.Generator") -> "Histories":
         """One study's animals, each from a `source` history, with new events.
 
         Losses on capture are part of the design. Each capture ends in one as often as those of its occasion did,
