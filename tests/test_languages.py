@@ -30,7 +30,7 @@ ENGLISH = re.compile(r"\b(the|and|with|were|was|are|from|which|that|this|each|no
 def source_messages():
     with (Path(__file__).parent.parent / "babel.cfg").open() as file:
         methods, options = parse_mapping_cfg(file)
-    return {found[2] for found in extract_from_dir(LOCALES.parent.parent, methods, options)}
+    return {found[2] for found in extract_from_dir(LOCALES.parent, methods, options)}
 
 
 @cache
