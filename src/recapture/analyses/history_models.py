@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from recapture.analyses import arguments, fixed_rates
-from recapture.analyses.modelling import ModelSet, by_group, covariate_columns, predictions
+from recapture.analyses.modelling import ModelSet, by_group, check_predicted, covariate_columns, predictions
 from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.result import Result
 from recapture.analyses.run import Run
 from recapture.arrays import Array, distinct
 from recapture.catalogue.entry import Method, implementation
 from recapture.catalogue.parameters import CAPTURE, SURVIVAL
-from recapture.errors import InputError, nearest, quoted
+from recapture.errors import InputError, quoted
 from recapture.estimators.goodness_of_fit import SERIOUS_OVERDISPERSION, allowing_for, open_population_tests
 from recapture.estimators.two_sample import FEW_RECAPTURES
 from recapture.findings import Findings, Rows
@@ -141,15 +141,7 @@ class _Call:
         numeric = [name for name, values in every.items() if values.dtype != object]
         if self.study.marking_ages is not None:
             numeric.append("age")
-        for name in self.predict:
-            if name not in numeric:
-                raise InputError(
-                    _(
-                        "{setting:predict}: {name} is not a numeric covariate in any formula. {suggestion}",
-                        name=quoted(name),
-                        suggestion=nearest(name, numeric),
-                    )
-                )
+        check_predicted(self.predict, numeric)
 
 
 class _Group:

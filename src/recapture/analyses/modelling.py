@@ -1,7 +1,7 @@
 """What the likelihood analyses share: reading formulas and their variables, and fitting a set of models."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, TypeVar
@@ -177,3 +177,15 @@ def predictions(value: Any) -> dict[str, list[float]]:
             numbers = np.linspace(numbers[0], numbers[1], _POINTS_IN_A_RANGE).round(12).tolist()
         found[name] = sorted(set(numbers))
     return found
+
+
+def check_predicted(names: Iterable[str], numeric: Sequence[str]) -> None:
+    for name in names:
+        if name not in numeric:
+            raise InputError(
+                _(
+                    "{setting:predict}: {name} is not a numeric covariate in any formula. {suggestion}",
+                    name=quoted(name),
+                    suggestion=nearest(name, numeric),
+                )
+            )

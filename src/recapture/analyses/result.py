@@ -23,8 +23,8 @@ from recapture.reports.presenter import presenter
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# A label that was not asked for. None asks for the estimates that have no such label.
 _Method = TypeVar("_Method", bound=Callable[..., Any])
+# A label that was not asked for. None asks for the estimates that have no such label.
 _ANY: Any = ...
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, least
 from recapture.studies.batch import Batch
 from recapture.studies.places import Nearby, gaps_between
 
@@ -57,9 +57,7 @@ class Session:
     @cached_property
     def first(self) -> Array:
         """The occasion of each animal's first capture."""
-        first = np.full(self.animals, self.occasions)
-        np.minimum.at(first, self.animal, self.occasion)
-        return first
+        return least(self.animal, self.animals, self.occasion, self.occasions)
 
     @cached_property
     def centres(self) -> Array:

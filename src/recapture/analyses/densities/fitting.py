@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from recapture.analyses.densities.terms import Terms
-from recapture.analyses.modelling import ModelSet
+from recapture.analyses.modelling import ModelSet, check_predicted
 from recapture.analyses.overdispersion import Bootstrapping
 from recapture.analyses.run import Run
-from recapture.errors import InputError, nearest, quoted
+from recapture.errors import InputError, quoted
 from recapture.estimators import intervals
 from recapture.findings import Findings, Rows
 from recapture.messages import _
@@ -214,15 +214,7 @@ class Group:
     def _check_predictions(self) -> None:
         every = [(name, term) for own in self._terms.of.values() for name, term in own.items() if name not in BUILT_IN]
         numeric = [name for name, term in every if term.variable.levels is None]
-        for name in self._call.predict:
-            if name not in numeric:
-                raise InputError(
-                    _(
-                        "{setting:predict}: {name} is not a numeric covariate in any formula. {suggestion}",
-                        name=quoted(name),
-                        suggestion=nearest(name, numeric),
-                    )
-                )
+        check_predicted(self._call.predict, numeric)
 
     def _rows(self, fit: Fit, reporting: Mapping[str, Reporting], c_hat: float) -> list[Rows]:
         quantities = estimates.quantities(fit, reporting, self._terms.kinds)

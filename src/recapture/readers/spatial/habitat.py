@@ -56,10 +56,12 @@ def _sides(table: Table, written: Array) -> Array:
     sides = np.array([_step(along) for along in written.T])
     sides = np.where(np.isnan(sides), sides[::-1], sides)
     steps = (written - np.quantile(written, 0.5, axis=0, method="lower")) / sides
-    off = ~(np.abs(steps - steps.round()) <= _OFF_THE_GRID).all(axis=1)
-    cell, first = distinct(*steps.round().T)
-    has_neighbour = np.isin(steps.round() @ [1, 1j] + 1, steps.round() @ [1, 1j])
-    has_neighbour |= np.isin(steps.round() @ [1, 1j] + 1j, steps.round() @ [1, 1j])
+    whole_steps = steps.round()
+    off = ~(np.abs(steps - whole_steps) <= _OFF_THE_GRID).all(axis=1)
+    cell, first = distinct(*whole_steps.T)
+    # As complex numbers, the cell to the east is 1 further on, and that to the north 1j.
+    positions = whole_steps @ [1, 1j]
+    has_neighbour = np.isin(positions + 1, positions) | np.isin(positions + 1j, positions)
     if off.any() or has_neighbour.mean() < 0.25 or sides.max() > 4 * sides.min():
         problem = _(
             "the habitat must be the centres of square cells, in rows and columns, and this is not. Export the cells of"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, greatest
 from recapture.errors import listed, quoted
 from recapture.messages import _
 from recapture.models.spatial.curves import COUNT, MULTI
@@ -110,8 +110,7 @@ class Review:
         known = values.known(self.roles, column)[session.rows]
         label, within = values.folded(column).codes[session.rows][known], within[known]
         pair, first = distinct(within, label)
-        commonest = np.zeros(within.max(initial=0) + 1)
-        np.maximum.at(commonest, within[first], np.bincount(pair))
+        commonest = greatest(within[first], within.max(initial=0) + 1, np.bincount(pair))
         if mixed := len(label) - commonest.sum() >= max(_SLIPS, _SLIP_SHARE * len(label)):
             option = advice.group_by([own.name for own in (*self.roles.by, column)])
             self.collector.doubt(key, session.rows, column=quoted(column.name), option=option)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from recapture.arrays import Array, distinct
+from recapture.arrays import Array, distinct, least
 from recapture.errors import InputError, nearest, quoted
 from recapture.messages import _
 from recapture.readers.cells.table import Column
@@ -79,8 +79,9 @@ class Assembly:
         assert self.log.places is not None
         places, source = self.traps.places[first], self.traps.table.source
         found, gaps = Nearby(places).nearest(self.log.places[rows])
+        spacings = gaps_between(places)
         self._refuse(
-            rows[gaps > _NEAR_ENOUGH * np.minimum(gaps_between(places), np.median(gaps_between(places)))[found]],
+            rows[gaps > _NEAR_ENOUGH * np.minimum(spacings, np.median(spacings))[found]],
             self.roles["x"],
             lambda row: _(
                 "no trap of {source} stands here: the nearest is {gap:,.0f} m away. Correct the coordinates, or add the"
@@ -127,9 +128,9 @@ class Assembly:
         return occasion
 
     def _last_occasions(self, rows: Array, animal: Array, occasion: Array, occasions: int) -> Array:
-        log, last = self.log, np.full(animal.max(initial=-1) + 1, occasions - 1)
+        log = self.log
         died = log.died[rows]
-        np.minimum.at(last, animal[died], occasion[died])
+        last = least(animal[died], animal.max(initial=-1) + 1, occasion[died], occasions - 1)
 
         def problem(row: int) -> str:
             return _(
